@@ -1,0 +1,28 @@
+import { defineConfig } from 'vitest/config';
+
+const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
+
+export default defineConfig({
+  test: {
+    // Tests mostly wait for child processes and servers, so they can outnumber the cores.
+    maxWorkers: 3,
+    projects: [
+      {
+        test: {
+          name: 'product',
+          include: ['test/**/*.test.js'],
+          exclude: ['test/conformance/**'],
+          ...limits,
+        },
+      },
+      {
+        test: {
+          name: 'conformance',
+          include: ['test/conformance/**/*.test.js'],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
+      },
+    ],
+  },
+});
