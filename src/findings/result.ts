@@ -1,0 +1,54 @@
+import type { Finding } from './finding.js';
+
+/** Every record read ends in exactly one of these. */
+export interface Counts {
+  /** Valid, delivered, fetched, deleted or matching, as the operation has it. */
+  succeeded: number;
+  /** Needed nothing done. */
+  skipped: number;
+  failed: number;
+  /** Valid as far as is known, but a check could not be made. */
+  unchecked: number;
+  /** Not reached, because the run stopped early. */
+  unfinished: number;
+}
+
+export interface EndpointResult extends Counts {
+  endpoint: string;
+  /** How often the API answered each 2xx status. */
+  statuses: Record<number, number>;
+}
+
+/** Findings with the same message in the same file. */
+export interface Occurrences {
+  first: Finding;
+  count: number;
+  lines: number[];
+}
+
+/** Like findings: one rule and kind of fault, at one path of one endpoint. */
+export interface Cause {
+  count: number;
+  /** Past 1,000 different messages, the rest share an entry whose message is the summary. */
+  occurrences: [Occurrences, ...Occurrences[]];
+}
+
+export type Operation = 'validate' | 'send';
+
+export interface RunResult {
+  operation: Operation;
+  /** Nothing was changed. The counts say what would have happened. */
+  dryRun: boolean;
+  totals: Counts;
+  endpoints: EndpointResult[];
+  /** Errors first, then the most frequent. */
+  causes: Cause[];
+  /** Why a guard kept the run from sending or deleting. */
+  refusal?: { message: string; hint: string };
+  /** The validation that came before, where there was one. */
+  validation?: RunResult;
+}
+
+export function recordsIn(counts: Counts): number {
+  return counts.succeeded + counts.skipped + counts.failed + counts.unchecked + counts.unfinished;
+}

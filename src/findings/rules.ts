@@ -1,0 +1,66 @@
+export type Severity = 'error' | 'warning';
+
+export const METHODS = ['schema', 'descriptors', 'uniqueness', 'references'] as const;
+export type Method = (typeof METHODS)[number];
+
+/** Each rule's id, and the method that runs it. Ids are stable; docs/rules.md explains them. */
+export const VALIDATION_RULES = {
+  'invalid-json': 'json',
+  'not-an-object': 'json',
+  'bad-encoding': 'json',
+  'record-limit': 'json',
+  'unreadable-file': 'json',
+
+  'id-in-body': 'schema',
+  'unknown-property': 'schema',
+  'property-case': 'schema',
+  'repeated-property': 'schema',
+  required: 'schema',
+  'empty-list': 'schema',
+  'partial-reference': 'schema',
+  'wrong-type': 'schema',
+  'coerced-type': 'schema',
+  'empty-string': 'schema',
+  'outer-whitespace': 'schema',
+  markup: 'schema',
+  length: 'schema',
+  range: 'schema',
+  'extra-digits': 'schema',
+  'default-value': 'schema',
+  'invalid-date': 'schema',
+  'date-format': 'schema',
+  'unified-mismatch': 'schema',
+
+  'unknown-descriptor': 'descriptors',
+  'descriptor-unchecked': 'descriptors',
+
+  'duplicate-key': 'uniqueness',
+  'duplicate-item': 'uniqueness',
+  'shared-id': 'uniqueness',
+  'key-case': 'uniqueness',
+
+  'missing-reference': 'references',
+  'reference-case': 'references',
+  'reference-unchecked': 'references',
+} as const satisfies Record<string, Method | 'json'>;
+
+export type ValidationRule = keyof typeof VALIDATION_RULES;
+
+/** Rules for what happens at the API. They report facts, so no setting changes them. */
+export type OperationRule =
+  | 'api-invalid'
+  | 'api-unresolved-reference'
+  | 'api-dependent-item'
+  | 'api-conflict'
+  | 'api-forbidden'
+  | 'api-unavailable'
+  | 'api-refused'
+  | 'parent-failed'
+  | 'superseded';
+
+export type Rule = ValidationRule | OperationRule;
+
+export function methodOf(rule: Rule): Method | 'json' | undefined {
+  const methods: Partial<Record<Rule, Method | 'json'>> = VALIDATION_RULES;
+  return methods[rule];
+}

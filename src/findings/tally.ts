@@ -1,0 +1,107 @@
+import type { Finding, Location, Problem } from './finding.js';
+import type { Cause, Counts, EndpointResult, Occurrences, Operation, RunResult } from './result.js';
+
+/** Keeps memory flat when a million records each fail in words of their own. */
+const MOST_MESSAGES = 1000;
+
+const noCounts = (): Counts => ({
+  succeeded: 0,
+  skipped: 0,
+  failed: 0,
+  unchecked: 0,
+  unfinished: 0,
+});
+
+interface Group {
+  count: number;
+  byMessage: Map<string, Occurrences>;
+}
+
+/** Collects one operation's counts and findings. */
+export class Tally {
+  private readonly endpoints = new Map<string, EndpointResult>();
+  private readonly groups = new Map<string, Group>();
+
+  constructor(
+    private readonly operation: Operation,
+    private readonly onFinding?: (finding: Finding) => void,
+    private readonly dryRun = false,
+  ) {}
+
+  /** The endpoint's counts, to add to. Endpoints are reported in the order first asked for. */
+  of(endpoint: string): EndpointResult {
+    let counts = this.endpoints.get(endpoint);
+    if (!counts) {
+      counts = { endpoint, ...noCounts(), statuses: {} };
+      this.endpoints.set(endpoint, counts);
+    }
+    return counts;
+  }
+
+  report(endpoint: string, location: Partial<Location>, problem: Problem): void {
+    const { rule, severity, summary, message, path, value, hint, status } = problem;
+    const { file, line } = location;
+    this.add({ rule, severity, endpoint, file, line, path, value, summary, message, hint, status });
+  }
+
+  add(finding: Finding): void {
+    this.onFinding?.(finding);
+    const group = this.groupOf(finding);
+    const occurrences = occurrencesOf(group, finding);
+    group.count++;
+    occurrences.count++;
+    if (finding.line !== undefined && finding.line !== occurrences.lines.at(-1)) {
+      occurrences.lines.push(finding.line);
+    }
+  }
+
+  result(): RunResult {
+    const endpoints = [...this.endpoints.values()];
+    const totals = noCounts();
+    for (const name of Object.keys(totals) as (keyof Counts)[]) {
+      for (const counts of endpoints) totals[name] += counts[name];
+    }
+    const causes = [...this.groups.values()].flatMap(toCause).sort(byWeight);
+    return { operation: this.operation, dryRun: this.dryRun, totals, endpoints, causes };
+  }
+
+  private groupOf({ endpoint, rule, severity, path, summary }: Finding): Group {
+    const key = `${endpoint} ${rule} ${severity} ${generalPath(path)} ${summary}`;
+    let group = this.groups.get(key);
+    if (!group) {
+      group = { count: 0, byMessage: new Map() };
+      this.groups.set(key, group);
+    }
+    return group;
+  }
+}
+
+/** `$.addresses[3].city` becomes `$.addresses[*].city`. */
+export function generalPath(path = ''): string {
+  return path.includes('[') ? path.replace(/\[\d+\]/g, '[*]') : path;
+}
+
+function occurrencesOf({ byMessage }: Group, finding: Finding): Occurrences {
+  const known = byMessage.get(`${finding.file} ${finding.message}`);
+  if (known) return known;
+  const message = byMessage.size < MOST_MESSAGES ? finding.message : finding.summary;
+  const key = `${finding.file} ${message}`;
+  let occurrences = byMessage.get(key);
+  if (!occurrences) {
+    const value = message === finding.message ? finding.value : undefined;
+    occurrences = { first: { ...finding, message, value }, count: 0, lines: [] };
+    byMessage.set(key, occurrences);
+  }
+  return occurrences;
+}
+
+function toCause({ count, byMessage }: Group): Cause[] {
+  for (const { lines } of byMessage.values()) lines.sort((a, b) => a - b);
+  const [first, ...rest] = byMessage.values();
+  return first ? [{ count, occurrences: [first, ...rest] }] : [];
+}
+
+function byWeight(a: Cause, b: Cause): number {
+  const isError = (cause: Cause) => Number(cause.occurrences[0].first.severity === 'error');
+  return isError(b) - isError(a) || b.count - a.count;
+}

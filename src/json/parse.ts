@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto';
+import { type Json, LongNumber } from './value.js';
+
+/** A double holds any 15 digits, so shorter numbers need no care. */
+const LONG_DIGITS = /[\d.]{16}/;
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
+const STRING_OR_NUMBER = new RegExp(`${STRING}|-?\\d[\\d.eE+-]*`, 'g');
+const STRING_OR_SPACE = new RegExp(`(${STRING})|[ \\t\\r\\n]+`, 'g');
+
+/** Unguessable, so that no text in the data can pass for a number. */
+const NUMBER_MARK = randomUUID();
+
+export function hasLongDigits(text: string): boolean {
+  return LONG_DIGITS.test(text);
+}
+
+/** JSON.parse, except that numbers keep their value however many digits they have. */
+export function parseJson(text: string): Json {
+  const value: Json = JSON.parse(text);
+  return hasLongDigits(text) ? (reparse(text, hasLongDigits) ?? value) : value;
+}
+
+/** Parses so that `stringify` spells each number as the text did, `1.50` included. */
+export function parseVerbatim(text: string): Json {
+  return reparse(text, () => true) ?? JSON.parse(text);
+}
+
+export function tryParseJson(text: string): Json | undefined {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Undefined when no number in the text needs keeping. */
+function reparse(text: string, matters: (number: string) => boolean): Json | undefined {
+  const marked = text.replace(STRING_OR_NUMBER, (token) =>
+    token.startsWith('"') || !matters(token) || String(Number(token)) === token
+      ? token
+      : `"${NUMBER_MARK}${token}"`,
+  );
+  if (marked.length === text.length) return undefined;
+  return JSON.parse(marked, (_name, value: Json) =>
+    typeof value === 'string' && value.startsWith(NUMBER_MARK)
+      ? new LongNumber(value.slice(NUMBER_MARK.length))
+      : value,
+  );
+}
+
+/** Removes the spacing between tokens and changes nothing else. */
+export function compact(text: string): string {
+  return text.replace(STRING_OR_SPACE, '$1');
+}
