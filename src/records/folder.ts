@@ -1,0 +1,74 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { tryTo } from '../errors.js';
+
+const DATA_EXTENSION = /\.(jsonl|ndjson|json)(\.gz)?$/i;
+
+/** A file or a folder of files, named after the endpoint that it may be for. */
+export interface FolderEntry {
+  name: string;
+  path: string;
+  files: string[];
+}
+
+export interface FolderContents {
+  entries: FolderEntry[];
+  /** Files with some other extension. */
+  others: string[];
+}
+
+/** Lists `{name}.jsonl` and `{name}/*.jsonl`, in a fixed order. */
+export function listDataFolder(
+  folder: string,
+  isWanted: (name: string) => boolean,
+): FolderContents {
+  const contents: FolderContents = { entries: [], others: [] };
+  for (const name of visibleNames(folder)) {
+    const path = join(folder, name);
+    if (isFolder(path)) {
+      if (!isWanted(name)) continue;
+      const files = visibleNames(path)
+        .map((inner) => join(path, inner))
+        .filter((file) => DATA_EXTENSION.test(file) && !isFolder(file));
+      if (files.length > 0) contents.entries.push({ name, path, files });
+    } else if (DATA_EXTENSION.test(name)) {
+      contents.entries.push({ name: withoutExtension(name), path, files: [path] });
+    } else {
+      contents.others.push(path);
+    }
+  }
+  return contents;
+}
+
+export function withoutExtension(file: string): string {
+  return file.replace(DATA_EXTENSION, '');
+}
+
+/** Changes whenever one of the files does. */
+export function stampOf(files: readonly string[]): string {
+  return files
+    .map(statOf)
+    .map((stat) => `${stat?.size}@${stat?.mtimeMs}`)
+    .join();
+}
+
+/** Numbers sort by value, so that the last line of `part10` comes after those of `part9`. */
+function visibleNames(folder: string): string[] {
+  const sortable = (name: string) => name.replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+  return tryTo(`read the data folder ${folder}`, () => readdirSync(folder))
+    .filter((name) => !name.startsWith('.') && !name.startsWith('~$'))
+    .sort((a, b) => (sortable(a) + a < sortable(b) + b ? -1 : 1));
+}
+
+function isFolder(path: string): boolean {
+  return statOf(path)?.isDirectory() ?? false;
+}
+
+/** What cannot be examined counts as a file, and reading it then reports why. */
+function statOf(path: string) {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}

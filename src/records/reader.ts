@@ -1,0 +1,46 @@
+import { errorCode, fileError } from '../errors.js';
+import type { Problem } from '../findings/finding.js';
+import { TextDecoding } from '../text/encoding.js';
+import { readBytes } from './bytes.js';
+import { unreadable } from './diagnose.js';
+import { Framer } from './framer.js';
+import type { DataRecord, RecordLimits } from './record.js';
+
+export interface ReadOptions {
+  encoding: string;
+  limits: RecordLimits;
+  onLegacyEncoding?: (file: string) => void;
+}
+
+/**
+ * Streams one endpoint's records in batches. Trouble with a record or a file never throws: it
+ * comes as a record with a problem, so that it is counted and the rest goes on.
+ */
+export async function* readRecords(
+  files: readonly string[],
+  options: ReadOptions,
+): AsyncGenerator<DataRecord[]> {
+  let ordinal = 0;
+  for (const file of files) {
+    const decoding = new TextDecoding(options.encoding);
+    const framer = new Framer(file, options.limits, ordinal);
+    try {
+      for await (const chunk of readBytes(file)) yield framer.write(decoding.write(chunk));
+      yield [...framer.write(decoding.end()), ...framer.end()];
+    } catch (error) {
+      yield framer.abandon(fileProblem(error));
+    }
+    if (decoding.usedLegacyEncoding) options.onLegacyEncoding?.(file);
+    ordinal = framer.ordinal;
+  }
+}
+
+function fileProblem(error: unknown): Problem {
+  const code = errorCode(error);
+  if (code?.startsWith('Z_')) {
+    const summary = `The gzip file is ${code === 'Z_BUF_ERROR' ? 'cut off' : 'damaged'} here`;
+    return unreadable('unreadable-file', summary, 'Copy or export the file again.');
+  }
+  const { message, hint } = fileError('read the file', error);
+  return unreadable('unreadable-file', message.replace(/\.$/, ''), hint);
+}
