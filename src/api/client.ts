@@ -1,0 +1,170 @@
+import { ApiError } from '../errors.js';
+import { nounOf } from '../model/shapes.js';
+import type { Resource } from '../model/types.js';
+import type { Discovery } from './discovery.js';
+import type { Http, Outcome } from './http.js';
+import { OutageWatch } from './outage.js';
+import { describeReply, readRefusal } from './refusal.js';
+import type { Token, Tokens } from './tokens.js';
+import { addressOf, type HttpRequest, header, type Reply } from './transport.js';
+
+export type Query = Readonly<Record<string, string | number | boolean>>;
+
+type Call = Omit<HttpRequest, 'headers'>;
+
+const CONFLICT_RETRIES = 3;
+const JSON_TYPE = 'application/json';
+const OUTSIDE_PROFILE = /not (accessible through|contained (by|in)|included in|covered by)/i;
+
+/** Requests to an API's data, with a token. */
+export class Client {
+  private readonly data: { origin: string; path: string };
+  private readonly watch = new OutageWatch();
+  private readonly outsideProfile = new Set<Resource>();
+  /** A token that has worked, and so may merely have expired when it is refused. */
+  private proven: Token | undefined;
+
+  constructor(
+    private readonly http: Http,
+    readonly discovery: Discovery,
+    private readonly tokens: Tokens,
+    private readonly profile: string | undefined,
+  ) {
+    this.data = addressOf(discovery.urls.data);
+  }
+
+  /** Fails early and clearly if the credentials are wrong. */
+  async signIn(): Promise<void> {
+    await this.tokens.current();
+  }
+
+  /** An upsert, so it is safe to repeat. */
+  async post(resource: Resource, body: string): Promise<Outcome> {
+    for (let attempt = 0; ; attempt++) {
+      const outcome = await this.call(resource, 'POST', '', body);
+      // Two writers can race for one key. A conflict that lasts is real.
+      const isRace = outcome.status === 409 && readRefusal(outcome).rule === 'api-conflict';
+      if (!isRace || attempt === CONFLICT_RETRIES) return outcome;
+      await this.http.backOff(attempt);
+    }
+  }
+
+  /** `below` is a path under the collection, such as `/deletes`. */
+  get(resource: Resource, query: Query, below = ''): Promise<Outcome> {
+    const pairs = Object.entries(query).map((pair) => pair.map(encodeURIComponent).join('='));
+    return this.call(resource, 'GET', pairs.length > 0 ? `${below}?${pairs.join('&')}` : below);
+  }
+
+  getById(resource: Resource, id: string): Promise<Outcome> {
+    return this.call(resource, 'GET', `/${encodeURIComponent(id)}`);
+  }
+
+  delete(resource: Resource, id: string): Promise<Outcome> {
+    return this.call(resource, 'DELETE', `/${encodeURIComponent(id)}`);
+  }
+
+  /** For optional features, whose absence must not hold up or stop a run. */
+  getOptional(url: string): Promise<Outcome> {
+    return this.authorized({ method: 'GET', ...addressOf(url) }, JSON_TYPE, 2);
+  }
+
+  async tokenInfo(): Promise<Outcome> {
+    const body = JSON.stringify({ token: (await this.tokens.current()).value });
+    const address = addressOf(this.discovery.urls.tokenInfo);
+    return this.authorized({ method: 'POST', ...address, body }, JSON_TYPE, 0);
+  }
+
+  private async call(
+    resource: Resource,
+    method: Call['method'],
+    suffix: string,
+    body?: string,
+  ): Promise<Outcome> {
+    const { origin } = this.data;
+    const collection = `${this.data.path}/${resource.id}`;
+    const type = this.mediaType(resource, method);
+    const answersAtStart = this.watch.answers;
+    const retries = this.watch.isInDoubt ? 0 : undefined;
+    const outcome = await this.authorized(
+      { method, origin, path: collection + suffix, body },
+      type,
+      retries,
+    );
+
+    if (outcome.status === 401) {
+      throw new ApiError(
+        `The API refuses a new token for ${resource.id}. ${describeReply(outcome)}`,
+        {
+          hint: 'Check that the credentials belong to this API, year and instance.',
+        },
+      );
+    }
+    if (type !== JSON_TYPE && outcome.status >= 400 && OUTSIDE_PROFILE.test(outcome.body)) {
+      this.outsideProfile.add(resource);
+      return this.call(resource, method, suffix, body);
+    }
+    if (!outcome.gaveUp) {
+      this.watch.answered();
+      return outcome;
+    }
+    const probe = () =>
+      this.authorized({ method: 'GET', origin, path: `${collection}?limit=0` }, JSON_TYPE, 0);
+    const outage = await this.watch.judge(
+      outcome,
+      answersAtStart,
+      method === 'GET' ? undefined : probe,
+    );
+    if (!outage) return outcome;
+    this.http.stop(outage);
+    throw outage;
+  }
+
+  /** Sends with the current token, and replays with a new one if that has expired. */
+  private async authorized(
+    call: Call,
+    type: string,
+    retries: number | undefined,
+  ): Promise<Outcome> {
+    let token: Token | undefined;
+    const headersWith = (current: Token): Record<string, string> => {
+      token = current;
+      const authorization = `Bearer ${current.value}`;
+      if (call.method === 'GET') return { authorization, accept: type, 'accept-encoding': 'gzip' };
+      return call.method === 'POST' ? { authorization, 'content-type': type } : { authorization };
+    };
+    const headers = () => {
+      const ready = this.tokens.ready();
+      return ready ? headersWith(ready) : this.tokens.current().then(headersWith);
+    };
+
+    let wasRetried = false;
+    for (let renewals = 0; ; renewals++) {
+      const outcome = await this.http.request({ ...call, headers: {} }, { headers, retries });
+      wasRetried ||= outcome.wasRetried;
+      outcome.wasRetried = wasRetried;
+      if (outcome.status !== 401) this.proven = token;
+      const mayHaveExpired = renewals === 0 || (renewals < 4 && token === this.proven);
+      if (outcome.status !== 401 || !token || !mayHaveExpired) return outcome;
+      this.tokens.retire(token);
+    }
+  }
+
+  private mediaType(resource: Resource, method: Call['method']): string {
+    if (!this.profile || resource.isDescriptor || this.outsideProfile.has(resource))
+      return JSON_TYPE;
+    const usage = method === 'GET' ? 'readable' : 'writable';
+    const name = `${nounOf(resource.shape.name)}.${this.profile}`.toLowerCase();
+    return `application/vnd.ed-fi.${name}.${usage}+json`;
+  }
+}
+
+/** A gateway's sign-in or error page can come with status 200, and nothing was stored. */
+export function isSuccess(reply: Reply): boolean {
+  return reply.status >= 200 && reply.status < 300 && !reply.body.trimStart().startsWith('<');
+}
+
+/** The id that the server gave a posted record. */
+export function idFrom(reply: Reply): string | undefined {
+  const location = header(reply, 'location');
+  return location?.slice(location.lastIndexOf('/') + 1) || undefined;
+}

@@ -1,0 +1,175 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Config } from '../config/settings.js';
+import { ApiError, errorCode, errorMessage, type LightbeamError } from '../errors.js';
+import { backoffMs, Pacer, requestedWaitMs } from './pacing.js';
+import { Slots } from './pool.js';
+import {
+  addressOf,
+  type HttpRequest,
+  header,
+  type Reply,
+  ReplyTooLarge,
+  type Transport,
+} from './transport.js';
+
+export interface Outcome extends Reply {
+  /** An earlier attempt failed, and may still have been carried out. */
+  wasRetried: boolean;
+  /** The API was still unavailable after the last retry. */
+  gaveUp: boolean;
+  /** Where the answer came from, if the request was redirected. */
+  movedTo: string | undefined;
+}
+
+export interface RequestOptions {
+  /** Supplies the headers for each attempt, since a token can expire between two. */
+  headers?: () => Promise<Record<string, string>> | Record<string, string>;
+  retries?: number | undefined;
+}
+
+/** How long requests under way may take to finish after a stop, so their answers are recorded. */
+const GRACE_MS = 2000;
+const MOST_REDIRECTS = 5;
+const REDIRECTS = [301, 302, 303, 307, 308];
+/** Waiting does not cure these. */
+const LASTING_TROUBLE = /system:configuration|too-many-tokens/;
+
+/** Retries, waits, redirects and the ceiling on requests under way. */
+export class Http {
+  private readonly slots: Slots;
+  private readonly pacer: Pacer;
+  private readonly stopping = new AbortController();
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly settings: Config['connection'],
+    private readonly debug: (message: string) => void,
+  ) {
+    this.slots = new Slots(settings.pool_size);
+    this.pacer = new Pacer(settings);
+    setMaxListeners(0, this.stopping.signal);
+  }
+
+  /** Gives the last reply, whatever its status. Throws only when the run cannot go on. */
+  async request(request: HttpRequest, options: RequestOptions = {}): Promise<Outcome> {
+    const { retries = this.settings.num_retries } = options;
+    let movedTo: string | undefined;
+    let redirects = 0;
+    for (let attempt = 0; ; ) {
+      const headers = (await options.headers?.()) ?? request.headers;
+      const current = { ...request, ...(movedTo && addressOf(movedTo)), headers };
+      const { reply, isLasting } = await this.sendOnce(current);
+      if (
+        REDIRECTS.includes(reply.status) &&
+        reply.headers.location &&
+        redirects++ < MOST_REDIRECTS
+      ) {
+        movedTo = redirectTarget(current, reply);
+        continue;
+      }
+      const isTransient = !isLasting && this.isTransient(reply);
+      if (!isTransient || attempt >= retries) {
+        const { status, body } = reply;
+        const wasRetried = attempt > 0;
+        return { status, body, headers: reply.headers, wasRetried, gaveUp: isTransient, movedTo };
+      }
+      this.debug(
+        `${request.method} ${withoutQuery(current)} gave ${reply.status || reply.body}; retrying`,
+      );
+      const requested = requestedWaitMs(reply);
+      if (requested === undefined) await this.backOff(attempt);
+      else this.pacer.holdFor(requested);
+      attempt++;
+    }
+  }
+
+  backOff(attempt: number): Promise<void> {
+    return this.wait(backoffMs(this.settings.backoff_factor, attempt));
+  }
+
+  /** From now on, every request throws `reason`. */
+  stop(reason: LightbeamError): void {
+    if (this.stopping.signal.aborted) return;
+    this.stopping.abort(reason);
+    setTimeout(() => this.transport.close(), GRACE_MS).unref();
+  }
+
+  close(): Promise<void> {
+    this.stopping.abort(new ApiError('The connection is closed.'));
+    return this.transport.close();
+  }
+
+  private async sendOnce(request: HttpRequest): Promise<{ reply: Reply; isLasting: boolean }> {
+    const slot = this.slots.take();
+    if (slot) await slot;
+    try {
+      for (let ms = this.pacer.claim(); ms > 0; ms = this.pacer.claim()) await this.wait(ms);
+      this.stopping.signal.throwIfAborted();
+      return { reply: await this.transport.send(request), isLasting: false };
+    } catch (error) {
+      this.stopping.signal.throwIfAborted();
+      const cause = error instanceof Error && error.cause ? error.cause : error;
+      throwIfUntrusted(cause, request);
+      const reply = { status: 0, headers: {}, body: describeFailure(cause) };
+      return { reply, isLasting: error instanceof ReplyTooLarge };
+    } finally {
+      this.slots.release();
+    }
+  }
+
+  private isTransient({ status, body }: Reply): boolean {
+    if (status === 0) return true;
+    // A 401 calls for a new token, not for the same request again.
+    const isListed =
+      status >= 400 && status !== 401 && this.settings.retry_statuses.includes(status);
+    return isListed && !LASTING_TROUBLE.test(body);
+  }
+
+  private async wait(ms: number): Promise<void> {
+    const { signal } = this.stopping;
+    await sleep(ms, undefined, { signal }).catch(() => signal.throwIfAborted());
+  }
+}
+
+/** A query can hold a student's id. */
+export function withoutQuery({ origin, path }: HttpRequest): string {
+  return origin + path.split('?')[0];
+}
+
+function redirectTarget(request: HttpRequest, reply: Reply): string {
+  const from = withoutQuery(request);
+  const location = header(reply, 'location') ?? '';
+  const target = URL.canParse(location, from) ? new URL(location, from) : undefined;
+  const refuse = (reason: string) =>
+    new ApiError(`${from} redirects to ${target?.origin}${target?.pathname}, ${reason}.`, {
+      hint: 'If that is the right address, put it in edfi_api.',
+    });
+  if (!target || !/^https?:$/.test(target.protocol)) throw refuse('which is no web address');
+  if (target.origin === request.origin) return target.href;
+  if (from.startsWith('https:') && target.protocol === 'http:') throw refuse('which is not HTTPS');
+  if (request.headers.authorization) throw refuse('and credentials are not sent to another origin');
+  return target.href;
+}
+
+function throwIfUntrusted(cause: unknown, { origin }: HttpRequest): void {
+  const code = errorCode(cause) ?? '';
+  if (code === 'ERR_SSL_WRONG_VERSION_NUMBER' || code === 'ERR_SSL_PACKET_LENGTH_TOO_LONG') {
+    const hint = 'Check the port, or write http:// if the API really is unencrypted.';
+    throw new ApiError(`${origin} does not speak HTTPS.`, { hint, cause });
+  }
+  if (!/CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER/.test(code)) return;
+  throw new ApiError(`The certificate of ${origin} is not trusted: ${errorMessage(cause)}.`, {
+    hint: 'Name the authority that signed it in connection.ca_file.',
+    cause,
+  });
+}
+
+function describeFailure(cause: unknown): string {
+  const code = errorCode(cause) ?? '';
+  if (/TIMEOUT|TIMEDOUT/.test(code)) return 'No answer: timed out (see connection.timeout).';
+  if (code === 'ECONNREFUSED') return 'No answer: the connection was refused.';
+  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN')
+    return 'No answer: the host name was not found.';
+  return `No answer: ${errorMessage(cause) || code}.`;
+}

@@ -1,0 +1,56 @@
+import { type Key, keyText, readKey } from '../model/key.js';
+import { spelling } from '../model/meaning.js';
+import type { Resource } from '../model/types.js';
+import { type Pager, USUAL_PAGE_LIMIT } from './pager.js';
+import { type Row, rowsOf } from './rows.js';
+
+/** More than one row comes back only when a filter is ignored, so a page this full shows that. */
+const ROWS_PER_QUESTION = 25;
+
+/** A page costs the server about as much as this many questions by key. */
+const PAGE_COST = 2;
+
+/**
+ * Finds records by natural key, by asking for each or by reading the whole collection, whichever
+ * is cheaper. Servers ignore some filters, so callers compare each row's key for themselves.
+ */
+export class Lookup {
+  private total: Promise<number | undefined> | undefined;
+  private asked = 0;
+
+  constructor(
+    private readonly pager: Pager,
+    private readonly resource: Resource,
+  ) {}
+
+  /** Counts the questions already asked, so that many small rounds end in one full read. */
+  async prefersReadingAll(keysToCome: number): Promise<boolean> {
+    // Up to 7.1, descriptor endpoints ignore their filters.
+    if (this.resource.isDescriptor) return true;
+    const questions = this.asked + keysToCome;
+    if (questions <= PAGE_COST) return false;
+    this.total ??= this.pager.count({ resource: this.resource });
+    const total = await this.total;
+    return total !== undefined && Math.ceil(total / USUAL_PAGE_LIMIT) * PAGE_COST <= questions;
+  }
+
+  /** False if rows moved meanwhile, so that some may have been missed. */
+  async readAll(take: (rows: Row[]) => void): Promise<boolean> {
+    return (await this.total) === 0 || this.pager.all({ resource: this.resource }, take);
+  }
+
+  /** The rows that may be this key's, or undefined if the server ignored too much of it to tell. */
+  async ask(key: Key): Promise<Row[] | undefined> {
+    const { resource } = this;
+    this.asked++;
+    const query = Object.fromEntries(
+      resource.key.map(({ name, scalar }, part) => [name, spelling(scalar, key[part] ?? null)]),
+    );
+    const rows = rowsOf(
+      await this.pager.client.get(resource, { ...query, limit: ROWS_PER_QUESTION }),
+    );
+    const wanted = keyText(resource.key, key);
+    const isIt = (row: Row) => keyText(resource.key, readKey(resource, row.value) ?? []) === wanted;
+    return rows.length < ROWS_PER_QUESTION || rows.some(isIt) ? rows : undefined;
+  }
+}

@@ -1,0 +1,44 @@
+import type { Config } from '../config/settings.js';
+import { header, type Reply } from './transport.js';
+
+const FIRST_WAIT_MS = 100;
+const LONGEST_BACKOFF_MS = 30_000;
+const LONGEST_REQUESTED_WAIT_MS = 15 * 60_000;
+
+/** The wait before retry number `attempt`, counted from 0. Jitter keeps a pool from marching. */
+export function backoffMs(factor: number, attempt: number): number {
+  const jitter = 0.75 + Math.random() / 2;
+  return Math.min(LONGEST_BACKOFF_MS, FIRST_WAIT_MS * factor ** attempt * jitter);
+}
+
+/** `Retry-After` holds seconds or a date. */
+export function requestedWaitMs(reply: Reply): number | undefined {
+  const value = header(reply, 'retry-after')?.trim();
+  if (!value) return undefined;
+  const wait = /^[\d.]+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
+  return Number.isNaN(wait) ? undefined : Math.min(Math.max(wait, 0), LONGEST_REQUESTED_WAIT_MS);
+}
+
+/** Decides when the next request of the whole pool may start. */
+export class Pacer {
+  private readonly gapMs: number;
+  private nextStart = 0;
+
+  constructor({ rate_limit }: Config['connection']) {
+    this.gapMs = rate_limit ? 1000 / rate_limit : 0;
+  }
+
+  holdFor(ms: number): void {
+    this.nextStart = Math.max(this.nextStart, performance.now() + ms);
+  }
+
+  /** 0 means go, and takes the turn. Otherwise, ask again after that many milliseconds. */
+  claim(): number {
+    if (this.nextStart === 0 && this.gapMs === 0) return 0;
+    const now = performance.now();
+    if (now < this.nextStart) return this.nextStart - now;
+    // Timers fire a little late. Counting from the planned time keeps the average true.
+    this.nextStart = Math.max(this.nextStart, now - 2) + this.gapMs;
+    return 0;
+  }
+}

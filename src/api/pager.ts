@@ -1,0 +1,149 @@
+import type { Resource } from '../model/types.js';
+import type { Client, Query } from './client.js';
+import type { Outcome } from './http.js';
+import { ReadFailure, type Row, rowsOf } from './rows.js';
+import { header } from './transport.js';
+
+/** The limit that hosts rarely change. */
+export const USUAL_PAGE_LIMIT = 500;
+
+export interface Listing {
+  resource: Resource;
+  query?: Query;
+  /** A path under the collection, such as `/deletes`. */
+  below?: string;
+}
+
+export interface FirstPage {
+  rows: Row[];
+  total: number | undefined;
+  /** The page size that this server turned out to allow. */
+  size: number;
+  hasCursor: boolean;
+}
+
+/** Reads collections a page at a time. Every method throws `ReadFailure` for a refused page. */
+export class Pager {
+  private largestPage = Number.POSITIVE_INFINITY;
+
+  constructor(
+    readonly client: Client,
+    readonly concurrency: number,
+  ) {}
+
+  /** Undefined where the server does not count. */
+  async count({ resource, query, below }: Listing): Promise<number | undefined> {
+    const outcome = await this.client.get(
+      resource,
+      { ...query, limit: 0, totalCount: true },
+      below,
+    );
+    if (outcome.status !== 200) throw new ReadFailure(outcome);
+    return totalOf(outcome);
+  }
+
+  /** A server refuses a page size above its limit, so this lowers it until one is taken. */
+  async first({ resource, query, below }: Listing, wanted: number): Promise<FirstPage> {
+    for (let size = Math.min(wanted, this.largestPage); ; ) {
+      const outcome = await this.client.get(
+        resource,
+        { ...query, limit: size, totalCount: true },
+        below,
+      );
+      const smaller = smallerPage(outcome, size);
+      if (smaller) {
+        size = smaller;
+        continue;
+      }
+      const rows = rowsOf(outcome);
+      if (size < wanted) this.largestPage = size;
+      const total = totalOf(outcome);
+      // Some gateways cut a page short without a word.
+      const isCut = rows.length > 0 && rows.length < Math.min(size, total ?? 0);
+      const hasCursor = header(outcome, 'next-page-token') !== undefined;
+      return { rows, total, size: isCut ? rows.length : size, hasCursor };
+    }
+  }
+
+  async page({ resource, query, below }: Listing, offset: number, limit: number): Promise<Row[]> {
+    return rowsOf(await this.client.get(resource, { ...query, limit, offset }, below));
+  }
+
+  /**
+   * Hands over every row in order, loading pages in parallel. Returns false if rows moved
+   * meanwhile, in which case some may have been skipped or repeated.
+   */
+  async byOffset(
+    listing: Listing,
+    take: (rows: Row[]) => void,
+    first: FirstPage,
+  ): Promise<boolean> {
+    take(first.rows);
+    if (isWhole(first)) return true;
+
+    // Each page starts with the last row of the one before. If it does not, rows have moved.
+    const overlap = first.size > 1 && first.rows[0]?.id !== undefined ? 1 : 0;
+    const ahead: Promise<Row[]>[] = [];
+    let offset = first.rows.length - overlap;
+    let previous = first.rows;
+    let isSteady = true;
+    while (true) {
+      const isExpected = () => ahead.length < this.concurrency && offset < (first.total ?? 0);
+      for (; ahead.length === 0 || isExpected(); offset += first.size - overlap) {
+        const page = this.page(listing, offset, first.size);
+        // Its failure is thrown when its turn comes.
+        page.catch(() => {});
+        ahead.push(page);
+      }
+      const rows = (await ahead.shift()) ?? [];
+      if (
+        rows.length > 1 &&
+        rows[0]?.id &&
+        rows.every((row, at) => row.id === first.rows[at]?.id)
+      ) {
+        throw stuck();
+      }
+      const meets = overlap === 0 || rows[0]?.id === previous.at(-1)?.id;
+      isSteady &&= meets;
+      take(meets ? rows.slice(overlap) : rows);
+      if (rows.length < first.size && ahead.length === 0) return isSteady;
+      previous = rows;
+    }
+  }
+
+  /** Reads everything once. For callers to whom a repeated row is harmless. */
+  async all(listing: Listing, take: (rows: Row[]) => void): Promise<boolean> {
+    return this.byOffset(listing, take, await this.first(listing, USUAL_PAGE_LIMIT));
+  }
+}
+
+export function isWhole({ rows, total, size }: FirstPage): boolean {
+  return rows.length < size || rows.length === total;
+}
+
+export function stuck(): ReadFailure {
+  const outcome = {
+    status: 200,
+    headers: {},
+    body: '',
+    wasRetried: false,
+    gaveUp: false,
+    movedTo: undefined,
+  };
+  return ReadFailure.unusable(outcome, 'The API ignores paging and repeats the same page.');
+}
+
+function totalOf(outcome: Outcome): number | undefined {
+  const total = header(outcome, 'total-count')?.trim() ?? '';
+  return /^\d+$/.test(total) ? Number(total) : undefined;
+}
+
+function smallerPage({ status, body }: Outcome, size: number): number | undefined {
+  if (size === 1) return undefined;
+  if (status === 0) return body.includes('reply_size') ? Math.ceil(size / 4) : undefined;
+  if (status !== 400 || !(size > USUAL_PAGE_LIMIT || /limit|page ?size/i.test(body)))
+    return undefined;
+  const stated = Number(/between \d+ and (\d+)/i.exec(body)?.[1]);
+  if (stated > 0 && stated < size) return stated;
+  return size > USUAL_PAGE_LIMIT ? USUAL_PAGE_LIMIT : Math.floor(size / 2);
+}

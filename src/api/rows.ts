@@ -1,0 +1,80 @@
+import { compact, parseJson } from '../json/parse.js';
+import { closingQuote, skipSpace } from '../json/scan.js';
+import { asText, isObject, type JsonObject } from '../json/value.js';
+import type { Outcome } from './http.js';
+import { describeReply } from './refusal.js';
+
+/** A record as the API returned it. */
+export interface Row {
+  id: string | undefined;
+  /** On one line, with numbers spelt as the server spelt them. */
+  text: string;
+  value: JsonObject;
+}
+
+/** A read that the API refused or could not serve. It concerns one endpoint, not the run. */
+export class ReadFailure extends Error {
+  constructor(readonly outcome: Outcome) {
+    super(describeReply(outcome));
+  }
+
+  /** For an answer of 200 that is not what was asked for. */
+  static unusable(outcome: Outcome, reason: string): ReadFailure {
+    return new ReadFailure({ ...outcome, body: JSON.stringify({ message: reason }) });
+  }
+}
+
+/** The records in an answer to a GET. Anything but a whole JSON array of objects is a failure. */
+export function rowsOf(outcome: Outcome): Row[] {
+  if (outcome.status !== 200) throw new ReadFailure(outcome);
+  try {
+    const values = parseJson(outcome.body);
+    if (Array.isArray(values) && values.every(isObject)) {
+      const texts = lazily(() => elementsOf(outcome.body));
+      return values.map((value, index) => new ReturnedRow(value, texts, index));
+    }
+  } catch {
+    // Reported below, without the parser's quotation of the data.
+  }
+  throw ReadFailure.unusable(outcome, 'The reply is not a JSON list of records.');
+}
+
+/** Most callers never ask for the text, so it is cut out of the reply only on demand. */
+class ReturnedRow implements Row {
+  readonly id: string | undefined;
+
+  constructor(
+    readonly value: JsonObject,
+    private readonly texts: () => string[],
+    private readonly index: number,
+  ) {
+    this.id = asText(value.id);
+  }
+
+  get text(): string {
+    return this.texts()[this.index] ?? '';
+  }
+}
+
+function lazily<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+/** Splits a valid JSON array of objects into the text of each. */
+function elementsOf(body: string): string[] {
+  const array = /[\r\n]/.test(body.trim()) ? compact(body) : body;
+  const elements: string[] = [];
+  let depth = 0;
+  let start = 0;
+  for (let at = skipSpace(array, 0); at < array.length; at++) {
+    const character = array[at];
+    if (character === '"') at = closingQuote(array, at);
+    else if (character === '{' && depth++ === 0) start = at;
+    else if (character === '}' && --depth === 0) elements.push(array.slice(start, at + 1));
+  }
+  return elements;
+}

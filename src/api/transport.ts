@@ -1,0 +1,102 @@
+import { gunzipSync } from 'node:zlib';
+import { errorCode } from '../errors.js';
+
+export interface HttpRequest {
+  method: 'GET' | 'POST' | 'DELETE';
+  origin: string;
+  /** With the query string. */
+  path: string;
+  headers: Record<string, string>;
+  body?: string | undefined;
+}
+
+export interface Reply {
+  /** 0 when no answer came. The body then says why. */
+  status: number;
+  headers: Record<string, string | string[] | undefined>;
+  body: string;
+}
+
+/** Makes one request, with no retry and no redirect. */
+export interface Transport {
+  send(request: HttpRequest): Promise<Reply>;
+  /** Cuts off whatever is under way. */
+  close(): Promise<void>;
+}
+
+export function header(reply: Reply, name: string): string | undefined {
+  const value = reply.headers[name];
+  return Array.isArray(value) ? value[0] : value;
+}
+
+export function addressOf(url: string | URL): Pick<HttpRequest, 'origin' | 'path'> {
+  const { origin, pathname, search } = new URL(url);
+  return { origin, path: pathname + search };
+}
+
+export class ReplyTooLarge extends Error {
+  constructor(limit: number) {
+    super(`the reply is larger than limits.reply_size (${limit} bytes)`);
+  }
+}
+
+/** Gathers a reply's body, up to a limit. */
+export class BodyCollector {
+  private readonly chunks: Uint8Array[] = [];
+  private size = 0;
+
+  constructor(private readonly limit: number) {}
+
+  add(chunk: Uint8Array): void {
+    this.size += chunk.length;
+    if (this.size > this.limit) throw new ReplyTooLarge(this.limit);
+    this.chunks.push(chunk);
+  }
+
+  text(isGzipped = false): string {
+    if (this.size === 0) return '';
+    const bytes = Buffer.concat(this.chunks);
+    try {
+      const plain = isGzipped ? gunzipSync(bytes, { maxOutputLength: this.limit }) : bytes;
+      return plain.toString().replace(/^\ufeff/, '');
+    } catch (error) {
+      throw errorCode(error) === 'ERR_BUFFER_TOO_LARGE' ? new ReplyTooLarge(this.limit) : error;
+    }
+  }
+}
+
+/** Sends through the caller's own `fetch`, for tracing or tests. */
+export function fetchTransport(
+  fetch: typeof globalThis.fetch,
+  seconds: number,
+  limit: number,
+): Transport {
+  const underWay = new Set<AbortController>();
+  return {
+    async send({ method, origin, path, headers, body }) {
+      const controller = new AbortController();
+      const timer = setTimeout(() => controller.abort(new Error('timed out')), seconds * 1000);
+      underWay.add(controller);
+      try {
+        const { signal } = controller;
+        const response = await fetch(origin + path, {
+          method,
+          headers,
+          body,
+          signal,
+          redirect: 'manual',
+        });
+        const collector = new BodyCollector(limit);
+        for await (const chunk of response.body ?? []) collector.add(chunk);
+        const replyHeaders = Object.fromEntries(response.headers);
+        return { status: response.status, headers: replyHeaders, body: collector.text() };
+      } finally {
+        clearTimeout(timer);
+        underWay.delete(controller);
+      }
+    },
+    async close() {
+      for (const controller of underWay) controller.abort();
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import type { DatabaseFormat } from './database.js';
+
+export function ledgerFile(stateDir: string): string {
+  return join(stateDir, 'ledger.sqlite');
+}
+
+export const LEDGER_FORMAT: DatabaseFormat = {
+  name: 'ledger',
+  applicationId: 0x4c42_4c47,
+  ifDamaged:
+    'It was left as it is. Restore it from a backup, or move it away together with its -wal and -shm files. ' +
+    'The next run then sends everything again, which is safe, but sync forgets what it delivered before.',
+  migrations: [
+    `
+    -- One database behind an API. "client" tells apart those that share a URL.
+    CREATE TABLE apis (id INTEGER PRIMARY KEY, url TEXT NOT NULL, client TEXT NOT NULL, UNIQUE (url, client));
+
+    -- "waiting" counts the records that the latest run meant to send and has not.
+    CREATE TABLE endpoints (
+      id INTEGER PRIMARY KEY, api INTEGER NOT NULL, resource TEXT NOT NULL,
+      waiting INTEGER NOT NULL DEFAULT 0, UNIQUE (api, resource));
+
+    -- Data sets, folders and files, so that each row can name one with a small number.
+    CREATE TABLE names (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
+
+    -- The last answer for each key. "in_doubt" is set before a request that may change the record,
+    -- and cleared with its answer. "sent_at" is in milliseconds since 1970.
+    CREATE TABLE deliveries (
+      endpoint INTEGER, key BLOB, content BLOB NOT NULL, status INTEGER NOT NULL,
+      sent_at INTEGER NOT NULL, server_id TEXT, folder INTEGER NOT NULL,
+      in_doubt INTEGER NOT NULL DEFAULT 0, PRIMARY KEY (endpoint, key)) WITHOUT ROWID;
+
+    CREATE TABLE runs (
+      id INTEGER PRIMARY KEY, api INTEGER NOT NULL, operation TEXT NOT NULL,
+      started_at INTEGER NOT NULL, ended_at INTEGER, outcome TEXT,
+      succeeded INTEGER NOT NULL DEFAULT 0, skipped INTEGER NOT NULL DEFAULT 0,
+      failed INTEGER NOT NULL DEFAULT 0);
+    `,
+  ],
+};

@@ -1,0 +1,74 @@
+import { resolve } from 'node:path';
+import type { Counts } from '../findings/result.js';
+import type { Resource } from '../model/types.js';
+import { Deliveries } from './deliveries.js';
+import { Store } from './store.js';
+
+/** One database behind an API. */
+export interface ApiIdentity {
+  url: string;
+  client: string;
+}
+
+export type RunOutcome = 'succeeded' | 'failed' | 'refused' | 'interrupted' | 'error';
+
+const RUNS_KEPT = 100;
+
+/** What has been delivered to one API. It holds digests and server ids, and no student data. */
+export class Ledger {
+  readonly store: Store;
+  readonly api: number;
+  private readonly folder: number;
+  private run: number | undefined;
+
+  constructor(
+    readonly stateDir: string,
+    identity: ApiIdentity,
+    dataDir: string,
+  ) {
+    this.store = new Store(stateDir);
+    this.api = this.store.idOf('apis', { ...identity });
+    this.folder = this.idOfName(resolve(dataDir));
+  }
+
+  of(resource: Resource): Deliveries {
+    const endpoint = this.store.idOf('endpoints', { api: this.api, resource: resource.id });
+    return new Deliveries(this.store, endpoint, this.folder);
+  }
+
+  idOfName(name: string): number {
+    return this.store.idOf('names', { name });
+  }
+
+  /** A run that is never ended was killed, or is still going. */
+  beginRun(operation: string): void {
+    const { store, api } = this;
+    store.now(() => {
+      const insert = 'INSERT INTO runs (api, operation, started_at) VALUES (?, ?, ?) RETURNING id';
+      this.run = store.one<{ id: number }>(insert, api, operation, Date.now())?.id;
+      store.run(
+        `DELETE FROM runs WHERE api = :api AND id NOT IN
+           (SELECT id FROM runs WHERE api = :api ORDER BY id DESC LIMIT ${RUNS_KEPT})`,
+        { api },
+      );
+    });
+  }
+
+  /** Saves what is waiting, and how the run ended. */
+  close(end: (Counts & { outcome: RunOutcome }) | undefined): void {
+    const sql =
+      'UPDATE runs SET ended_at = ?, outcome = ?, succeeded = ?, skipped = ?, failed = ? WHERE id = ?';
+    this.store.close(() => {
+      if (end)
+        this.store.run(
+          sql,
+          Date.now(),
+          end.outcome,
+          end.succeeded,
+          end.skipped,
+          end.failed,
+          this.run ?? null,
+        );
+    });
+  }
+}

@@ -1,0 +1,93 @@
+import type Database from 'better-sqlite3';
+import { type Db, explained, openDatabase } from './database.js';
+import { LEDGER_FORMAT, ledgerFile } from './ledger-format.js';
+
+/** A killed run repeats at most this much work. */
+const FLUSH_MS = 250;
+
+/** The ledger's database, with writes gathered into a few transactions a second. */
+export class Store {
+  private readonly file: string;
+  private readonly db: Db;
+  private readonly statements = new Map<string, Database.Statement>();
+  private queue: (() => void)[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private failure: unknown;
+
+  constructor(stateDir: string) {
+    this.file = ledgerFile(stateDir);
+    this.db = openDatabase(this.file, LEDGER_FORMAT);
+  }
+
+  run(sql: string, ...values: unknown[]): number {
+    return explained(this.file, LEDGER_FORMAT, () => this.prepare(sql).run(...values).changes);
+  }
+
+  all<Row>(sql: string, ...values: unknown[]): Row[] {
+    return explained(this.file, LEDGER_FORMAT, () => this.prepare(sql).all(...values) as Row[]);
+  }
+
+  one<Row>(sql: string, ...values: unknown[]): Row | undefined {
+    return this.all<Row>(sql, ...values)[0];
+  }
+
+  /** The id of the row with these values, which is made if need be. */
+  idOf(table: string, values: Record<string, string | number>): number {
+    const columns = Object.keys(values);
+    const matching = columns.map((column) => `${column} = :${column}`).join(' AND ');
+    const find = () =>
+      this.one<{ id: number }>(`SELECT id FROM ${table} WHERE ${matching}`, values)?.id;
+    const known = find();
+    if (known !== undefined) return known;
+    this.run(
+      `INSERT OR IGNORE INTO ${table} (${columns}) VALUES (:${columns.join(', :')})`,
+      values,
+    );
+    return Number(find());
+  }
+
+  /** Writes soon. Throws if an earlier write has failed, so that a run does not go on unrecorded. */
+  later(write: () => void): void {
+    if (this.failure) throw this.failure;
+    this.queue.push(write);
+    this.timer ??= setTimeout(() => {
+      try {
+        this.now();
+      } catch (error) {
+        this.failure = error;
+      }
+    }, FLUSH_MS);
+  }
+
+  /** Writes what is waiting and then this, in one transaction. */
+  now(write?: () => void): void {
+    if (this.failure) throw this.failure;
+    clearTimeout(this.timer);
+    const writes = write ? [...this.queue, write] : this.queue;
+    this.timer = undefined;
+    this.queue = [];
+    if (writes.length === 0) return;
+    const transaction = this.db.transaction(() => {
+      for (const each of writes) each();
+    });
+    explained(this.file, LEDGER_FORMAT, () => transaction.immediate());
+  }
+
+  close(lastWrite?: () => void): void {
+    try {
+      this.now(lastWrite);
+    } finally {
+      clearTimeout(this.timer);
+      this.db.close();
+    }
+  }
+
+  private prepare(sql: string): Database.Statement {
+    let statement = this.statements.get(sql);
+    if (!statement) {
+      statement = this.db.prepare(sql);
+      this.statements.set(sql, statement);
+    }
+    return statement;
+  }
+}
