@@ -1,0 +1,52 @@
+import { CONTENT_WORDS, KEY_WORDS, toHex } from '../keys/digest.js';
+import { TupleTable } from '../keys/tuple-table.js';
+
+const CONTENT = KEY_WORDS;
+const ORDINAL = CONTENT + CONTENT_WORDS;
+
+/** For each key in an endpoint's files, the last record that has it: 28 bytes, and none of its data. */
+export class RecordTable {
+  private readonly table = new TupleTable(KEY_WORDS, CONTENT_WORDS + 1);
+
+  get size(): number {
+    return this.table.size;
+  }
+
+  /** The key's row. `onReplaced` gets the ordinal of an earlier record with the same key. */
+  add(key: Int32Array, ordinal: number, onReplaced: (ordinal: number) => void): number {
+    const next = this.table.size;
+    const row = this.table.add(key);
+    if (row < next) onReplaced(this.ordinalAt(row));
+    this.table.set(row, ORDINAL, ordinal);
+    return row;
+  }
+
+  setContent(row: number, content: Int32Array): void {
+    for (let word = 0; word < CONTENT_WORDS; word++)
+      this.table.set(row, CONTENT + word, content[word] ?? 0);
+  }
+
+  /** The row of the key that starts at `words[from]`, or -1. */
+  find(words: Int32Array, from = 0): number {
+    return this.table.find(words, from);
+  }
+
+  hasContent(row: number, words: Int32Array, from = 0): boolean {
+    for (let word = 0; word < CONTENT_WORDS; word++) {
+      if (this.table.get(row, CONTENT + word) !== words[from + word]) return false;
+    }
+    return true;
+  }
+
+  ordinalAt(row: number): number {
+    return this.table.get(row, ORDINAL);
+  }
+
+  keyAt(row: number): string {
+    return toHex(this.table.columns(row, 0, KEY_WORDS));
+  }
+
+  contentAt(row: number): string {
+    return toHex(this.table.columns(row, CONTENT, CONTENT_WORDS), CONTENT_WORDS);
+  }
+}

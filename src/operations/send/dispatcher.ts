@@ -1,0 +1,183 @@
+import { Pool } from '../../api/pool.js';
+import type { Refusal } from '../../api/refusal.js';
+import { parseJson } from '../../json/parse.js';
+import { asObject } from '../../json/value.js';
+import { identityDigest, toHex } from '../../keys/digest.js';
+import { parentsIn, readKey } from '../../model/key.js';
+import type { Resource } from '../../model/types.js';
+import type { ReadableRecord } from '../../records/record.js';
+import { readData } from '../../run/data.js';
+import type { DryRunOptions } from '../../run/options.js';
+import { Spool } from '../../state/spool.js';
+import { Courier, type Parcel, type Witness } from './courier.js';
+import { Fate, type Plan, type PlanInputs, SUPERSEDED } from './plan.js';
+
+/** A parcel as it waits on disk. */
+interface Stowed extends Omit<ReadableRecord, 'value' | 'problem'> {
+  plan: number;
+  key: string;
+  refusal?: Refusal;
+}
+
+/** Decides when each record goes, so that whatever it depends on has gone before. */
+export class Dispatcher {
+  private readonly pool: Pool;
+  private readonly courier: Courier;
+  /** Refused records that may succeed once the rest is in. */
+  private deferred = new Spool<Stowed>();
+  private isRetrying = false;
+  /** The request under way for each key, in lower case: SQL Server would let those two race. */
+  private readonly underWay = new Map<string, Promise<unknown>>();
+
+  constructor(
+    private readonly inputs: PlanInputs,
+    private readonly plans: Plan[],
+    private readonly options: DryRunOptions,
+    private readonly witness: Witness | undefined,
+  ) {
+    this.pool = new Pool(inputs.connection.config.connection.pool_size);
+    this.courier = new Courier(inputs, options, witness);
+  }
+
+  async run(): Promise<void> {
+    try {
+      for (const order of new Set(this.plans.map(({ data }) => data.resource.order))) {
+        await this.sendStage(this.plans.filter(({ data }) => data.resource.order === order));
+      }
+      await this.retryDeferred();
+    } finally {
+      this.deferred.close();
+    }
+  }
+
+  /** Endpoints of one order share the pool. Children within one follow a generation at a time. */
+  private async sendStage(plans: Plan[]): Promise<void> {
+    const children = new Spool<Stowed>();
+    try {
+      await this.pool.drain(async () => {
+        for (const plan of plans) await this.sendRoots(plan, children);
+        await this.sendByRank(children);
+      });
+    } finally {
+      children.close();
+    }
+  }
+
+  private async sendRoots(plan: Plan, children: Spool<Stowed>): Promise<void> {
+    const { data, fates, lineage } = plan;
+    if (fates.count(Fate.send) + fates.count(Fate.superseded) === 0) return;
+    for await (const records of readData(this.inputs.connection, data)) {
+      const roots: Parcel[] = [];
+      for (const record of records) {
+        const fate = fates.get(record.ordinal);
+        if (fate === Fate.superseded)
+          this.inputs.tally.report(data.resource.name, record, SUPERSEDED);
+        if (fate !== Fate.send || record.problem) continue;
+        const parcel = { plan, record, key: toHex(identityDigest(data.resource, record.value)) };
+        const depth = lineage?.depthOf(parcel.key) ?? 0;
+        if (depth > 0) children.add(depth, this.stow(parcel));
+        else roots.push(parcel);
+      }
+      await this.sendBatch(roots);
+    }
+  }
+
+  private async sendByRank(spool: Spool<Stowed>): Promise<void> {
+    let current: number | undefined;
+    for (const { rank, items } of spool.batches()) {
+      if (rank !== current) await this.pool.settle();
+      current = rank;
+      await this.sendBatch(items.map((item) => this.unstow(item)));
+    }
+  }
+
+  private async sendBatch(parcels: Parcel[]): Promise<void> {
+    if (!this.options.dryRun) {
+      for (const plan of new Set(parcels.map((parcel) => parcel.plan))) {
+        if (plan.hasHistory)
+          plan.deliveries?.doubt(
+            parcels.filter((parcel) => parcel.plan === plan).map(({ key }) => key),
+          );
+      }
+      this.witness?.intend(parcels);
+    }
+    let started = 0;
+    try {
+      for (const parcel of parcels) {
+        await this.pool.add(() => this.sendInTurn(parcel));
+        started++;
+      }
+    } finally {
+      for (const parcel of parcels.slice(started)) this.witness?.withdrawn(parcel);
+    }
+  }
+
+  private async sendInTurn(parcel: Parcel): Promise<void> {
+    const folded = String(
+      readKey(parcel.plan.data.resource, parcel.record.value) ?? parcel.key,
+    ).toLowerCase();
+    const earlier = this.underWay.get(folded);
+    const sending = earlier
+      ? earlier.then(() => this.courier.send(parcel))
+      : this.courier.send(parcel);
+    this.underWay.set(folded, sending);
+    const refusal = await sending;
+    if (this.underWay.get(folded) === sending) this.underWay.delete(folded);
+    if (!refusal) return;
+
+    const { resource } = parcel.plan.data;
+    if (!this.maySucceedLater(parcel, refusal)) return this.courier.giveUp(parcel, refusal);
+    // A person who is refused with 403 exists already, so nothing waits for them.
+    if (refusal.rule !== 'api-forbidden')
+      this.inputs.failedParents.add(resource, parcel.record, 'deferred');
+    this.deferred.add(resource.order, { ...this.stow(parcel), refusal });
+  }
+
+  private maySucceedLater({ plan, record }: Parcel, { rule }: Refusal): boolean {
+    const { resource } = plan.data;
+    // A person can be updated only once an association has made them the client's own.
+    if (rule === 'api-forbidden') return resource.isPerson && !this.isRetrying;
+    if (rule !== 'api-unresolved-reference') return false;
+    // The API breaks cycles among endpoints by ordering some parents after their children.
+    const comesLater = (parent: Resource) =>
+      parent !== resource &&
+      parent.order >= resource.order &&
+      this.plans.some(({ data }) => data.resource === parent);
+    return (
+      parentsIn(resource, record.value).some((parent) => comesLater(parent.resource)) ||
+      this.inputs.failedParents
+        .of(resource, record.value)
+        .some(({ failure }) => failure.why === 'deferred')
+    );
+  }
+
+  /** Goes round for as long as the last round delivered something. */
+  private async retryDeferred(): Promise<void> {
+    this.isRetrying = true;
+    for (let seen = 0; this.deferred.size > 0 && this.courier.deliveredCount > seen; ) {
+      seen = this.courier.deliveredCount;
+      const round = this.deferred;
+      this.deferred = new Spool();
+      await this.pool.drain(() => this.sendByRank(round)).finally(() => round.close());
+    }
+    for (const { item } of this.deferred) {
+      if (item.refusal) this.courier.giveUp(this.unstow(item), item.refusal);
+    }
+  }
+
+  private stow({ plan, key, record: { file, line, ordinal, text } }: Parcel): Stowed {
+    return { plan: this.plans.indexOf(plan), key, file, line, ordinal, text };
+  }
+
+  private unstow({ plan, key, file, line, ordinal, text }: Stowed): Parcel {
+    const record = {
+      file,
+      line,
+      ordinal,
+      text,
+      value: asObject(parseJson(text)),
+      problem: undefined,
+    };
+    return { plan: this.plans[plan] as Plan, record, key };
+  }
+}

@@ -1,0 +1,138 @@
+import type { Operation, RunResult } from '../../findings/result.js';
+import { Tally } from '../../findings/tally.js';
+import type { Connection } from '../../run/connect.js';
+import { DataFolder, type EndpointData } from '../../run/data.js';
+import { Selection } from '../../run/endpoints.js';
+import type { DryRunOptions, RunOptions } from '../../run/options.js';
+import { Rejects } from '../../run/rejects.js';
+import type { LedgerCriteria } from '../../state/deliveries.js';
+import type { Ledger } from '../../state/ledger.js';
+import { Validator, type Verdicts } from '../../validate/validator.js';
+import type { RecordTable } from '../record-table.js';
+import type { CheckOptions } from '../validate.js';
+import type { Witness } from './courier.js';
+import { Dispatcher } from './dispatcher.js';
+import { FailedParents } from './failed-parents.js';
+import { Fate, type Plan, type PlanInputs, planEndpoint, skipDelivered } from './plan.js';
+
+export interface LoadOptions extends RunOptions, CheckOptions, DryRunOptions {
+  /** After validation, sends the valid records even if others failed. */
+  skipInvalid?: boolean | undefined;
+  /** Sends every record, whatever the ledger says. */
+  force?: boolean | undefined;
+  /** Also sends delivered records that meet any of these. */
+  resend?: LedgerCriteria | undefined;
+}
+
+/** How sync follows a load. */
+export interface Follower extends Witness {
+  planned(plan: Plan, table: RecordTable): void;
+}
+
+/** The steps that `send`, `validate+send` and `sync` share. */
+export class Load {
+  readonly tally: Tally;
+  private readonly folder: DataFolder;
+  private readonly selected: EndpointData[];
+  private readonly endpoints: EndpointData[];
+  private readonly rejects: Rejects | undefined;
+  private validation: Tally | undefined;
+  private verdicts: Verdicts | undefined;
+  private isBlocked = false;
+
+  constructor(
+    private readonly connection: Connection,
+    operation: Operation,
+    private readonly options: LoadOptions,
+  ) {
+    const selection = new Selection(connection, options, { isDestructive: operation !== 'send' });
+    this.folder = new DataFolder(connection);
+    this.selected = this.folder.pick(selection.includes);
+    this.endpoints = this.selected.filter(({ resource, files }) => {
+      if (!resource.isBuiltIn || selection.names(resource)) return true;
+      connection.monitor.notice(
+        'info',
+        `${files[0]} is not sent: an API comes with its own ${resource.name}.`,
+      );
+      return false;
+    });
+    this.rejects = options.rejects
+      ? new Rejects(options.rejects, this.folder, connection.monitor)
+      : undefined;
+    this.tally = new Tally(operation, options.onFinding, options.dryRun);
+  }
+
+  /** Until validation lets the load go ahead, the result is the validation's own. */
+  result(): RunResult {
+    const validation = this.validation?.result();
+    if (validation && !this.verdicts) return validation;
+    if (validation && this.isBlocked) return { ...validation, refusal: NOTHING_SENT };
+    return { ...this.tally.result(), ...(validation && { validation }) };
+  }
+
+  /** Whether the load may go ahead. */
+  async validate(): Promise<boolean> {
+    const { connection, options, rejects } = this;
+    this.validation = new Tally('validate', options.onFinding);
+    const validator = new Validator(connection, this.validation, {
+      strict: options.strict,
+      rejects,
+    });
+    this.verdicts = await validator.run(this.folder, this.selected);
+    const skipsInvalid = options.skipInvalid || connection.config.fail_on === 'all';
+    const hasFailures = this.validation.result().totals.failed > 0;
+    this.isBlocked = hasFailures && !(skipsInvalid && this.verdicts.isComplete);
+    return !this.isBlocked;
+  }
+
+  async send(ledger: Ledger | undefined, follower?: Follower): Promise<Plan[]> {
+    const { connection, tally, rejects, options } = this;
+    const resources = this.endpoints.map(({ resource }) => resource);
+    const failedParents = new FailedParents(connection.pager, resources);
+    const inputs = { connection, tally, rejects, failedParents };
+
+    const plans: Plan[] = [];
+    connection.monitor.begin('Reading');
+    for (const data of this.endpoints) plans.push(await this.plan(inputs, data, ledger, follower));
+    ledger?.store.now();
+
+    const total = tally.result().totals.unfinished;
+    if (total > 0 && !options.dryRun) await connection.client.signIn();
+    connection.monitor.begin('Sending', total);
+    await new Dispatcher(inputs, plans, options, follower).run();
+    return plans;
+  }
+
+  finish(): void {
+    this.rejects?.finish();
+  }
+
+  private async plan(
+    inputs: PlanInputs,
+    data: EndpointData,
+    ledger: Ledger | undefined,
+    follower: Follower | undefined,
+  ): Promise<Plan> {
+    const { force, resend = {}, dryRun } = this.options;
+    const { resource } = data;
+    const invalid = this.verdicts?.invalid.get(resource);
+    const { plan, table } = await planEndpoint(inputs, data, ledger?.of(resource), invalid);
+    if (!force) skipDelivered(plan, table, resend);
+    follower?.planned(plan, table);
+
+    const counts = this.tally.of(resource.name);
+    const toSend = plan.fates.count(Fate.send);
+    counts.skipped += counts.unfinished - toSend;
+    counts.unfinished = toSend;
+    if (!dryRun) {
+      plan.deliveries?.forgetFailures((key) => table.find(key) >= 0);
+      plan.deliveries?.expect(toSend + counts.failed);
+    }
+    return plan;
+  }
+}
+
+const NOTHING_SENT = {
+  message: 'Nothing was sent, because validation failed.',
+  hint: 'Fix the errors, or send the valid records with --skip-invalid.',
+};

@@ -1,0 +1,108 @@
+import type { Problem } from '../../findings/finding.js';
+import type { Tally } from '../../findings/tally.js';
+import { contentDigest, identityDigest, KEY_WORDS } from '../../keys/digest.js';
+import { Marks } from '../../keys/marks.js';
+import { readKey } from '../../model/key.js';
+import type { DataRecord, ReadableRecord } from '../../records/record.js';
+import type { Connection } from '../../run/connect.js';
+import { type EndpointData, readData } from '../../run/data.js';
+import type { Rejects } from '../../run/rejects.js';
+import { type Deliveries, ENTRY_WORDS, type LedgerCriteria } from '../../state/deliveries.js';
+import { Lineage, refersToItself } from '../lineage.js';
+import { RecordTable } from '../record-table.js';
+import type { FailedParents } from './failed-parents.js';
+
+/** What is to become of a record. One that has already failed has no fate. */
+export const Fate = { send: 1, unchanged: 2, superseded: 3 } as const;
+export type Fate = (typeof Fate)[keyof typeof Fate];
+
+/** The outcome of a first pass over one endpoint's files. */
+export interface Plan {
+  data: EndpointData;
+  deliveries: Deliveries | undefined;
+  /** Whether the ledger had entries for this endpoint before the run. */
+  hasHistory: boolean;
+  fates: Marks<Fate>;
+  lineage: Lineage | undefined;
+  /** Records without a whole natural key. */
+  keyless: number;
+}
+
+export interface PlanInputs {
+  connection: Connection;
+  tally: Tally;
+  failedParents: FailedParents;
+  rejects: Rejects | undefined;
+}
+
+export const SUPERSEDED: Problem = {
+  rule: 'superseded',
+  severity: 'warning',
+  summary: 'A later record has the same natural key, so this one is passed over',
+  message: 'A later record has the same natural key, so this one is passed over',
+  hint: '`lightbeam validate` names both lines.',
+};
+
+/**
+ * Reads an endpoint once and plans to send the last record of each key. The table is large, so it
+ * is returned beside the plan, to be dropped once the plan has been narrowed.
+ */
+export async function planEndpoint(
+  { connection, tally, failedParents, rejects }: PlanInputs,
+  data: EndpointData,
+  deliveries: Deliveries | undefined,
+  invalid: Marks | undefined,
+): Promise<{ plan: Plan; table: RecordTable }> {
+  const { resource } = data;
+  const counts = tally.of(resource.name);
+  const lineage = refersToItself(resource) ? new Lineage(resource) : undefined;
+  const hasHistory = !!deliveries && !deliveries.isEmpty();
+  const plan: Plan = { data, deliveries, hasHistory, fates: new Marks(), lineage, keyless: 0 };
+  const table = new RecordTable();
+  const supersede = (ordinal: number) => plan.fates.set(ordinal, Fate.superseded);
+
+  function add({ value, ordinal }: ReadableRecord): void {
+    const key = readKey(resource, value);
+    if (!key) plan.keyless++;
+    const row = table.add(identityDigest(resource, value, key), ordinal, supersede);
+    if (deliveries) table.setContent(row, contentDigest(value));
+    lineage?.add(table.keyAt(row), value);
+    plan.fates.set(ordinal, Fate.send);
+    counts.unfinished++;
+  }
+
+  function holdBack(record: DataRecord): void {
+    counts.failed++;
+    if (record.value) failedParents.add(resource, record, 'held-back');
+    // Validation has told of the records that it failed.
+    if (invalid || !record.problem) return;
+    tally.report(resource.name, record, record.problem);
+    rejects?.add(resource, record.text);
+  }
+
+  for await (const records of readData(connection, data)) {
+    for (const record of records) {
+      if (record.problem || invalid?.get(record.ordinal)) holdBack(record);
+      else add(record);
+    }
+    connection.monitor.advance(resource.name, records.length);
+  }
+  failedParents.forgetValid(resource, table);
+  return { plan, table };
+}
+
+/** Spares the records that the ledger shows as delivered, unless the criteria pick them. */
+export function skipDelivered(
+  { deliveries, fates }: Plan,
+  table: RecordTable,
+  resend: LedgerCriteria,
+): void {
+  for (const entries of deliveries?.delivered(resend) ?? []) {
+    for (let at = 0; at < entries.length; at += ENTRY_WORDS) {
+      const row = table.find(entries, at);
+      if (row >= 0 && table.hasContent(row, entries, at + KEY_WORDS)) {
+        fates.set(table.ordinalAt(row), Fate.unchanged);
+      }
+    }
+  }
+}

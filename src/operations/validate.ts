@@ -1,0 +1,39 @@
+import type { Config } from '../config/settings.js';
+import type { RunResult } from '../findings/result.js';
+import { Tally } from '../findings/tally.js';
+import { type Workspace, withConnection } from '../run/connect.js';
+import { DataFolder } from '../run/data.js';
+import { Selection } from '../run/endpoints.js';
+import type { RunOptions } from '../run/options.js';
+import { withPartialResult } from '../run/outcome.js';
+import { Rejects } from '../run/rejects.js';
+import { Validator } from '../validate/validator.js';
+
+export interface CheckOptions {
+  /** Treats warnings as errors. */
+  strict?: boolean | undefined;
+  /** A folder to write the failed records to. */
+  rejects?: string | undefined;
+}
+
+export interface ValidateOptions extends RunOptions, CheckOptions {}
+
+/** Checks the data files against what the API would accept. Changes nothing. */
+export function validate(config: Config, options: ValidateOptions = {}): Promise<RunResult> {
+  return withConnection(config, options, (connection) => validateIn(connection, options));
+}
+
+function validateIn(workspace: Workspace, options: ValidateOptions): Promise<RunResult> {
+  const selection = new Selection(workspace, options);
+  const folder = new DataFolder(workspace);
+  const endpoints = folder.pick(selection.includes);
+  const rejects = options.rejects
+    ? new Rejects(options.rejects, folder, workspace.monitor)
+    : undefined;
+  const tally = new Tally('validate', options.onFinding);
+  const validator = new Validator(workspace, tally, { strict: options.strict, rejects });
+  return withPartialResult(
+    () => tally.result(),
+    () => validator.run(folder, endpoints).finally(() => rejects?.finish()),
+  );
+}

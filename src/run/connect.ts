@@ -1,0 +1,166 @@
+import { Client } from '../api/client.js';
+import { type Discovery, discover } from '../api/discovery.js';
+import { Http } from '../api/http.js';
+import { downloadMetadata } from '../api/metadata.js';
+import { Pager } from '../api/pager.js';
+import { type TokenStore, Tokens } from '../api/tokens.js';
+import { fetchTransport } from '../api/transport.js';
+import { type Config, ifSet } from '../config/settings.js';
+import { ApiError, InterruptedError } from '../errors.js';
+import { compileModel, type Metadata } from '../model/compile.js';
+import type { ServerVersion } from '../model/server.js';
+import type { Model } from '../model/types.js';
+import { Cache, fingerprint } from '../state/cache.js';
+import type { ApiIdentity } from '../state/ledger.js';
+import { type DescriptorLists, LiveDescriptorLists } from './descriptor-lists.js';
+import { Monitor } from './monitor.js';
+import type { RunOptions } from './options.js';
+
+/** What validation needs. A snapshot can supply it as well as an API can. */
+export interface Workspace {
+  readonly config: Config;
+  readonly model: Model;
+  readonly version: ServerVersion;
+  readonly monitor: Monitor;
+  readonly descriptors: DescriptorLists;
+  readonly pager: Pager | undefined;
+}
+
+export interface Connection extends Workspace {
+  readonly client: Client;
+  readonly pager: Pager;
+  readonly descriptors: LiveDescriptorLists;
+  readonly identity: ApiIdentity;
+  readonly metadata: Metadata;
+}
+
+/** Finds the API, learns its model, does the work and closes the sockets. */
+export function withConnection<T>(
+  config: Config,
+  options: RunOptions,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  const monitor = new Monitor(options);
+  return withHttp(config, options, async (http) => {
+    const discovery = await discover(http, config.edfi_api);
+    const cache = openCache(config, discovery, monitor);
+    if (options.wipe) cache?.wipe();
+    const metadata = await loadMetadata(http, discovery, config, cache);
+    const client = createClient(http, discovery, config, cache);
+    const pager = new Pager(client, config.connection.pool_size);
+    const identity = identify(discovery, config);
+    monitor.notice('debug', `API ${discovery.version.text} at ${identity.url}`);
+    warnOfMode(discovery, config, monitor);
+    const descriptors = new LiveDescriptorLists(pager, cache, identity.client);
+    const { version } = discovery;
+    const model = usableModel(metadata);
+    return work({
+      config,
+      model,
+      version,
+      monitor,
+      descriptors,
+      pager,
+      client,
+      identity,
+      metadata,
+    });
+  });
+}
+
+export async function withHttp<T>(
+  config: Config,
+  options: RunOptions,
+  work: (http: Http) => Promise<T>,
+): Promise<T> {
+  const { signal, fetch, onNotice } = options;
+  const transport = fetch
+    ? fetchTransport(fetch, config.connection.timeout, config.limits.reply_size)
+    : (await import('../api/undici-transport.js')).undiciTransport(config);
+  const http = new Http(transport, config.connection, (message) =>
+    onNotice?.({ level: 'debug', message }),
+  );
+  const stop = () => http.stop(new InterruptedError());
+  if (signal?.aborted) stop();
+  signal?.addEventListener('abort', stop);
+  try {
+    return await work(http);
+  } finally {
+    signal?.removeEventListener('abort', stop);
+    await http.close();
+  }
+}
+
+export function openCache(
+  { state_dir }: Config,
+  { urls }: Discovery,
+  monitor: Monitor,
+): Cache | undefined {
+  return state_dir ? new Cache(state_dir, urls.data, (text) => monitor.warn(text)) : undefined;
+}
+
+export function createClient(
+  http: Http,
+  discovery: Discovery,
+  { edfi_api }: Config,
+  cache: Cache | undefined,
+): Client {
+  const { oauth } = discovery.urls;
+  const store = cache && edfi_api.token_cache ? tokenStore(cache, oauth, edfi_api) : undefined;
+  return new Client(http, discovery, new Tokens(http, oauth, edfi_api, store), edfi_api.profile);
+}
+
+function tokenStore(cache: Cache, url: string, settings: Config['edfi_api']): TokenStore {
+  const name = () => `token-${fingerprint(settings.client_id)}`;
+  const basis = () => fingerprint(url, settings.client_id, settings.client_secret);
+  return {
+    load: () => cache.read(name(), basis()),
+    save: (token) => cache.write(name(), basis(), token),
+  };
+}
+
+async function loadMetadata(
+  http: Http,
+  discovery: Discovery,
+  { edfi_api }: Config,
+  cache: Cache | undefined,
+): Promise<Metadata> {
+  const { resources_swagger_url, descriptors_swagger_url } = edfi_api;
+  const basis = fingerprint(
+    discovery.release,
+    discovery.urls,
+    resources_swagger_url,
+    descriptors_swagger_url,
+  );
+  const cached = cache?.read<Metadata>('metadata', basis);
+  if (cached) return cached;
+  const metadata = await downloadMetadata(http, discovery, edfi_api);
+  cache?.write('metadata', basis, metadata);
+  return metadata;
+}
+
+export function usableModel(metadata: Metadata): Model {
+  const model = compileModel(metadata);
+  if (model.resources.size > 0) return model;
+  throw new ApiError("The API's OpenAPI documents describe no resources.", {
+    hint: 'Check edfi_api.resources_swagger_url and descriptors_swagger_url, then run with -w.',
+  });
+}
+
+const ROUTED_BY_URL = ['shared_instance', 'year_specific', 'instance_year_specific'];
+
+/** In most modes, and from version 7 on, the credentials choose the database and the URL does not. */
+function identify({ urls, mode }: Discovery, { edfi_api }: Config): ApiIdentity {
+  const client =
+    edfi_api.state_key ??
+    (ROUTED_BY_URL.includes(mode ?? '') ? undefined : ifSet(edfi_api, 'client_id'));
+  return { url: urls.data, client: client === undefined ? '' : fingerprint(client) };
+}
+
+function warnOfMode({ mode, urls }: Discovery, { edfi_api }: Config, monitor: Monitor): void {
+  const configured = ifSet(edfi_api, 'mode');
+  const wantsYear = configured?.endsWith('year_specific');
+  if (mode && configured && wantsYear !== mode.endsWith('year_specific')) {
+    monitor.warn(`edfi_api.mode is ${configured}, but the API says ${mode}. Using ${urls.data}.`);
+  }
+}

@@ -1,0 +1,119 @@
+import { closeSync, constants, openSync, readSync } from 'node:fs';
+import { basename } from 'node:path';
+import { SetupError } from '../errors.js';
+import type { Resource } from '../model/types.js';
+import { type FolderContents, listDataFolder, stampOf } from '../records/folder.js';
+import { readRecords } from '../records/reader.js';
+import type { DataRecord } from '../records/record.js';
+import { nearest } from '../text/nearest.js';
+import type { Workspace } from './connect.js';
+import { endpointsByName } from './endpoints.js';
+
+/** One endpoint's data files. */
+export interface EndpointData {
+  resource: Resource;
+  files: string[];
+  /** Shows whether the files change between two passes. */
+  stamp: string;
+}
+
+/** The data folder, matched to the API's endpoints. */
+export class DataFolder {
+  /** In load order. */
+  readonly endpoints: EndpointData[] = [];
+  private readonly contents: FolderContents;
+
+  constructor(private readonly workspace: Workspace) {
+    const byName = endpointsByName(workspace);
+    const names = [...byName.values()].map(({ name }) => name);
+    const isWanted = (name: string) => byName.has(name.toLowerCase()) || !!nearest(name, names);
+    this.contents = listDataFolder(workspace.config.data_dir, isWanted);
+
+    const filesByName = new Map<string, string[]>();
+    for (const { name, path, files } of this.contents.entries) {
+      const key = name.toLowerCase();
+      if (byName.has(key)) filesByName.set(key, [...(filesByName.get(key) ?? []), ...files]);
+      else if (!isOurOwn(path)) this.warnOfStray(path, nearest(name, names));
+    }
+    for (const path of this.contents.others) {
+      const name = /^(\w+)\.(jsonl?|ndjson)\.txt$/i.exec(basename(path))?.[1];
+      if (name && byName.has(name.toLowerCase())) this.warnOfStray(path, `${name}.jsonl`);
+    }
+    for (const [name, resource] of byName) {
+      const files = filesByName.get(name);
+      if (files) this.endpoints.push({ resource, files, stamp: stampOf(files) });
+    }
+  }
+
+  of(resource: Resource): EndpointData | undefined {
+    return this.endpoints.find((data) => data.resource === resource);
+  }
+
+  /** Having nothing to work on is an error: it is nearly always a wrong path or a failed export. */
+  pick(isSelected: (resource: Resource) => boolean): EndpointData[] {
+    const picked = this.endpoints.filter((data) => isSelected(data.resource));
+    if (picked.length > 0) return picked;
+    const folder = this.workspace.config.data_dir;
+    if (this.endpoints.length > 0) {
+      const names = this.endpoints.slice(0, 5).map((data) => data.resource.name);
+      throw new SetupError(`The data folder ${folder} has no files for the selected endpoints.`, {
+        hint: `Check -s and -e. It has files for ${names.join(', ')}${this.endpoints.length > 5 ? ' and more' : ''}.`,
+      });
+    }
+    const hasTables = this.contents.others.some((file) => /\.(csv|tsv|xlsx?)$/i.test(file));
+    throw new SetupError(`The data folder ${folder} has no data files.`, {
+      hint: `Check data_dir. Files are named after their endpoint, such as students.jsonl.${hasTables ? ' CSV and spreadsheets must be turned into JSONL first.' : ''}`,
+    });
+  }
+
+  private warnOfStray(path: string, suggestion: string | undefined): void {
+    const hint = suggestion ? ` Did you mean ${suggestion}?` : '';
+    this.workspace.monitor.warn(`${path} matches no endpoint of this API and is not read.${hint}`);
+  }
+}
+
+/** Streams an endpoint's records. Passes share ordinals, so the files must stay as they were. */
+export async function* readData(
+  { config, monitor }: Workspace,
+  { resource, files, stamp }: EndpointData,
+): AsyncGenerator<DataRecord[]> {
+  const { encoding, limits } = config;
+  const onLegacyEncoding = (file: string) =>
+    monitor.warn(
+      `${file} is not UTF-8 and was read as ${encoding}. If that is wrong, set \`encoding\`.`,
+    );
+  const ensureUnchanged = () => {
+    if (stampOf(files) === stamp) return;
+    throw new SetupError(
+      `The files for ${resource.name} changed during the run: ${files.join(', ')}.`,
+      {
+        hint: 'Let the export finish, then run again.',
+      },
+    );
+  };
+  ensureUnchanged();
+  for await (const records of readRecords(files, { encoding, limits, onLegacyEncoding })) {
+    monitor.throwIfStopped();
+    yield records;
+  }
+  ensureUnchanged();
+}
+
+const PROJECT_FILES = /^(package(-lock)?|[tj]sconfig.*|biome|composer|.*\.schema)\.json$/i;
+/** How results files and snapshots begin. */
+const OUR_FILES = /^\{\s*"(started_at|lightbeam_snapshot)"/;
+
+function isOurOwn(path: string): boolean {
+  if (PROJECT_FILES.test(basename(path))) return true;
+  try {
+    const file = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    try {
+      const head = Buffer.alloc(64);
+      return OUR_FILES.test(head.toString('utf8', 0, readSync(file, head)));
+    } finally {
+      closeSync(file);
+    }
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,52 @@
+import { InterruptedError, LightbeamError } from '../errors.js';
+import type { RunResult } from '../findings/result.js';
+import { Ledger, type RunOutcome } from '../state/ledger.js';
+import type { Connection } from './connect.js';
+
+/** Does the work and gives its result. If an error stops it, the error carries the result so far. */
+export async function withPartialResult(
+  result: () => RunResult,
+  work: () => Promise<unknown>,
+): Promise<RunResult> {
+  try {
+    await work();
+    return result();
+  } catch (error) {
+    if (error instanceof LightbeamError) error.partial = result();
+    throw error;
+  }
+}
+
+/** Opens the ledger for a run, if there is a state folder, and notes how the run ends. */
+export async function withLedger(
+  { config, identity, monitor }: Connection,
+  result: () => RunResult,
+  work: (ledger: Ledger | undefined) => Promise<unknown>,
+): Promise<RunResult> {
+  if (!config.state_dir) {
+    monitor.warn('state_dir is not set, so nothing is remembered and every run sends everything.');
+    return withPartialResult(result, () => work(undefined));
+  }
+
+  const ledger = new Ledger(config.state_dir, identity, config.data_dir);
+  const { operation, dryRun } = result();
+  return withPartialResult(result, async () => {
+    let error: unknown;
+    try {
+      if (!dryRun) ledger.beginRun(operation);
+      await work(ledger);
+    } catch (thrown) {
+      error = thrown;
+      throw thrown;
+    } finally {
+      const ended = result();
+      ledger.close(dryRun ? undefined : { outcome: outcomeOf(ended, error), ...ended.totals });
+    }
+  });
+}
+
+function outcomeOf({ totals, refusal }: RunResult, error: unknown): RunOutcome {
+  if (error) return error instanceof InterruptedError ? 'interrupted' : 'error';
+  if (totals.failed > 0) return 'failed';
+  return refusal ? 'refused' : 'succeeded';
+}

@@ -1,0 +1,56 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { SetupError } from '../errors.js';
+import type { Resource } from '../model/types.js';
+import { listDataFolder } from '../records/folder.js';
+import { OutputFile } from '../records/output-file.js';
+import { plural } from '../text/words.js';
+import type { DataFolder } from './data.js';
+import type { Monitor } from './monitor.js';
+
+/** Collects failed records, as they were written, into a data folder of their own. */
+export class Rejects {
+  private readonly files = new Map<Resource, OutputFile>();
+  private count = 0;
+
+  constructor(
+    private readonly folder: string,
+    data: DataFolder,
+    private readonly monitor: Monitor,
+  ) {
+    const folders = data.endpoints.flatMap(({ files }) =>
+      files.map((file) => realpathSync(dirname(file))),
+    );
+    if (existsSync(folder) && folders.includes(realpathSync(folder))) {
+      throw new SetupError(`The rejects folder ${folder} holds this run's data files.`, {
+        hint: 'Name another folder, so that they are not overwritten.',
+      });
+    }
+  }
+
+  add(resource: Resource, text: string): void {
+    if (text === '') return;
+    const file =
+      this.files.get(resource) ?? new OutputFile(join(this.folder, `${resource.name}.jsonl`));
+    this.files.set(resource, file);
+    file.write(`${text}\n`);
+    this.count++;
+  }
+
+  finish(): void {
+    const written = [...this.files.values()];
+    for (const file of written) file.finish();
+    if (this.count > 0) {
+      this.monitor.notice(
+        'info',
+        `Wrote ${plural(this.count, 'failed record')} to ${this.folder}.`,
+      );
+    }
+    if (!existsSync(this.folder)) return;
+    // Someone may be correcting these, so they are pointed out and not removed.
+    for (const { path } of listDataFolder(this.folder, () => false).entries) {
+      if (!written.some((file) => file.path === path))
+        this.monitor.warn(`${path} is from an earlier run.`);
+    }
+  }
+}

@@ -1,0 +1,128 @@
+import { RemoteKeys, type Trouble } from '../api/remote-keys.js';
+import { parentsOf } from '../model/order.js';
+import type { Reference, Resource } from '../model/types.js';
+import type { Workspace } from '../run/connect.js';
+import type { DataFolder } from '../run/data.js';
+import { didYouMean } from '../text/nearest.js';
+import { matchesAny } from '../text/wildcard.js';
+import { DescriptorType } from './descriptor-type.js';
+import { DescriptorCheck } from './descriptors.js';
+import { LocalData } from './local-keys.js';
+import type { Checks } from './record-check.js';
+import { type Haystack, ReferenceSite } from './reference-site.js';
+import { type Reach, ReferenceCheck } from './references.js';
+import { SchemaCheck } from './schema/schema-check.js';
+import { type Sibling, UniquenessCheck } from './uniqueness.js';
+
+/** Puts together each endpoint's checks, and holds what they learn for the whole run. */
+export class CheckBuilder {
+  private readonly local: LocalData;
+  private readonly types = new Map<Resource, DescriptorType>();
+  private readonly remotes = new Map<Resource, RemoteKeys>();
+  private readonly reach: Reach;
+
+  /** `resources` are those to be validated, in order. */
+  constructor(
+    private readonly workspace: Workspace,
+    folder: DataFolder,
+    private readonly resources: Resource[],
+  ) {
+    this.local = new LocalData(workspace, folder);
+    const { remote } = workspace.config.validate.references;
+    this.reach = !remote ? 'files' : workspace.pager ? 'api' : 'snapshot';
+    this.warnOfUnknownSelectors();
+  }
+
+  async checksFor(resource: Resource): Promise<Checks> {
+    const { config, version } = this.workspace;
+    const uses = new Set(config.validate.methods);
+    // This comes first: a resource that refers to itself has its own keys read here.
+    const references = uses.has('references') ? await this.referenceCheck(resource) : undefined;
+    const keys = this.local.knownKeys(resource);
+    const isReferred =
+      uses.has('references') &&
+      this.resources.some((other) => parentsOf(other, 'all').includes(resource));
+    if (isReferred) this.local.keep(resource, keys);
+    return {
+      resource,
+      references,
+      schema: uses.has('schema') ? new SchemaCheck(resource, version) : undefined,
+      descriptors: uses.has('descriptors')
+        ? new DescriptorCheck(resource, (type) => this.typeOf(type))
+        : undefined,
+      uniqueness: uses.has('uniqueness')
+        ? new UniquenessCheck(resource, keys, await this.siblingsOf(resource))
+        : undefined,
+      keys: isReferred && !uses.has('uniqueness') ? keys : undefined,
+    };
+  }
+
+  /** Everything that kept the API from answering a look-up. */
+  troubles(): Trouble[] {
+    return [...this.types.values(), ...this.remotes.values()].flatMap(
+      ({ trouble }) => trouble ?? [],
+    );
+  }
+
+  private typeOf(resource: Resource): DescriptorType {
+    const type =
+      this.types.get(resource) ??
+      new DescriptorType(resource, this.local, this.workspace.descriptors);
+    this.types.set(resource, type);
+    return type;
+  }
+
+  private remoteOf(resource: Resource): RemoteKeys | undefined {
+    const { pager } = this.workspace;
+    if (!pager || this.reach !== 'api') return undefined;
+    const remote = this.remotes.get(resource) ?? new RemoteKeys(pager, resource);
+    this.remotes.set(resource, remote);
+    return remote;
+  }
+
+  /** The other kinds of organization. Of two that clash, only the later one is at fault. */
+  private async siblingsOf(resource: Resource): Promise<Sibling[]> {
+    const siblings: Sibling[] = [];
+    for (const sibling of resource.key.length === 1 ? resource.siblings : []) {
+      if (this.resources.indexOf(sibling) > this.resources.indexOf(resource)) continue;
+      const keys = await this.local.keysOf(sibling);
+      if (keys) siblings.push({ resource: sibling, keys });
+    }
+    return siblings;
+  }
+
+  private async referenceCheck(resource: Resource): Promise<ReferenceCheck> {
+    const { selector, behavior, max_successes } = this.workspace.config.validate.references;
+    const isListed = matchesAny(selector.map(withoutBrackets));
+    const sites: ReferenceSite[] = [];
+    for (const reference of resource.references) {
+      const isSelected = isListed(selectorOf(resource, reference)) === (behavior === 'include');
+      if (!isSelected || reference.targets.length === 0) continue;
+      const haystacks: Haystack[] = [];
+      for (const target of reference.targets) {
+        const local = (await this.local.keysOf(target.resource))?.index;
+        haystacks.push({ target, local, remote: this.remoteOf(target.resource) });
+      }
+      sites.push(new ReferenceSite(reference, haystacks, max_successes));
+    }
+    return new ReferenceCheck(sites, this.reach);
+  }
+
+  private warnOfUnknownSelectors(): void {
+    const { model, config, monitor } = this.workspace;
+    for (const selector of config.validate.references.selector) {
+      const known = [...model.resources.values()].flatMap((resource) =>
+        resource.references.map((reference) => selectorOf(resource, reference)),
+      );
+      if (known.some(matchesAny([withoutBrackets(selector)]))) continue;
+      const hint = didYouMean(selector, known) ?? '';
+      monitor.warn(`validate.references.selector ${selector} names no reference. ${hint}`.trim());
+    }
+  }
+}
+
+const withoutBrackets = (path: string) => path.replace(/\[[\d*]*\]/g, '');
+
+function selectorOf(resource: Resource, reference: Reference): string {
+  return withoutBrackets(`${resource.name}.${reference.path.text}`);
+}

@@ -1,0 +1,94 @@
+import { asTrouble, type Trouble } from '../api/remote-keys.js';
+import { descriptorKey, descriptorValue } from '../model/key.js';
+import type { Resource } from '../model/types.js';
+import type { DescriptorLists } from '../run/descriptor-lists.js';
+import { nearest } from '../text/nearest.js';
+import type { LocalData } from './local-keys.js';
+
+const MOST_REMEMBERED = 2000;
+const MOST_LISTED = 4;
+
+/** The values of one descriptor type, loaded only as far as the data makes necessary. */
+export class DescriptorType {
+  trouble: Trouble | undefined;
+  /** By lower case, since every server matches descriptors that way. */
+  private readonly values = new Map<string, string>();
+  private readonly accepted = new Set<string>();
+  private lastAccepted: string | undefined;
+  private readonly wanted = new Set<string>();
+  private readonly hints = new Map<string, string>();
+  /** The places still to look, in order. A cached list is never the last word. */
+  private readonly sources: (() => Promise<void> | void)[];
+
+  constructor(
+    readonly resource: Resource,
+    local: LocalData,
+    lists: DescriptorLists,
+  ) {
+    const add = (value: string) => this.values.set(value.toLowerCase(), value);
+    this.sources = [
+      () => local.forEachKey(resource, (key) => add(descriptorValue(key))),
+      () => lists.cached(resource)?.forEach(add),
+      async () => (await lists.fresh(resource)).forEach(add),
+    ];
+  }
+
+  has(value: string): boolean {
+    if (value === this.lastAccepted) return true;
+    if (!this.accepted.has(value)) {
+      if (!this.values.has(value.toLowerCase())) return false;
+      if (this.accepted.size < MOST_REMEMBERED) this.accepted.add(value);
+    }
+    this.lastAccepted = value;
+    return true;
+  }
+
+  /** Notes a value to look for. False if there is nowhere left to look. */
+  want(value: string): boolean {
+    if (this.sources.length > 0) this.wanted.add(value);
+    return this.sources.length > 0;
+  }
+
+  async settle(): Promise<void> {
+    try {
+      while (this.sources.length > 0 && [...this.wanted].some((value) => !this.has(value))) {
+        await this.sources.shift()?.();
+      }
+    } catch (error) {
+      this.trouble = asTrouble(error);
+    }
+    this.wanted.clear();
+  }
+
+  hintFor(value: string): string {
+    const general = `Use a value that the API has, or add it to ${this.resource.name}.jsonl.`;
+    if (!this.hints.has(value) && this.hints.size < MOST_REMEMBERED) {
+      const match = this.nearestTo(value);
+      const all = [...this.values.values()];
+      const listed =
+        all.length > 0
+          ? ` It has ${all.slice(0, MOST_LISTED).join(', ')}${all.length > MOST_LISTED ? ' and more' : ''}.`
+          : '';
+      this.hints.set(value, match ? `Did you mean ${match}?` : general + listed);
+    }
+    return this.hints.get(value) ?? general;
+  }
+
+  /** Compares code values alone: the long namespace that all share would hide the differences. */
+  private nearestTo(value: string): string | undefined {
+    const [code = '', namespace] = descriptorKey(value.replace(/%23/g, '#').toLowerCase()).map(
+      String,
+    );
+    const typed = code.replaceAll('%20', ' ').trim();
+    const byCode = new Map<string, string>();
+    for (const [folded, spelt] of this.values) {
+      const [known = '', knownNamespace] = descriptorKey(folded).map(String);
+      if (!byCode.has(known) || knownNamespace === namespace) byCode.set(known, spelt);
+    }
+    const codes = [...byCode.keys()];
+    const match = byCode.has(typed)
+      ? typed
+      : (nearest(typed, codes) ?? codes.find((known) => typed !== '' && known.startsWith(typed)));
+    return match === undefined ? undefined : byCode.get(match);
+  }
+}

@@ -1,0 +1,69 @@
+import type { Problem } from '../findings/finding.js';
+import { type Json, type JsonObject, show } from '../json/value.js';
+import type { Path } from '../model/path.js';
+import type { Resource } from '../model/types.js';
+import type { DescriptorType } from './descriptor-type.js';
+import { hasErrorAt } from './problems.js';
+
+/** Each descriptor value must belong to its property's own type. */
+export class DescriptorCheck {
+  private readonly uses: { path: Path; type: DescriptorType }[];
+  private isSettled = true;
+
+  constructor(resource: Resource, typeOf: (type: Resource) => DescriptorType) {
+    this.uses = resource.descriptors.map((use) => ({ path: use.path, type: typeOf(use.resource) }));
+  }
+
+  /** False if a list must be loaded first. */
+  check(record: JsonObject, problems: Problem[]): boolean {
+    this.isSettled = true;
+    for (const { path, type } of this.uses) {
+      if (path.repeats) {
+        path.visit(record, (value, at) => this.judge(type, value, at, problems));
+        continue;
+      }
+      const value = path.read(record);
+      if (value === undefined || (typeof value === 'string' && type.has(value))) continue;
+      this.judge(type, value, `$.${path.text}`, problems);
+    }
+    return this.isSettled;
+  }
+
+  async settle(): Promise<void> {
+    const types = new Set(this.uses.map(({ type }) => type));
+    await Promise.all([...types].map((type) => type.settle()));
+  }
+
+  private judge(type: DescriptorType, found: Json, path: string, problems: Problem[]): void {
+    if (typeof found === 'object' || found === '') return;
+    const text = String(found);
+    if (type.has(text) || hasErrorAt(problems, path)) return;
+    if (type.want(text)) {
+      this.isSettled = false;
+      return;
+    }
+    const value = show(found);
+    const { name } = type.resource;
+    problems.push(
+      type.trouble
+        ? {
+            rule: 'descriptor-unchecked',
+            severity: 'warning',
+            summary: `Could not check the value against the API's ${name}`,
+            message: `Could not check ${value} against the API's ${name} (${type.trouble.message})`,
+            path,
+            value,
+            hint: 'It may be valid or not. Ask for read access, or validate again when the API is back.',
+          }
+        : {
+            rule: 'unknown-descriptor',
+            severity: 'error',
+            summary: `The value is not one of the ${name}`,
+            message: `${value} is not one of the ${name}`,
+            path,
+            value,
+            hint: type.hintFor(text),
+          },
+    );
+  }
+}

@@ -1,0 +1,87 @@
+import type { Location } from '../findings/finding.js';
+import { KeyIndex } from '../keys/key-index.js';
+import { type Key, readKey } from '../model/key.js';
+import type { Resource } from '../model/types.js';
+import type { DataRecord } from '../records/record.js';
+import type { Workspace } from '../run/connect.js';
+import { type DataFolder, readData } from '../run/data.js';
+
+const ORDINAL = 0;
+const LINE = 1;
+
+/** The keys in one endpoint's files, each with the record that first had it. */
+export class LocalKeys {
+  readonly index: KeyIndex;
+  /** The first entry of each file. */
+  private readonly files: { entry: number; file: string }[] = [];
+  private lastFile: string | undefined;
+
+  constructor(resource: Resource) {
+    this.index = new KeyIndex(resource.key, 2);
+  }
+
+  /** Adding the same record again changes nothing. */
+  add(key: Key, { file, line, ordinal }: DataRecord): number {
+    const next = this.index.size;
+    const entry = this.index.add(key);
+    if (entry < next) return entry;
+    this.index.setNote(entry, ORDINAL, ordinal);
+    this.index.setNote(entry, LINE, line);
+    if (file !== this.lastFile) this.files.push({ entry, file });
+    this.lastFile = file;
+    return entry;
+  }
+
+  ordinalOf(entry: number): number {
+    return this.index.note(entry, ORDINAL);
+  }
+
+  locationOf(entry: number): Location {
+    const file = this.files.findLast((start) => start.entry <= entry)?.file ?? '';
+    return { file, line: this.index.note(entry, LINE) };
+  }
+}
+
+/** The keys of the whole data folder, read as they are needed. */
+export class LocalData {
+  private readonly complete = new Map<Resource, LocalKeys>();
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly folder: DataFolder,
+  ) {}
+
+  /** Undefined if the resource has no files. They count whether or not they are selected. */
+  async keysOf(resource: Resource): Promise<LocalKeys | undefined> {
+    const data = this.folder.of(resource);
+    if (!data || this.complete.has(resource)) return this.complete.get(resource);
+    const keys = new LocalKeys(resource);
+    await this.forEachKey(resource, (key, record) => keys.add(key, record));
+    this.complete.set(resource, keys);
+    return keys;
+  }
+
+  async forEachKey(
+    resource: Resource,
+    take: (key: Key, record: DataRecord) => void,
+  ): Promise<void> {
+    const data = this.folder.of(resource);
+    if (!data) return;
+    for await (const records of readData(this.workspace, data)) {
+      for (const record of records) {
+        const key = record.value && readKey(resource, record.value);
+        if (key) take(key, record);
+      }
+    }
+  }
+
+  /** The keys read so far, or an empty set for validation to fill. */
+  knownKeys(resource: Resource): LocalKeys {
+    return this.complete.get(resource) ?? new LocalKeys(resource);
+  }
+
+  /** Saves a second reading of files that have just been validated. */
+  keep(resource: Resource, keys: LocalKeys): void {
+    this.complete.set(resource, keys);
+  }
+}

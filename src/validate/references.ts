@@ -1,0 +1,111 @@
+import type { Problem } from '../findings/finding.js';
+import { isObject, type Json, type JsonObject } from '../json/value.js';
+import { describeKey } from '../model/key.js';
+import type { Reference } from '../model/types.js';
+import { type Fault, fault, hasErrorAt } from './problems.js';
+import type { ReferenceSite, Verdict } from './reference-site.js';
+
+/** `files` is `remote: false`. `snapshot` cannot ask, and so cannot call anything missing. */
+export type Reach = 'api' | 'files' | 'snapshot';
+
+/** Each reference must point at a record in the data files or in the API. */
+export class ReferenceCheck {
+  private isSettled = true;
+
+  constructor(
+    private readonly sites: ReferenceSite[],
+    private readonly reach: Reach,
+  ) {}
+
+  /** False if the API must be asked first. */
+  check(record: JsonObject, problems: Problem[]): boolean {
+    this.isSettled = true;
+    for (const site of this.sites) {
+      const { path } = site.reference;
+      if (path.repeats) path.visit(record, (value, at) => this.judge(site, value, at, problems));
+      else this.judge(site, path.read(record), site.at, problems);
+    }
+    return this.isSettled;
+  }
+
+  async settle(missesAllowed: number, concurrency: number): Promise<void> {
+    let left = missesAllowed;
+    for (const site of this.sites) left -= await site.settle(left, concurrency);
+  }
+
+  private judge(
+    site: ReferenceSite,
+    found: Json | undefined,
+    path: string,
+    problems: Problem[],
+  ): void {
+    if (!isObject(found)) return;
+    const verdict = site.verdictOn(found);
+    if (verdict === 'found' || hasErrorAt(problems, path)) return;
+    if (verdict === 'open') {
+      site.ask(found);
+      this.isSettled = false;
+      return;
+    }
+    const { rule, severity, summary, hint } = this.faultFor(site, found, verdict);
+    const names = [...site.reference.shape.properties.keys()];
+    const value = describeKey(
+      names,
+      names.map((name) => found[name] ?? null),
+    );
+    // Unchecked references share one message, so that they are counted and not listed.
+    const reason = verdict instanceof Error ? ` (${verdict.message})` : '';
+    const message = rule === 'reference-unchecked' ? summary + reason : `${summary}: ${value}`;
+    problems.push({ rule, severity, summary, message, path, value, hint });
+  }
+
+  private faultFor(site: ReferenceSite, found: JsonObject, verdict: Verdict): Fault {
+    const { noun } = site.reference;
+    const unchecked = (why: string, hint: string) =>
+      fault('reference-unchecked', 'warning', `Could not check the ${noun}: ${why}`, hint);
+    if (verdict === 'not-asked') {
+      return unchecked(
+        'left unchecked after max_successes hits',
+        'Remove validate.references.max_successes to check them all.',
+      );
+    }
+    if (verdict !== 'missing') {
+      return unchecked(
+        'the API did not tell',
+        'It may be there or not. Ask for read access, or validate again when the API is back.',
+      );
+    }
+    if (site.matchesIgnoringCase(found)) {
+      const hint =
+        'Match its letter case. An API on PostgreSQL refuses this, and one on SQL Server does not.';
+      return fault(
+        'reference-case',
+        'warning',
+        `The ${noun} exists only in another letter case`,
+        hint,
+      );
+    }
+    if (this.reach === 'snapshot') {
+      return unchecked(
+        'it is not in the data files, so it stays unchecked offline',
+        'Validate against the API, or add its file.',
+      );
+    }
+    const places = this.reach === 'api' ? 'the data files or the API' : 'the data files';
+    return fault(
+      'missing-reference',
+      'error',
+      `No such ${noun} exists in ${places}`,
+      this.hintFor(site.reference),
+    );
+  }
+
+  private hintFor({ targets, noun }: Reference): string {
+    const resource = targets[0]?.resource;
+    const file = targets.length === 1 ? ` to ${resource?.name}.jsonl` : '';
+    const advice = `Correct the reference, or add the ${noun}${file}.`;
+    if (this.reach === 'files') return `${advice} The API was not asked (remote: false).`;
+    if (!resource?.isPerson) return advice;
+    return `${advice} They may also exist but be invisible to these credentials, until associated with one of its organizations.`;
+  }
+}

@@ -1,0 +1,134 @@
+import type { Problem } from '../../findings/finding.js';
+import { isAbsent, type Json, type JsonObject } from '../../json/value.js';
+import { isServerAdded } from '../../model/exceptions.js';
+import type { ServerVersion } from '../../model/server.js';
+import { propertyIgnoringCase } from '../../model/shapes.js';
+import type { ObjectShape, Property } from '../../model/types.js';
+import { nearest } from '../../text/nearest.js';
+import { shorten } from '../../text/words.js';
+import { errorIf, type Fault, fault, problemAt } from '../problems.js';
+import { isQuantity } from './numbers.js';
+
+const MOST_REMEMBERED = 1000;
+
+/** Judges which properties an object has: the ones that it should not, and the ones that it lacks. */
+export class PropertyCheck {
+  private readonly suggestions = new Map<string, string | undefined>();
+
+  constructor(
+    private readonly shape: ObjectShape,
+    private readonly place: 'root' | 'reference' | 'other',
+    private readonly version: ServerVersion,
+  ) {}
+
+  problemsOf(object: JsonObject, path: string, isOptional: boolean): Problem[] {
+    const { shape, version } = this;
+    const problems: Problem[] = [];
+    const missing = new Map<string, Property>();
+    for (const property of shape.properties.values()) {
+      if (property.required && isAbsent(object[property.name]))
+        missing.set(property.name, property);
+    }
+
+    for (const name of Object.keys(object)) {
+      if (shape.properties.has(name)) continue;
+      const at = `${path}.${shorten(name, 80)}`;
+      if (name === 'id' && this.place === 'root') {
+        if (object.id !== null || !version.isOds)
+          problems.push(problemAt(at, ID_IN_BODY, object.id));
+      } else if (!isServerAdded(name, this.place)) {
+        problems.push(this.stranger(name, object, path, missing));
+      }
+    }
+
+    if (missing.size > 0 && shape.isReference)
+      return [...problems, this.partial(missing, path, isOptional)];
+    for (const property of missing.values()) {
+      problems.push(
+        problemAt(`${path}.${property.name}`, this.lacking(property, object[property.name])),
+      );
+    }
+    return problems;
+  }
+
+  /** A stranger that explains a missing property is reported once, for both. */
+  private stranger(
+    name: string,
+    object: JsonObject,
+    path: string,
+    missing: Map<string, Property>,
+  ): Problem {
+    const shown = shorten(name, 80);
+    const proper = propertyIgnoringCase(this.shape, name)?.name;
+    if (proper) {
+      if (!isAbsent(object[name])) missing.delete(proper);
+      const summary = `${shown} is in the wrong letter case, which API 8 does not read`;
+      return problemAt(
+        `${path}.${shown}`,
+        fault('property-case', errorIf(!this.version.isOds), summary, `Write ${proper}.`),
+      );
+    }
+    const meant = this.suggestionFor(name);
+    if (meant && missing.delete(meant)) {
+      const hint = `The record has ${shown}. Did you mean ${meant}?`;
+      return problemAt(
+        `${path}.${meant}`,
+        fault('required', 'error', `${meant} is required but missing`, hint),
+      );
+    }
+    const hint = meant
+      ? `Did you mean ${meant}?`
+      : 'Remove it, or check that it belongs at this level.';
+    // Names can be data, and endless. Past a point they share one cause.
+    const at = this.suggestions.has(name) ? `${path}.${shown}` : path;
+    const problem = problemAt(
+      at,
+      fault(
+        'unknown-property',
+        'warning',
+        'The API silently drops a property that it does not know',
+        hint,
+      ),
+    );
+    return { ...problem, message: `${shown} is not a property here, so the API silently drops it` };
+  }
+
+  private suggestionFor(name: string): string | undefined {
+    if (!this.suggestions.has(name) && this.suggestions.size < MOST_REMEMBERED) {
+      const names = [...this.shape.properties.keys()];
+      const longer = () => names.find((known) => name.length > 3 && known.startsWith(name));
+      this.suggestions.set(name, nearest(name, names) ?? longer());
+    }
+    return this.suggestions.get(name);
+  }
+
+  private partial(missing: Map<string, Property>, path: string, isOptional: boolean): Problem {
+    const summary = `The reference lacks ${[...missing.keys()].join(', ')}`;
+    const hint = `Give all of its fields${isOptional ? ', or leave it out' : ''}.`;
+    const severity = errorIf(!isOptional || this.version.atLeast(7, 1));
+    return problemAt(path, fault('partial-reference', severity, summary, hint));
+  }
+
+  private lacking({ name, shape }: Property, value: Json | undefined): Fault {
+    const hasDefault =
+      shape.kind === 'scalar' &&
+      !shape.identity &&
+      (shape.type === 'boolean' || isQuantity({ name, scalar: shape }));
+    const summary = `${name} is required but ${value === null ? 'null' : 'missing'}`;
+    return hasDefault && !this.version.atLeast(7)
+      ? fault(
+          'required',
+          'warning',
+          summary,
+          'Give it a value. This version probably stores false or 0.',
+        )
+      : fault('required', 'error', summary, 'Give it a value.');
+  }
+}
+
+const ID_IN_BODY = fault(
+  'id-in-body',
+  'error',
+  'A posted record must not have an id',
+  'Remove it. `lightbeam fetch --portable` writes records without one.',
+);

@@ -1,0 +1,86 @@
+import { isObject, type Json } from '../../json/value.js';
+import { errorIf, type Fault, fault } from '../problems.js';
+import { judgeDate, judgeDateTime, judgeTime } from './dates.js';
+import { judgeBoolean, judgeNumber, scaleOf, wrongType } from './numbers.js';
+import type { Slot } from './slot.js';
+import { judgeText } from './text.js';
+
+const JUDGES = {
+  string: judgeText,
+  integer: judgeNumber,
+  number: judgeNumber,
+  boolean: judgeBoolean,
+  date: judgeDate,
+  'date-time': judgeDateTime,
+  time: judgeTime,
+};
+
+const MOST_REMEMBERED = 10_000;
+const INT32_MAX = 2 ** 31 - 1;
+
+/** Checks the values of one property. */
+export class ScalarCheck {
+  private readonly type: Slot['scalar']['type'];
+  /** Bounds on the value of a number, or on the length of a string. */
+  private readonly least: number;
+  private readonly most: number;
+  private readonly takesFractions: boolean;
+  /** Dates and times that have passed. A file has few different ones. */
+  private readonly passed = new Set<Json>();
+
+  constructor(private readonly slot: Slot) {
+    const { type, minLength = 0, maxLength = Number.POSITIVE_INFINITY, bits } = slot.scalar;
+    const { minimum = Number.NEGATIVE_INFINITY, maximum = Number.POSITIVE_INFINITY } = slot.scalar;
+    const widest = type === 'integer' && bits === 32 ? INT32_MAX : Number.MAX_SAFE_INTEGER;
+    this.type = type;
+    this.least = type === 'string' ? Math.max(1, minLength) : Math.max(minimum, -widest);
+    this.most = type === 'string' ? maxLength : Math.min(maximum, widest);
+    this.takesFractions = type === 'number' && scaleOf(slot.scalar) === undefined;
+  }
+
+  /** A quick test that nearly every value passes. What it passes, `judge` would pass too. */
+  isPlainlyFine(value: Json, mayHoldMarkup: boolean): boolean {
+    const { type } = this;
+    if (typeof value === 'string') {
+      if (type !== 'string') return this.passed.has(value);
+      const fits = value.length >= this.least && value.length <= this.most;
+      return (
+        fits &&
+        !mayHoldMarkup &&
+        isVisible(value.charCodeAt(0)) &&
+        isVisible(value.charCodeAt(value.length - 1))
+      );
+    }
+    if (typeof value !== 'number') return typeof value === 'boolean' && type === 'boolean';
+    const fits = value >= this.least && value <= this.most && value !== 0;
+    return (
+      fits &&
+      (this.takesFractions ||
+        ((type === 'integer' || type === 'number') && Number.isInteger(value)))
+    );
+  }
+
+  judge(value: Exclude<Json, null>): Fault[] {
+    if (value === '') return [empty(this.slot)];
+    if (isObject(value) || Array.isArray(value)) return [wrongType(this.slot)];
+    const faults = JUDGES[this.type](this.slot, value);
+    if (faults.length === 0 && this.type !== 'string' && this.passed.size < MOST_REMEMBERED) {
+      this.passed.add(value);
+    }
+    return faults;
+  }
+}
+
+const isVisible = (code: number) => code > 0x20 && code < 0x7f;
+
+function empty({ name, scalar, required, version }: Slot): Fault {
+  if (required)
+    return fault('required', 'error', `${name} is required but empty`, 'Give it a value.');
+  const isRefused = scalar.type !== 'string' && !version.isOds;
+  return fault(
+    'empty-string',
+    errorIf(isRefused),
+    `${name} is an empty string`,
+    'Leave the property out.',
+  );
+}

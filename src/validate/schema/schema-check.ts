@@ -1,0 +1,149 @@
+import type { Problem } from '../../findings/finding.js';
+import { isObject, type Json, type JsonObject } from '../../json/value.js';
+import { recase } from '../../model/meaning.js';
+import type { ServerVersion } from '../../model/server.js';
+import type { ObjectShape, Property, Resource, Shape } from '../../model/types.js';
+import { fault, problemAt } from '../problems.js';
+import { PropertyCheck } from './properties.js';
+import { mayRepeatNames, repeatedNames } from './repeats.js';
+import { ScalarCheck } from './scalar.js';
+
+/** The checks for one property. At most one of the three is set. */
+interface Member {
+  name: string;
+  required: boolean;
+  scalar: ScalarCheck | undefined;
+  object: ObjectCheck | undefined;
+  item: Member | undefined;
+}
+
+interface ObjectCheck {
+  members: Map<string, Member>;
+  requiredCount: number;
+  properties: PropertyCheck;
+}
+
+/** Judges a record's structure and values as the server's own validation would. */
+export class SchemaCheck {
+  private readonly root: ObjectCheck;
+  // These three describe the record being walked.
+  private problems: Problem[] = [];
+  private membersSeen = 0;
+  private mayHoldMarkup = false;
+
+  constructor(
+    private readonly resource: Resource,
+    private readonly version: ServerVersion,
+  ) {
+    this.root = this.compileObject(resource.shape, true);
+  }
+
+  /** Adds to `problems`, and returns the record with its names as the server would read them. */
+  check(record: JsonObject, text: string, problems: Problem[]): JsonObject {
+    this.mayHoldMarkup = text.includes('<') || text.includes('&') || text.includes('\\u');
+    const start = problems.length;
+    this.walk(record, problems);
+    const hasRepeats = mayRepeatNames(text, this.membersSeen);
+    const read = problems.length > start ? this.recheckRecased(record, problems) : record;
+    if (hasRepeats) problems.push(...repeatedNames(text, this.version));
+    return read;
+  }
+
+  /** What stands under a name in the wrong case has not been looked at yet. */
+  private recheckRecased(record: JsonObject, problems: Problem[]): JsonObject {
+    const miscased = problems.filter(({ rule }) => rule === 'property-case');
+    if (miscased.length === 0) return record;
+    const recased = recase(this.resource.shape, record);
+    problems.splice(0, problems.length, ...miscased);
+    this.walk(recased, problems);
+    return recased;
+  }
+
+  private walk(record: JsonObject, problems: Problem[]): void {
+    this.problems = problems;
+    this.membersSeen = 0;
+    this.checkObject(this.root, record, '$', false);
+  }
+
+  private checkObject(
+    check: ObjectCheck,
+    object: JsonObject,
+    path: string,
+    isOptional: boolean,
+  ): void {
+    let requiredSeen = 0;
+    let hasStranger = false;
+    for (const name in object) {
+      const value = object[name];
+      const member = check.members.get(name);
+      this.membersSeen++;
+      if (!member) hasStranger = true;
+      else if (value !== null && value !== undefined) {
+        if (member.required) requiredSeen++;
+        if (member.scalar?.isPlainlyFine(value, this.mayHoldMarkup)) continue;
+        this.checkValue(member, value, `${path}.${name}`);
+      }
+    }
+    if (hasStranger || requiredSeen < check.requiredCount) {
+      for (const problem of check.properties.problemsOf(object, path, isOptional))
+        this.problems.push(problem);
+    }
+  }
+
+  private checkValue(member: Member, value: Json, path: string): void {
+    if (member.object) {
+      if (isObject(value)) this.checkObject(member.object, value, path, !member.required);
+      else this.wrongType(member, 'an object, in { }', value, path);
+    } else if (member.item) {
+      if (Array.isArray(value)) this.checkList(member, member.item, value, path);
+      else this.wrongType(member, 'a list, in [ ]', value, path);
+    } else if (member.scalar && value !== null) {
+      for (const found of member.scalar.judge(value))
+        this.problems.push(problemAt(path, found, value));
+    }
+  }
+
+  private checkList({ name, required }: Member, item: Member, list: Json[], path: string): void {
+    if (list.length === 0 && required) {
+      const empty = fault(
+        'empty-list',
+        'error',
+        `${name} is required but has no items`,
+        'Add at least one.',
+      );
+      this.problems.push(problemAt(path, empty));
+    }
+    for (const [index, value] of list.entries()) this.checkValue(item, value, `${path}[${index}]`);
+  }
+
+  private wrongType({ name }: Member, expected: string, value: Json, path: string): void {
+    const hint = 'Compare the record with the template that `lightbeam create` writes.';
+    this.problems.push(
+      problemAt(path, fault('wrong-type', 'error', `${name} must be ${expected}`, hint), value),
+    );
+  }
+
+  private compileObject(shape: ObjectShape, isRoot = false): ObjectCheck {
+    const properties = [...shape.properties.values()];
+    const place = isRoot ? 'root' : shape.isReference ? 'reference' : 'other';
+    return {
+      members: new Map(properties.map((property) => [property.name, this.compile(property)])),
+      requiredCount: properties.filter(({ required }) => required).length,
+      properties: new PropertyCheck(shape, place, this.version),
+    };
+  }
+
+  private compile({ name, required, shape }: Property): Member {
+    const { version, resource } = this;
+    const slot = { name, required, version, inDescriptor: resource.isDescriptor };
+    const itemOf = (item: Shape) =>
+      this.compile({ name: `each of ${name}`, required: true, shape: item });
+    return {
+      name,
+      required,
+      scalar: shape.kind === 'scalar' ? new ScalarCheck({ ...slot, scalar: shape }) : undefined,
+      object: shape.kind === 'object' ? this.compileObject(shape) : undefined,
+      item: shape.kind === 'list' ? itemOf(shape.item) : undefined,
+    };
+  }
+}

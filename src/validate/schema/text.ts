@@ -1,0 +1,52 @@
+import type { Json } from '../../json/value.js';
+import { errorIf, type Fault, fault } from '../problems.js';
+import type { Slot } from './slot.js';
+
+/** ASP.NET's test for text that could be HTML. */
+const MARKUP = /<[a-z!/?]|&#/i;
+
+export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
+  const { name, scalar, version } = slot;
+  const text = String(value);
+  if (text.trim() === '' && slot.required) return [blank(slot)];
+
+  const faults: Fault[] = [];
+  if (typeof value !== 'string') {
+    const hint = 'Put it in quotes. Without them, leading zeros are lost.';
+    faults.push(fault('coerced-type', errorIf(!version.isOds), `${name} should be a string`, hint));
+  }
+  if (text !== text.trim() && (scalar.identity || name.endsWith('UniqueId'))) {
+    const isTrimmed = !version.isOds && slot.inDescriptor && name === 'codeValue';
+    const summary = `${name} is part of a key and starts or ends with a space`;
+    faults.push(fault('outer-whitespace', errorIf(!isTrimmed), summary, 'Trim it.'));
+  }
+  if (MARKUP.test(text)) {
+    const summary = `${name} holds text that the ODS refuses as possible HTML`;
+    const hint = 'Remove the markup, or put a space after "<" and between "&" and "#".';
+    faults.push(fault('markup', errorIf(version.isOds), summary, hint));
+  }
+  if (text.length > (scalar.maxLength ?? text.length)) {
+    faults.push(
+      fault(
+        'length',
+        'error',
+        `${name} is longer than ${scalar.maxLength} characters`,
+        'Shorten it.',
+      ),
+    );
+  } else if (text.length < (scalar.minLength ?? 0)) {
+    const summary = `${name} is shorter than ${scalar.minLength} characters`;
+    faults.push(fault('length', 'error', summary, 'Give the whole value.'));
+  }
+  return faults;
+}
+
+function blank({ name, scalar, version }: Slot): Fault {
+  const severity = errorIf(scalar.identity || version.atLeast(7, 3));
+  return fault(
+    'required',
+    severity,
+    `${name} is required but holds only spaces`,
+    'Give it a value.',
+  );
+}

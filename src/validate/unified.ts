@@ -1,0 +1,59 @@
+import type { Problem } from '../findings/finding.js';
+import { isAbsent, type Json, type JsonObject, show } from '../json/value.js';
+import { meaning } from '../model/meaning.js';
+import type { Field, Resource } from '../model/types.js';
+import { isWithin } from './problems.js';
+
+/** A field that the database stores once must be the same wherever a record gives it. */
+export function checkUnified(resource: Resource, record: JsonObject, problems: Problem[]): void {
+  for (const field of resource.unified) {
+    if (!plainlyAgrees(field, record)) compare(field, record, problems);
+  }
+}
+
+function plainlyAgrees({ paths }: Field, record: JsonObject): boolean {
+  let first: Json | undefined;
+  for (const path of paths) {
+    if (path.repeats) return false;
+    const value = path.read(record);
+    first ??= value;
+    if (!isAbsent(value) && value !== first) return false;
+  }
+  return true;
+}
+
+function compare({ name, paths, scalar }: Field, record: JsonObject, problems: Problem[]): void {
+  const places: { at: string; value: Json; means: string }[] = [];
+  for (const path of paths) {
+    path.visit(record, (value, at) => {
+      const isFaulty = problems.some(
+        (problem) => problem.severity === 'error' && problem.path === at,
+      );
+      if (!isFaulty) places.push({ at, value, means: meaning(scalar, value) });
+    });
+  }
+  const [first, ...others] = places;
+  if (!first) return;
+  for (const other of others.filter(({ means }) => means !== first.means)) {
+    const message = `${name} is ${show(other.value)} here but ${show(first.value)} at ${first.at}`;
+    // One wrong value often also points at nothing. That is the same fault, so it is told once.
+    const dangling = problems.find(
+      ({ rule, path }) =>
+        rule === 'missing-reference' && (isWithin(first.at, path) || isWithin(other.at, path)),
+    );
+    if (dangling) {
+      dangling.hint = `${first.at} and ${other.at} are unified and must match, but they differ.`;
+      continue;
+    }
+    const differsInCase = other.means.toLowerCase() === first.means.toLowerCase();
+    problems.push({
+      rule: 'unified-mismatch',
+      severity: differsInCase ? 'warning' : 'error',
+      summary: `${name} must be the same everywhere in the record`,
+      message,
+      path: other.at,
+      value: show(other.value),
+      hint: 'The API stores this field once, so the values must match.',
+    });
+  }
+}

@@ -1,0 +1,132 @@
+import { describeLocation, type Problem } from '../findings/finding.js';
+import { isObject, type Json, type JsonObject } from '../json/value.js';
+import { describeKey, type Key, keyNames, keyText, readFields, readKey } from '../model/key.js';
+import type { Collection, Resource } from '../model/types.js';
+import type { DataRecord } from '../records/record.js';
+import type { LocalKeys } from './local-keys.js';
+import { type Fault, fault } from './problems.js';
+
+const DUPLICATE = fault(
+  'duplicate-key',
+  'error',
+  'The natural key repeats an earlier record',
+  'The API keeps only the last. Merge the two, or correct a key.',
+);
+const CASE_TWIN = fault(
+  'key-case',
+  'warning',
+  'The key differs from an earlier one only in letter case',
+  'An API on SQL Server takes them for one, and on PostgreSQL for two.',
+);
+const SHARED_ID = fault(
+  'shared-id',
+  'error',
+  'Another kind of education organization has this id',
+  'Schools, districts and all other organizations share one set of ids.',
+);
+const DUPLICATE_ITEM = fault(
+  'duplicate-item',
+  'error',
+  'The item has the same key as an earlier one in its list',
+  'Merge the two, or remove one.',
+);
+
+export interface Sibling {
+  resource: Resource;
+  keys: LocalKeys;
+}
+
+export class UniquenessCheck {
+  private readonly names: string[];
+
+  constructor(
+    private readonly resource: Resource,
+    readonly keys: LocalKeys,
+    private readonly siblings: Sibling[],
+  ) {
+    this.names = keyNames(resource);
+  }
+
+  check(record: DataRecord, value: JsonObject, problems: Problem[]): void {
+    const key = readKey(this.resource, value);
+    const problem = key && this.checkKey(key, record);
+    if (problem) problems.push(problem);
+    checkCollections(this.resource, value, problems);
+  }
+
+  private checkKey(key: Key, record: DataRecord): Problem | undefined {
+    const { keys } = this;
+    const entry = keys.add(key, record);
+    if (keys.ordinalOf(entry) !== record.ordinal) {
+      return this.clash(DUPLICATE, key, `repeats ${earlier(keys, entry, record)}`);
+    }
+    for (const sibling of this.siblings) {
+      const rival = sibling.keys.index.find(key);
+      if (rival < 0) continue;
+      const place = earlier(sibling.keys, rival, record);
+      return this.clash(
+        SHARED_ID,
+        key,
+        `is also the id of one of the ${sibling.resource.name}, at ${place}`,
+      );
+    }
+    const twin = keys.index.hasCaseTwins ? keys.index.findIgnoringCase(key) : entry;
+    if (twin === entry) return undefined;
+    return this.clash(
+      CASE_TWIN,
+      key,
+      `differs only in letter case from ${earlier(keys, twin, record)}`,
+    );
+  }
+
+  private clash({ rule, severity, summary, hint }: Fault, key: Key, verdict: string): Problem {
+    const value = describeKey(this.names, key);
+    return { rule, severity, summary, hint, value, message: `The key ${value} ${verdict}` };
+  }
+}
+
+function earlier(keys: LocalKeys, entry: number, record: DataRecord): string {
+  const location = keys.locationOf(entry);
+  return location.file === record.file ? `line ${location.line}` : `${describeLocation(location)}`;
+}
+
+export function checkCollections(
+  resource: Resource,
+  record: JsonObject,
+  problems: Problem[],
+): void {
+  for (const collection of resource.collections) {
+    collection.path.visit(record, (list, at) => checkItems(collection, list, at, problems));
+  }
+}
+
+function checkItems(
+  { key: fields }: Collection,
+  list: Json,
+  path: string,
+  problems: Problem[],
+): void {
+  if (!Array.isArray(list) || list.length < 2) return;
+  const seen = new Map<string, { text: string; index: number }[]>();
+  for (const [index, item] of list.entries()) {
+    const key = isObject(item) ? readFields(fields, item) : undefined;
+    if (!key) continue;
+    const text = keyText(fields, key);
+    const alike = seen.get(text.toLowerCase()) ?? [];
+    const same = alike.find((other) => other.text === text);
+    const rival = same ?? alike[0];
+    if (!same) seen.set(text.toLowerCase(), [...alike, { text, index }]);
+    if (!rival) continue;
+    const value = describeKey(
+      fields.map(({ name }) => name),
+      key,
+    );
+    const message = `The item with ${value} ${same ? 'repeats' : 'differs only in letter case from'} ${path}[${rival.index}]`;
+    problems.push({
+      ...(same ? DUPLICATE_ITEM : CASE_TWIN),
+      message,
+      value,
+      path: `${path}[${index}]`,
+    });
+  }
+}

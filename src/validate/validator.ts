@@ -1,0 +1,161 @@
+import { ApiError } from '../errors.js';
+import type { Problem } from '../findings/finding.js';
+import type { EndpointResult } from '../findings/result.js';
+import type { Rule, Severity } from '../findings/rules.js';
+import type { Tally } from '../findings/tally.js';
+import { Marks } from '../keys/marks.js';
+import type { Resource } from '../model/types.js';
+import type { DataRecord } from '../records/record.js';
+import type { Workspace } from '../run/connect.js';
+import { type DataFolder, type EndpointData, readData } from '../run/data.js';
+import type { Rejects } from '../run/rejects.js';
+import { plural } from '../text/words.js';
+import { CheckBuilder } from './check-builder.js';
+import { type Checks, checkRecord } from './record-check.js';
+
+/** Look-ups wait for this much text to be read, so that they can be planned and made together. */
+const WINDOW_LENGTH = 8 * 1024 * 1024;
+
+export interface ValidatorOptions {
+  strict?: boolean | undefined;
+  rejects?: Rejects | undefined;
+}
+
+export interface Verdicts {
+  /** 1 for each record that failed. */
+  invalid: Map<Resource, Marks>;
+  /** False if `max_failures` cut the run short. */
+  isComplete: boolean;
+}
+
+interface Pass {
+  checks: Checks;
+  counts: EndpointResult;
+  invalid: Marks;
+  /** Records with an open question, and those with findings that must follow theirs in order. */
+  waiting: DataRecord[];
+}
+
+/** Streams each endpoint's records through its checks and into the tally. */
+export class Validator {
+  private readonly levels: Partial<Record<Rule, Severity | 'off'>>;
+  private failuresLeft: number;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly tally: Tally,
+    private readonly options: ValidatorOptions,
+  ) {
+    const { rules, references } = workspace.config.validate;
+    this.levels = rules;
+    this.failuresLeft = references.max_failures ?? Number.POSITIVE_INFINITY;
+  }
+
+  async run(folder: DataFolder, endpoints: EndpointData[]): Promise<Verdicts> {
+    const { config, monitor, pager } = this.workspace;
+    const builder = new CheckBuilder(
+      this.workspace,
+      folder,
+      endpoints.map(({ resource }) => resource),
+    );
+    if (config.validate.methods.includes('descriptors')) await pager?.client.signIn();
+
+    const invalid = new Map<Resource, Marks>();
+    monitor.begin('Validating');
+    for (const data of endpoints) {
+      if (this.failuresLeft <= 0) break;
+      invalid.set(data.resource, await this.validate(data, await builder.checksFor(data.resource)));
+    }
+
+    // An outage leaves records unchecked. That is reported in full, and must not pass for success.
+    for (const trouble of builder.troubles()) {
+      if (trouble instanceof ApiError) throw trouble;
+      if (!trouble.outcome.gaveUp) continue;
+      throw new ApiError(
+        `Some records could not be checked: the API was unavailable. ${trouble.message}`,
+        {
+          hint: 'Validate again when it is back.',
+        },
+      );
+    }
+    const isComplete = this.failuresLeft > 0;
+    if (!isComplete) {
+      const failures = plural(config.validate.references.max_failures ?? 0, 'failed record');
+      monitor.warn(
+        `Stopped after ${failures} (validate.references.max_failures). The rest was not checked.`,
+      );
+    }
+    return { invalid, isComplete };
+  }
+
+  private async validate(data: EndpointData, checks: Checks): Promise<Marks> {
+    const { name } = data.resource;
+    const pass: Pass = { checks, counts: this.tally.of(name), invalid: new Marks(), waiting: [] };
+    let window = 0;
+    try {
+      for await (const records of readData(this.workspace, data)) {
+        this.examine(pass, records);
+        this.workspace.monitor.advance(name, records.length);
+        if (pass.waiting.length > 0)
+          window += records.reduce((sum, { text }) => sum + text.length, 0);
+        if (window > WINDOW_LENGTH) {
+          await this.settle(pass);
+          window = 0;
+        }
+        if (this.failuresLeft <= 0) break;
+      }
+      await this.settle(pass);
+    } finally {
+      pass.counts.unfinished += pass.waiting.length;
+    }
+    return pass.invalid;
+  }
+
+  private examine(pass: Pass, records: DataRecord[]): void {
+    for (const record of records) {
+      const problems = this.failuresLeft > 0 ? checkRecord(pass.checks, record) : undefined;
+      if (problems?.length === 0) pass.counts.succeeded++;
+      else if (!problems || pass.waiting.length > 0) pass.waiting.push(record);
+      else this.conclude(pass, record, problems);
+    }
+  }
+
+  private async settle(pass: Pass): Promise<void> {
+    const { descriptors, references } = pass.checks;
+    while (pass.waiting.length > 0 && this.failuresLeft > 0) {
+      await descriptors?.settle();
+      await references?.settle(this.failuresLeft, this.workspace.config.connection.pool_size);
+      this.examine(pass, pass.waiting.splice(0));
+    }
+  }
+
+  private conclude(
+    { checks, counts, invalid }: Pass,
+    record: DataRecord,
+    problems: Problem[],
+  ): void {
+    let hasError = false;
+    let isUnchecked = false;
+    for (const problem of problems) {
+      // A line that cannot be read cannot be sent, whatever the settings say.
+      const level = record.problem ? 'error' : (this.levels[problem.rule] ?? problem.severity);
+      isUnchecked ||= problem.rule.endsWith('-unchecked');
+      if (level === 'off') continue;
+      const severity = this.options.strict ? 'error' : level;
+      hasError ||= severity === 'error';
+      this.tally.report(
+        counts.endpoint,
+        record,
+        severity === problem.severity ? problem : { ...problem, severity },
+      );
+    }
+    if (!hasError) {
+      counts[isUnchecked ? 'unchecked' : 'succeeded']++;
+      return;
+    }
+    counts.failed++;
+    this.failuresLeft--;
+    invalid.set(record.ordinal, 1);
+    this.options.rejects?.add(checks.resource, record.text);
+  }
+}
