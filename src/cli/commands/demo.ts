@@ -1,0 +1,78 @@
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, relative } from 'node:path';
+import { paint, wrap } from '../../report/text.js';
+import { startSandbox } from '../../sandbox/sandbox.js';
+import { type Arguments, parseArguments } from '../arguments.js';
+import { EXIT } from '../exit.js';
+import { packagePath } from '../package.js';
+import type { Terminal } from '../terminal.js';
+import { apiSection } from './sandbox.js';
+import { run as send } from './send.js';
+import { run as validate } from './validate.js';
+
+const STEPS = [
+  {
+    story:
+      'This copy of a small district has one fault of each kind. Validation finds them before anything is sent.',
+    command: 'validate --set data_dir faulty',
+    exitCode: EXIT.failed,
+  },
+  {
+    story: 'The clean copy passes, and is loaded in dependency order.',
+    command: 'validate+send',
+    exitCode: EXIT.ok,
+  },
+  {
+    story:
+      'Nothing has changed, so a second load skips every record. Airflow reads exit code 99 as "skipped".',
+    command: 'send',
+    exitCode: EXIT.nothingToDo,
+  },
+];
+
+export async function run(_: Arguments, terminal: Terminal): Promise<number> {
+  const home = process.cwd();
+  const folder = mkdtempSync(join(tmpdir(), 'lightbeam-demo-'));
+  const sandbox = await startSandbox();
+  try {
+    cpSync(packagePath('fixtures'), folder, { recursive: true });
+    const settings = `data_dir: clean\nstate_dir: state\nvalidate:\n  methods: "*"\n${apiSection(sandbox)}`;
+    writeFileSync(join(folder, 'lightbeam.yaml'), settings);
+    process.chdir(folder);
+    terminal.print(`A sandbox Ed-Fi API is running at ${sandbox.url}.\n`);
+    for (const [index, step] of STEPS.entries()) {
+      const exitCode = await show(`${index + 1}. ${step.story}`, step.command, terminal);
+      if (exitCode !== step.exitCode) return exitCode || EXIT.failed;
+    }
+  } finally {
+    process.chdir(home);
+    await sandbox.close();
+    rmSync(folder, { recursive: true, force: true });
+  }
+  terminal.print(nextSteps(relative(home, packagePath('fixtures/clean'))));
+  return EXIT.ok;
+}
+
+async function show(story: string, command: string, terminal: Terminal): Promise<number> {
+  const { style } = terminal;
+  terminal.print(
+    `\n${paint(style, 'bold', wrap(style, story, '', '   '))}\n\n$ lightbeam ${command}\n`,
+  );
+  const args = parseArguments(command.split(' '));
+  const exitCode = await (args.command?.name === 'validate' ? validate : send)(args, terminal);
+  terminal.print(paint(style, 'dim', `(exit code ${exitCode})\n`));
+  return exitCode;
+}
+
+function nextSteps(fixtures: string): string {
+  return `
+What to try next:
+
+  lightbeam sandbox                            # in another terminal
+  lightbeam init --url http://127.0.0.1:8765   # or your own API
+  export EDFI_CLIENT_ID=sandbox EDFI_CLIENT_SECRET=sandbox-secret
+  lightbeam validate+send --set data_dir ${fixtures}
+  lightbeam --help
+`;
+}

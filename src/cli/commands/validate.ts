@@ -1,0 +1,10 @@
+import { validate } from '../../operations/validate.js';
+import type { Arguments } from '../arguments.js';
+import { perform } from '../perform.js';
+import type { Terminal } from '../terminal.js';
+
+export function run(args: Arguments, terminal: Terminal): Promise<number> {
+  return perform(args, terminal, (config, options) =>
+    validate(config, { ...options, strict: args.has('strict'), rejects: args.text('rejects') }),
+  );
+}

@@ -1,0 +1,89 @@
+export interface Flag {
+  short?: string;
+  /** Other spellings, with their dashes. */
+  aliases?: string[];
+  /** The placeholder for its value. A flag without one is a switch. */
+  value?: string;
+  help: string;
+}
+
+export type Flags = Readonly<Record<string, Flag>>;
+
+/** Python lightbeam takes each of these with any command, and by any unambiguous prefix. */
+export const PYTHON_FLAGS = {
+  'config-file': {
+    short: 'c',
+    value: 'FILE',
+    help: 'The configuration. By default lightbeam.yaml or lightbeam.yml',
+  },
+  params: { short: 'p', value: 'JSON', help: 'Values for ${NAME}, ahead of the environment' },
+  set: { value: 'KEY VALUE...', help: 'Override settings, as in --set connection.pool_size 4' },
+  wipe: { short: 'w', help: "Drop the API's cached metadata first" },
+  selector: {
+    short: 's',
+    value: 'LIST',
+    help: 'Only these endpoints. Commas separate, and * matches anything',
+  },
+  exclude: { short: 'e', value: 'LIST', help: 'Not these endpoints' },
+  'results-file': { value: 'FILE', help: 'Write the results to this file' },
+  force: { short: 'f', help: 'Send every record, whatever the ledger says' },
+  'older-than': {
+    short: 'o',
+    aliases: ['-t'],
+    value: 'TIME',
+    help: 'Pick records last sent before this time',
+  },
+  'newer-than': { short: 'n', value: 'TIME', help: 'Pick records last sent after this time' },
+  'resend-status-codes': {
+    short: 'r',
+    aliases: ['--retry-status-codes'],
+    value: 'LIST',
+    help: 'Pick records whose last status is one of these',
+  },
+  query: { short: 'q', value: 'JSON', help: 'Only records that match these query parameters' },
+  'keep-keys': {
+    short: 'k',
+    value: 'LIST',
+    help: 'Keep only these properties. * matches anything',
+  },
+  'drop-keys': { short: 'd', value: 'LIST', help: 'Drop these properties' },
+} satisfies Flags;
+
+export const GLOBAL_FLAGS = {
+  help: { short: 'h', help: 'Show this help' },
+  version: { short: 'v', help: 'Show the version' },
+} satisfies Flags;
+
+export function pick(...names: (keyof typeof PYTHON_FLAGS)[]): Flags {
+  return Object.fromEntries(names.map((name) => [name, PYTHON_FLAGS[name]]));
+}
+
+export const CONFIG_FLAGS = pick('config-file', 'params', 'set');
+export const SELECT_FLAGS = pick('selector', 'exclude');
+export const API_FLAGS = { ...CONFIG_FLAGS, ...pick('wipe') };
+export const HISTORY_FLAGS = pick('older-than', 'newer-than', 'resend-status-codes');
+
+export const RESULT_FLAGS: Flags = {
+  ...pick('results-file'),
+  'fail-on': { value: 'any|all', help: 'Exit 1 when any record fails, or only when all do' },
+};
+
+export const REJECTS_FLAG: Flags = {
+  rejects: { value: 'DIR', help: 'Write the failed records here, as a data folder' },
+};
+export const STRICT_FLAG: Flags = { strict: { help: 'Treat warnings as errors' } };
+export const DRY_RUN_FLAG: Flags = {
+  'dry-run': { help: 'List what would happen, and change nothing' },
+};
+
+export const SEND_FLAGS: Flags = {
+  ...pick('force'),
+  ...HISTORY_FLAGS,
+  ...DRY_RUN_FLAG,
+  ...REJECTS_FLAG,
+};
+
+export const GATE_FLAGS: Flags = {
+  ...STRICT_FLAG,
+  'skip-invalid': { help: 'Send the valid records even if others fail validation' },
+};

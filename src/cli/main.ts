@@ -1,0 +1,42 @@
+import { type Arguments, parseArguments } from './arguments.js';
+import type { CommandName } from './catalog.js';
+import { EXIT, exitCodeOfError, printError } from './exit.js';
+import { commandHelp, generalHelp } from './help.js';
+import { packageVersion } from './package.js';
+import { Terminal } from './terminal.js';
+
+interface CommandModule {
+  run(args: Arguments, terminal: Terminal): Promise<number>;
+}
+
+/** Loaded on demand, so that help is instant and no command pays for another. */
+const MODULES: Record<CommandName, () => Promise<CommandModule>> = {
+  validate: () => import('./commands/validate.js'),
+  send: () => import('./commands/send.js'),
+  'validate+send': () => import('./commands/send.js'),
+  sandbox: () => import('./commands/sandbox.js'),
+  demo: () => import('./commands/demo.js'),
+};
+
+/** Runs one command line, and returns the exit code. */
+export async function main(argv: string[]): Promise<number> {
+  const terminal = new Terminal();
+  try {
+    const args = parseArguments(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
+    const { command } = args;
+    if (args.has('version')) {
+      terminal.print(`lightbeam, version ${packageVersion()} (lightbeam-ts)\n`);
+    } else if (args.has('help')) {
+      terminal.print(command ? commandHelp(command, terminal.style) : generalHelp(terminal.style));
+    } else if (command) {
+      return await (await MODULES[command.name]()).run(args, terminal);
+    } else {
+      terminal.tell(generalHelp(terminal.style));
+      return EXIT.setup;
+    }
+    return EXIT.ok;
+  } catch (error) {
+    printError(error, terminal);
+    return exitCodeOfError(error);
+  }
+}

@@ -1,0 +1,67 @@
+import { type Kind, listOf, whole } from '../config/kinds.js';
+import { SetupError } from '../errors.js';
+import { tryParseJson } from '../json/parse.js';
+import { isObject, stringify } from '../json/value.js';
+import { readDate } from '../model/calendar.js';
+import type { LedgerCriteria } from '../state/deliveries.js';
+import { splitList } from '../text/words.js';
+import type { Arguments } from './arguments.js';
+
+/** Reads a flag's value as the configuration would read a setting of that kind. */
+export function valueOfKind<T>(args: Arguments, name: string, kind: Kind<T>): T | undefined {
+  const value = args.text(name);
+  return value === undefined
+    ? undefined
+    : kind.read({ value, origin: 'command line' }, `--${name}`);
+}
+
+export function listValue(args: Arguments, name: string): string[] {
+  return args.all(name).flatMap(splitList);
+}
+
+/** A JSON object, with each value as text. The message never repeats it, as it may hold secrets. */
+export function objectValue(args: Arguments, name: string): Record<string, string> {
+  const entries = args.all(name).flatMap((text) => {
+    const value = text.trim() === '' ? {} : tryParseJson(text);
+    if (isObject(value)) return Object.entries(value);
+    throw new SetupError(`--${name} must be a JSON object.`, {
+      hint: `Quote it for the shell, as in --${name} '{"name": "value"}'.`,
+    });
+  });
+  return Object.fromEntries(
+    entries.map(([key, value = null]) => [
+      key,
+      typeof value === 'string' ? value : stringify(value),
+    ]),
+  );
+}
+
+export function settingOverrides(args: Arguments): Record<string, string> {
+  const words = args.all('set');
+  return Object.fromEntries(
+    words.flatMap((key, at) => (at % 2 === 0 ? [[key, words[at + 1] ?? '']] : [])),
+  );
+}
+
+export function ledgerCriteria(args: Arguments): LedgerCriteria {
+  return {
+    olderThan: timeValue(args, 'older-than'),
+    newerThan: timeValue(args, 'newer-than'),
+    statuses: valueOfKind(args, 'resend-status-codes', listOf(whole(0, 599))),
+  };
+}
+
+/** A time without a zone is local, as in Python lightbeam. */
+function timeValue(args: Arguments, name: string): Date | undefined {
+  const text = args
+    .text(name)
+    ?.trim()
+    .replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
+  if (!text) return undefined;
+  const day = /^\d{4}-\d\d-\d\d/.exec(text)?.[0];
+  const time = new Date(text === day ? `${day}T00:00` : text);
+  if (/\d{4}/.test(text) && !Number.isNaN(time.getTime()) && (!day || readDate(day))) return time;
+  throw new SetupError(`--${name} must be a date or a time, not "${text}".`, {
+    hint: 'Write it as 2025-08-25 or 2025-08-25T06:00:00.',
+  });
+}

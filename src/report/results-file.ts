@@ -1,0 +1,126 @@
+import { type Config, ifSet } from '../config/settings.js';
+import {
+  type Cause,
+  type Counts,
+  type EndpointResult,
+  type RunResult,
+  recordsIn,
+} from '../findings/result.js';
+import { methodOf, type Severity } from '../findings/rules.js';
+import { causesOf, fullMessage } from './wording.js';
+
+export interface RunFacts {
+  command: string;
+  startedAt: Date;
+  /** Undefined if the configuration could not be read. */
+  config: Config | undefined;
+  exitCode: number;
+  /** What stopped the run, if anything. */
+  error: string | undefined;
+}
+
+/** Python lightbeam's results file, with a few more fields. docs/results.md describes it. */
+export function renderResultsFile(result: RunResult | undefined, facts: RunFacts): string {
+  const { config, startedAt } = facts;
+  const completedAt = new Date();
+  const document = {
+    started_at: localTime(startedAt),
+    working_dir: process.cwd(),
+    config_file: config?.file ?? null,
+    data_dir: (config && ifSet(config, 'data_dir')) ?? null,
+    api_url: (config && ifSet(config.edfi_api, 'base_url')) ?? null,
+    namespace: (config && ifSet(config, 'namespace')) ?? null,
+    namespace_overrides: (config && ifSet(config, 'namespace_overrides')) ?? {},
+    resources: result ? resourcesOf(result, causesOf(result)) : {},
+    command: result?.operation ?? facts.command,
+    completed_at: localTime(completedAt),
+    runtime_sec: (completedAt.getTime() - startedAt.getTime()) / 1000,
+    ...totalsOf(result?.totals),
+    results_version: 1,
+    exit_code: facts.exitCode,
+    error: facts.error,
+    dry_run: result?.dryRun || undefined,
+    refusal: result?.refusal?.message,
+    validation: result?.validation && totalsOf(result.validation.totals),
+  };
+  return `${indented(document, '')}\n`;
+}
+
+function resourcesOf({ endpoints }: RunResult, causes: Cause[]) {
+  return Object.fromEntries(
+    endpoints.map((counts) => [counts.endpoint, resourceOf(counts, causes)]),
+  );
+}
+
+function resourceOf(counts: EndpointResult, causes: Cause[]) {
+  const own = causes.filter(({ occurrences }) => occurrences[0].first.endpoint === counts.endpoint);
+  const successes = Object.entries(counts.statuses).map(([status, count]) => ({
+    status_code: Number(status),
+    count,
+  }));
+  return {
+    records_processed: processed(counts),
+    records_skipped: counts.skipped,
+    records_failed: counts.failed,
+    records_unchecked: counts.unchecked || undefined,
+    records_unfinished: counts.unfinished || undefined,
+    successes: unlessEmpty(successes),
+    failures: unlessEmpty(entriesOf(own, 'error')),
+    warnings: unlessEmpty(entriesOf(own, 'warning')),
+  };
+}
+
+function entriesOf(causes: Cause[], severity: Severity) {
+  return causes
+    .flatMap((cause) => cause.occurrences)
+    .filter(({ first }) => first.severity === severity)
+    .map(({ first, lines, count }) => ({
+      method: methodOf(first.rule),
+      status_code: first.status,
+      message: fullMessage(first),
+      file: first.file ?? null,
+      line_numbers: lines,
+      count,
+      rule: first.rule,
+      path: first.path,
+      hint: first.hint,
+    }));
+}
+
+function totalsOf(totals: Counts | undefined) {
+  return {
+    total_records_processed: totals ? processed(totals) : 0,
+    total_records_skipped: totals?.skipped ?? 0,
+    total_records_failed: totals?.failed ?? 0,
+    total_records_unchecked: totals?.unchecked ?? 0,
+    total_records_unfinished: totals?.unfinished ?? 0,
+  };
+}
+
+/** Readers take processed minus skipped minus failed for done, so the unfinished stay out. */
+const processed = (counts: Counts) => recordsIn(counts) - counts.unfinished;
+
+const unlessEmpty = <T>(list: T[]) => (list.length > 0 ? list : undefined);
+
+/** Python's `datetime.now().isoformat()`: local time, no zone, microseconds. */
+function localTime(date: Date): string {
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .replace('Z', '000');
+}
+
+/** Indented JSON, except that a list of line numbers stays on one line. */
+function indented(value: unknown, margin: string): string {
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  const isList = Array.isArray(value);
+  if (isList && typeof value[0] !== 'object') return JSON.stringify(value);
+  const inner = `${margin}    `;
+  const members = Object.entries(value)
+    .filter(([, member]) => member !== undefined)
+    .map(
+      ([name, member]) =>
+        inner + (isList ? '' : `${JSON.stringify(name)}: `) + indented(member, inner),
+    );
+  const body = members.length > 0 ? `\n${members.join(',\n')}\n${margin}` : '';
+  return isList ? `[${body}]` : `{${body}}`;
+}

@@ -1,0 +1,115 @@
+import {
+  type Cause,
+  type Counts,
+  type Occurrences,
+  type RunResult,
+  recordsIn,
+} from '../findings/result.js';
+import { capitalize, formatCount, plural } from '../text/words.js';
+import { paint, printable, type Style, table, wrap } from './text.js';
+import { causesOf, countsShown, labelOf, outcomeOf, phasesOf, scopeOf } from './wording.js';
+
+const MOST_CAUSES = 50;
+const MOST_MESSAGES = 3;
+const MOST_LINES = 3;
+/** Beyond this many, the descriptor endpoints with nothing wrong share one row. */
+const MOST_DESCRIPTOR_ROWS = 5;
+
+/** The findings by cause, then the counts by endpoint, then the outcome. */
+export function renderTerminal(result: RunResult, style: Style): string {
+  const causes = causesOf(result);
+  const blocks = causes.slice(0, MOST_CAUSES).map((cause) => renderCause(cause, style));
+  const hidden = causes.slice(MOST_CAUSES);
+  if (hidden.length > 0) {
+    const findings = plural(
+      hidden.reduce((sum, { count }) => sum + count, 0),
+      'finding',
+    );
+    blocks.push([
+      wrap(
+        style,
+        `… and ${findings} of ${plural(hidden.length, 'more cause')}. --results-file lists all.`,
+      ),
+    ]);
+  }
+  const phases = phasesOf(result);
+  for (const phase of phases) {
+    if (phase !== result.validation && phase.endpoints.length > 0)
+      blocks.push(renderCounts(phase, style));
+  }
+  const outcomes = phases.map((phase) =>
+    paint(
+      style,
+      phase.totals.failed > 0 ? 'red' : 'green',
+      wrap(style, outcomeOf(phase), '', '  '),
+    ),
+  );
+  const { refusal } = result;
+  if (refusal)
+    outcomes.push(
+      paint(style, 'red', wrap(style, printable(`${refusal.message} ${refusal.hint}`))),
+    );
+  return `${[...blocks, outcomes].map((lines) => lines.join('\n')).join('\n\n')}\n`;
+}
+
+function renderCause({ count, occurrences }: Cause, style: Style): string[] {
+  const { first } = occurrences[0];
+  const status = first.status ? ` ${first.status}` : '';
+  const title = wrap(
+    style,
+    printable(
+      `${first.severity} ${first.rule}${status}: ${scopeOf(first)} (${formatCount(count)})`,
+    ),
+    '',
+    '    ',
+  );
+  const shown = occurrences.toSorted((a, b) => b.count - a.count).slice(0, MOST_MESSAGES);
+  const hints = new Set(shown.map((each) => each.first.hint));
+  const hintLines = (hint: string | undefined) =>
+    hint ? [paint(style, 'dim', wrap(style, printable(`hint: ${hint}`), '    ', '      '))] : [];
+
+  const lines = [paint(style, first.severity === 'error' ? 'red' : 'yellow', title)];
+  for (const each of shown) {
+    lines.push(wrap(style, printable(describe(each)), '  ', '      '));
+    if (hints.size > 1) lines.push(...hintLines(each.first.hint));
+  }
+  const rest = count - shown.reduce((sum, each) => sum + each.count, 0);
+  if (rest > 0) lines.push(`  … and ${formatCount(rest)} more`);
+  return hints.size > 1 ? lines : [...lines, ...hintLines(first.hint)];
+}
+
+function describe({ first, count, lines }: Occurrences): string {
+  const { file, message, path } = first;
+  const place = file === undefined ? '' : `${file}:${lines[0]}: `;
+  const item = path?.includes('[') && count === 1 ? ` (at ${path})` : '';
+  if (count === 1) return place + message + item;
+  const next = lines.slice(1, MOST_LINES);
+  const others =
+    next.length > 0
+      ? `, also at line ${next.join(', ')}${lines.length > MOST_LINES ? ', …' : ''}`
+      : '';
+  return `${place}${message} (${formatCount(count)} times${others})`;
+}
+
+function renderCounts(result: RunResult, style: Style): string[] {
+  const columns = countsShown(result);
+  const row = (name: string, parts: Counts[]) => [
+    printable(name),
+    ...[recordsIn, ...columns.map((column) => (counts: Counts) => counts[column])].map((pick) =>
+      formatCount(parts.reduce((sum, counts) => sum + pick(counts), 0)),
+    ),
+  ];
+  const quiet = result.endpoints.filter(
+    ({ endpoint, failed }) => endpoint.endsWith('Descriptors') && failed === 0,
+  );
+  const folded = quiet.length > MOST_DESCRIPTOR_ROWS ? quiet : [];
+  const rows = result.endpoints
+    .filter((counts) => !folded.includes(counts))
+    .map((counts) => row(counts.endpoint, [counts]));
+  if (folded.length > 0) rows.unshift(row(`*Descriptors (${folded.length})`, folded));
+  return table(
+    style,
+    ['Endpoint', 'Records', ...columns.map((column) => capitalize(labelOf(result, column)))],
+    rows,
+  );
+}

@@ -1,0 +1,63 @@
+import type { Finding } from '../findings/finding.js';
+import {
+  type Cause,
+  type Counts,
+  type Operation,
+  type RunResult,
+  recordsIn,
+} from '../findings/result.js';
+import { generalPath } from '../findings/tally.js';
+import { formatCount, plural } from '../text/words.js';
+
+const SUCCESS: Record<Operation, [done: string, planned: string]> = {
+  validate: ['valid', 'valid'],
+  send: ['delivered', 'to send'],
+};
+
+export type CountName = keyof Counts;
+
+export function labelOf(result: RunResult, count: CountName): string {
+  if (count === 'succeeded') return SUCCESS[result.operation][Number(result.dryRun)] ?? count;
+  return count === 'unfinished' ? 'not reached' : count;
+}
+
+/** The counts worth a column. Success and failure always are. */
+export function countsShown({ totals }: RunResult): CountName[] {
+  const names: CountName[] = ['succeeded', 'skipped', 'failed', 'unchecked', 'unfinished'];
+  return names.filter((name) => name === 'succeeded' || name === 'failed' || totals[name] > 0);
+}
+
+/** The steps of a run, in the order that they happened. */
+export function phasesOf(result: RunResult): RunResult[] {
+  return [result.validation, result].flatMap((phase) => phase ?? []);
+}
+
+export function causesOf(result: RunResult): Cause[] {
+  const causes = phasesOf(result).flatMap((phase) => phase.causes);
+  const rank = (cause: Cause) => Number(cause.occurrences[0].first.severity === 'error');
+  return causes.sort((a, b) => rank(b) - rank(a) || b.count - a.count);
+}
+
+/** Such as `send: 120 records, 118 delivered, 2 failed.` */
+export function outcomeOf(result: RunResult): string {
+  const { totals, operation, dryRun, causes } = result;
+  const parts = countsShown(result).map(
+    (name) => `${formatCount(totals[name])} ${labelOf(result, name)}`,
+  );
+  const warnings = causes
+    .filter(({ occurrences }) => occurrences[0].first.severity === 'warning')
+    .reduce((sum, { count }) => sum + count, 0);
+  const name = dryRun ? `${operation} (dry run, nothing changed)` : operation;
+  return `${name}: ${plural(recordsIn(totals), 'record')}, ${parts.join(', ')}${warnings > 0 ? `; ${plural(warnings, 'warning')}` : ''}.`;
+}
+
+/** Where a cause's findings are, such as `students $.addresses[*].city`. */
+export function scopeOf({ endpoint, path }: Finding): string {
+  return `${endpoint} ${generalPath(path)}`.trim();
+}
+
+/** A finding's message with its status and path, able to stand alone. */
+export function fullMessage({ status, message, path }: Finding): string {
+  if (path) return `${message} (at ${path})`;
+  return status ? `${status}: ${message}` : message;
+}

@@ -1,0 +1,116 @@
+import { asObject, asText, type Json, stringify } from '../json/value.js';
+import type { Metadata } from '../model/compile.js';
+import type { ServerVersion } from '../model/server.js';
+import type { Model, Resource } from '../model/types.js';
+import {
+  jsonAnswer,
+  jsonTextAnswer,
+  Refused,
+  type SandboxAnswer,
+  type SandboxRequest,
+} from './answers.js';
+import type { DataRoutes } from './data-routes.js';
+import type { OAuth } from './oauth.js';
+import { asSwagger2, dependenciesOf } from './spec.js';
+import type { Storage } from './storage.js';
+
+const DOCUMENT =
+  /^\/metadata\/(?:data\/v3|specifications)\/(resources|descriptors)\/swagger\.json$/;
+const DATA = /^\/data(?:\/v3)?\/([^/]+\/[^/]+)(?:\/([^/]+))?$/;
+
+interface Parts {
+  metadata: Metadata;
+  model: Model;
+  version: ServerVersion;
+  oauth: OAuth;
+  storage: Storage;
+  data: DataRoutes;
+}
+
+/** Discovery and metadata, and the way to everything else. */
+export class Router {
+  private readonly resources: Map<string, Resource>;
+
+  constructor(private readonly parts: Parts) {
+    this.resources = new Map(
+      [...parts.model.resources].map(([id, resource]) => [id.toLowerCase(), resource]),
+    );
+  }
+
+  answer(request: SandboxRequest): SandboxAnswer {
+    const { oauth, data } = this.parts;
+    const path = request.url.pathname.replace(/\/+/g, '/').replace(/\/$/, '').toLowerCase();
+    const [, id = '', below] = DATA.exec(path) ?? [];
+    const resource = this.resources.get(id);
+    if (resource) {
+      oauth.authenticate(request);
+      return data.answer(request, resource, below);
+    }
+    if (request.method === 'POST' && path === '/oauth/token') return oauth.issue(request);
+    if (request.method === 'POST' && path === '/oauth/token_info') return oauth.describe(request);
+    const answer = request.method === 'GET' ? this.about(path, request) : undefined;
+    if (answer) return answer;
+    throw new Refused(
+      'notFound',
+      'There is nothing at this path. The sandbox has no year or instance in its routes.',
+    );
+  }
+
+  private about(path: string, request: SandboxRequest): SandboxAnswer | undefined {
+    const { model, metadata, version, oauth, storage } = this.parts;
+    const { origin, searchParams } = request.url;
+    const name = DOCUMENT.exec(path)?.[1];
+    if (name === 'resources' || name === 'descriptors') {
+      const isOld = !version.atLeast(7, 1) || searchParams.get('version') === '2';
+      return jsonTextAnswer(isOld ? asSwagger2(metadata[name]) : stringify(metadata[name]));
+    }
+    switch (path) {
+      case '':
+        return jsonAnswer(this.discovery(origin));
+      case '/metadata':
+      case '/metadata/specifications':
+        return jsonAnswer(
+          ['Descriptors', 'Resources'].map((title) => ({
+            name: title,
+            endpointUri: `${origin}/metadata/data/v3/${title.toLowerCase()}/swagger.json`,
+            prefix: '',
+          })),
+        );
+      case '/metadata/data/v3/dependencies':
+      case '/metadata/dependencies':
+        return jsonAnswer(dependenciesOf(model));
+      case '/changequeries/v1/availablechangeversions':
+        oauth.authenticate(request);
+        return jsonAnswer(
+          version.atLeast(6)
+            ? { oldestChangeVersion: 0, newestChangeVersion: storage.newestVersion() }
+            : { OldestChangeVersion: 0, NewestChangeVersion: storage.newestVersion() },
+        );
+      default:
+        return undefined;
+    }
+  }
+
+  private discovery(origin: string): Json {
+    const { version, metadata } = this.parts;
+    const { isOds } = version;
+    const standard = asText(asObject(asObject(metadata.resources).info).version);
+    return {
+      version: version.text,
+      informationalVersion: `${version.text} (lightbeam sandbox)`,
+      suite: isOds ? '3' : undefined,
+      apiMode: version.atLeast(7) ? undefined : 'Shared Instance',
+      dataModels: [{ name: 'Ed-Fi', version: standard }],
+      urls: {
+        dataManagementApi: `${origin}${isOds ? '/data/v3/' : '/data'}`,
+        dependencies: `${origin}/metadata${isOds ? '/data/v3' : ''}/dependencies`,
+        openApiMetadata: `${origin}/metadata/${isOds ? '' : 'specifications'}`,
+        oauth: `${origin}/oauth/token`,
+        changeQueries: version.atLeast(6) ? `${origin}/changeQueries/v1/` : undefined,
+        [isOds ? 'oauthTokenIntrospection' : 'tokenInfo']: version.atLeast(7, 3)
+          ? `${origin}/oauth/token_info`
+          : undefined,
+      },
+    };
+  }
+}

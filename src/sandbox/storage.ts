@@ -1,0 +1,146 @@
+import { randomUUID } from 'node:crypto';
+import Database, { type Statement } from 'better-sqlite3';
+import { type Key, keyText } from '../model/key.js';
+import type { Resource } from '../model/types.js';
+import { type DatabaseFormat, type Db, openDatabase } from '../state/database.js';
+
+const SCHEMA = `
+  CREATE TABLE records (
+    position INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, resource TEXT NOT NULL,
+    key TEXT NOT NULL, body TEXT NOT NULL, version INTEGER NOT NULL, modified TEXT NOT NULL,
+    UNIQUE (resource, key));
+  CREATE INDEX records_in_order ON records (resource, position);
+  CREATE TABLE links (child INTEGER, parent INTEGER, PRIMARY KEY (child, parent)) WITHOUT ROWID;
+  CREATE INDEX links_by_parent ON links (parent);
+  CREATE TABLE deletes (version INTEGER PRIMARY KEY, resource TEXT NOT NULL, id TEXT NOT NULL, key_values TEXT NOT NULL);
+  CREATE TABLE clock (version INTEGER NOT NULL);
+  INSERT INTO clock VALUES (0);`;
+
+const FORMAT: DatabaseFormat = {
+  name: 'sandbox database',
+  applicationId: 0x4c42_5342,
+  migrations: [SCHEMA],
+  ifDamaged: 'It was left as it is. Restore it from a backup, or give --db another file.',
+};
+
+export interface Stored {
+  position: number;
+  id: string;
+  resource: string;
+  key: string;
+  body: string;
+  /** The change version of its last change. */
+  version: number;
+  modified: string;
+}
+
+/** The sandbox's records, and which of them refer to which. */
+export class Storage {
+  private readonly db: Db;
+  private readonly statements = new Map<string, Statement>();
+
+  constructor(file: string | undefined) {
+    this.db = file ? openDatabase(file, FORMAT) : new Database(':memory:').exec(SCHEMA);
+  }
+
+  select<Row>(sql: string, ...values: unknown[]): Row[] {
+    return this.prepare(sql).all(...values) as Row[];
+  }
+
+  atomically<T>(work: () => T): T {
+    return this.db.transaction(work)();
+  }
+
+  byKey(resource: Resource, key: Key): Stored | undefined {
+    return this.select<Stored>(
+      'SELECT * FROM records WHERE resource = ? AND key = ?',
+      resource.id,
+      storedKey(resource, key),
+    )[0];
+  }
+
+  byId(resource: Resource, id: string): Stored | undefined {
+    return this.select<Stored>(
+      'SELECT * FROM records WHERE id = ? AND resource = ?',
+      id,
+      resource.id,
+    )[0];
+  }
+
+  /** The resource of a record that refers to this one, if any does. */
+  dependent({ position }: Stored, ofResource?: string): string | undefined {
+    const sql = `SELECT resource FROM links JOIN records ON position = child
+      WHERE parent = :position AND child != parent AND resource = coalesce(:only, resource) LIMIT 1`;
+    return this.select<Stored>(sql, { position, only: ofResource ?? null })[0]?.resource;
+  }
+
+  /** Returns the record as it now stands. Saving the same body again changes nothing. */
+  save(
+    resource: Resource,
+    key: Key,
+    body: string,
+    parents: Stored[],
+    old: Stored | undefined,
+  ): Stored {
+    if (old?.body === body) return old;
+    return this.atomically(() => {
+      const id = old?.id ?? randomUUID().replaceAll('-', '');
+      const [saved] = this.select<Stored>(
+        `INSERT INTO records (id, resource, key, body, version, modified) VALUES (?, ?, ?, ?, ?, ?)
+         ON CONFLICT (id) DO UPDATE SET key = excluded.key, body = excluded.body,
+           version = excluded.version, modified = excluded.modified RETURNING *`,
+        id,
+        resource.id,
+        storedKey(resource, key),
+        body,
+        this.tick(),
+        new Date().toISOString(),
+      ) as [Stored];
+      this.prepare('DELETE FROM links WHERE child = ?').run(saved.position);
+      for (const parent of parents)
+        this.prepare('INSERT OR IGNORE INTO links VALUES (?, ?)').run(
+          saved.position,
+          parent.position,
+        );
+      return saved;
+    });
+  }
+
+  remove({ position, resource, id }: Stored, keyValues: string): void {
+    this.atomically(() => {
+      this.prepare('DELETE FROM links WHERE child = ?').run(position);
+      this.prepare('DELETE FROM records WHERE position = ?').run(position);
+      this.prepare('INSERT INTO deletes VALUES (?, ?, ?, ?)').run(
+        this.tick(),
+        resource,
+        id,
+        keyValues,
+      );
+    });
+  }
+
+  newestVersion(): number {
+    return this.select<{ version: number }>('SELECT version FROM clock')[0]?.version ?? 0;
+  }
+
+  close(): void {
+    this.db.close();
+  }
+
+  private tick(): number {
+    this.prepare('UPDATE clock SET version = version + 1').run();
+    return this.newestVersion();
+  }
+
+  private prepare(sql: string): Statement {
+    const statement = this.statements.get(sql) ?? this.db.prepare(sql);
+    this.statements.set(sql, statement);
+    return statement;
+  }
+}
+
+/** Keys are exact, as on PostgreSQL, except that descriptors ignore letter case everywhere. */
+export function storedKey(resource: Resource, key: Key): string {
+  const text = keyText(resource.key, key);
+  return resource.isDescriptor ? text.toLowerCase() : text;
+}
