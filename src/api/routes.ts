@@ -9,7 +9,8 @@ interface Advertised {
 }
 
 const PLACEHOLDER = /\{([^{}]*)\}|%7B(.*?)%7D/gi;
-const YEAR_SEGMENT = /\/(?:19|20)\d\d(?=\/|$)/;
+/** The last such segment, since an instance code before it may look like a year. */
+const YEAR_SEGMENT = /\/(?:19|20)\d\d(?=\/|$)(?!.*\/(?:19|20)\d\d(?:\/|$))/;
 
 /** Turns the URLs that an API advertises into the ones for this year and instance. */
 export class Routes {

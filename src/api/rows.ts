@@ -1,6 +1,6 @@
 import { compact, parseJson } from '../json/parse.js';
 import { closingQuote, skipSpace } from '../json/scan.js';
-import { asText, isObject, type JsonObject } from '../json/value.js';
+import { asObject, asText, isObject, type JsonObject } from '../json/value.js';
 import type { Outcome } from './http.js';
 import { describeReply } from './refusal.js';
 
@@ -37,6 +37,11 @@ export function rowsOf(outcome: Outcome): Row[] {
     // Reported below, without the parser's quotation of the data.
   }
   throw ReadFailure.unusable(outcome, 'The reply is not a JSON list of records.');
+}
+
+export function rowFrom(text: string): Row {
+  const value = asObject(parseJson(text));
+  return { id: asText(value.id), text, value };
 }
 
 /** Most callers never ask for the text, so it is cut out of the reply only on demand. */

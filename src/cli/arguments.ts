@@ -1,7 +1,7 @@
 import { SetupError } from '../errors.js';
 import { didYouMean } from '../text/nearest.js';
 import { COMMANDS, type Command } from './catalog.js';
-import { type Flag, type Flags, GLOBAL_FLAGS, PYTHON_FLAGS } from './flags.js';
+import { type Flag, type Flags, GLOBAL_FLAGS, NARROWING_FLAGS, PYTHON_FLAGS } from './flags.js';
 
 /** A parsed command line. */
 export class Arguments {
@@ -29,8 +29,6 @@ export class Arguments {
     this.values.set(name, [...this.all(name), ...values]);
   }
 }
-
-const NARROWING = ['query', 'older-than', 'newer-than', 'resend-status-codes'];
 
 /** Flags may stand before or after the command. */
 export function parseArguments(argv: string[]): Arguments {
@@ -138,7 +136,7 @@ function takePairs(words: string[]): string[] {
 }
 
 function ignore(name: string, command: Command, args: Arguments): void {
-  if (command.isDestructive && NARROWING.includes(name)) {
+  if (command.isDestructive && NARROWING_FLAGS.includes(name)) {
     throw new SetupError(`--${name} does not narrow what ${command.name} deletes.`, {
       hint: `Leave it out. lightbeam ${command.name} --help lists what does.`,
     });

@@ -1,7 +1,10 @@
 import {
   API_FLAGS,
+  CONFIRM_FLAGS,
   type Flags,
   GATE_FLAGS,
+  HISTORY_FLAGS,
+  pick,
   REJECTS_FLAG,
   RESULT_FLAGS,
   SELECT_FLAGS,
@@ -9,7 +12,17 @@ import {
   STRICT_FLAG,
 } from './flags.js';
 
-export type CommandName = 'validate' | 'send' | 'validate+send' | 'sandbox' | 'demo';
+export type CommandName =
+  | 'validate'
+  | 'send'
+  | 'validate+send'
+  | 'fetch'
+  | 'count'
+  | 'delete'
+  | 'truncate'
+  | 'create'
+  | 'sandbox'
+  | 'demo';
 
 export interface Command {
   name: CommandName;
@@ -46,6 +59,56 @@ export const COMMANDS: Command[] = [
     summary: 'Validate, and send only if nothing is wrong',
     flags: { ...SELECT_FLAGS, ...GATE_FLAGS, ...SEND_FLAGS, ...COMMON },
     examples: ['validate+send', 'validate+send --skip-invalid --rejects rejects'],
+  },
+  {
+    name: 'fetch',
+    summary: 'Save what the API holds as data files',
+    flags: {
+      ...SELECT_FLAGS,
+      ...pick('query', 'keep-keys', 'drop-keys'),
+      out: { value: 'DIR', help: 'Write here instead of into data_dir' },
+      portable: { help: 'Strip what the server adds, so that the files can be sent elsewhere' },
+      incremental: { help: 'Fetch only the changes since the last incremental fetch' },
+      'follow-refs': { help: 'Also fetch what the records refer to' },
+      ...COMMON,
+    },
+    examples: [
+      'fetch --portable --out backup',
+      `fetch -s sections -q '{"schoolId": 255901}' --follow-refs`,
+      'fetch -s students --incremental',
+    ],
+  },
+  {
+    name: 'count',
+    summary: "Count each endpoint's records",
+    flags: { ...SELECT_FLAGS, ...pick('query', 'results-file'), ...API_FLAGS },
+    examples: ["count -e '*Descriptors'", 'count --results-file counts.tsv'],
+  },
+  {
+    name: 'delete',
+    summary: 'Delete the records that the data files name',
+    flags: { ...SELECT_FLAGS, ...HISTORY_FLAGS, ...CONFIRM_FLAGS, ...COMMON },
+    isDestructive: true,
+    examples: [
+      'delete --dry-run',
+      'delete -s studentAssessments --newer-than 2025-10-01 --max-delete 500',
+    ],
+  },
+  {
+    name: 'truncate',
+    summary: 'Delete all records of the selected endpoints',
+    flags: { ...SELECT_FLAGS, ...pick('query'), ...CONFIRM_FLAGS, ...COMMON },
+    isDestructive: true,
+    examples: [
+      'truncate -s studentAssessments --dry-run',
+      `truncate -s 'student*Events' -q '{"schoolId": 255901}'`,
+    ],
+  },
+  {
+    name: 'create',
+    summary: 'Write an earthmover project skeleton for the selected endpoints',
+    flags: { ...SELECT_FLAGS, ...API_FLAGS },
+    examples: ['create -s students,studentSchoolAssociations'],
   },
   {
     name: 'sandbox',

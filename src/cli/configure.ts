@@ -3,6 +3,7 @@ import type { Config } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import type { RunOptions } from '../run/options.js';
 import type { Arguments } from './arguments.js';
+import { NARROWING_FLAGS } from './flags.js';
 import { stopSignal } from './signals.js';
 import type { Terminal } from './terminal.js';
 import { listValue, objectValue, settingOverrides } from './values.js';
@@ -30,9 +31,13 @@ export function configure(args: Arguments, terminal: Terminal): Config {
 /** The options that every command which talks to the API passes on. */
 export function commonOptions(args: Arguments, terminal: Terminal): RunOptions {
   const select = listValue(args, 'selector');
-  if (args.command?.isDestructive && args.has('selector') && select.length === 0) {
-    throw new SetupError('--selector is empty, which would select every endpoint.', {
-      hint: "Name the endpoints, or write -s '*' if you mean all.",
+  // An unset shell variable must not widen a delete to everything.
+  const empty = NARROWING_FLAGS.find((name) =>
+    args.all(name).some((value) => /^[\s,]*$/.test(value)),
+  );
+  if (args.command?.isDestructive && empty) {
+    throw new SetupError(`--${empty} is empty, and so would not narrow what is deleted.`, {
+      hint: 'Give it a value, or leave it out.',
     });
   }
   return {

@@ -7,6 +7,8 @@ import type { Terminal } from './terminal.js';
 
 export const EXIT = { ok: 0, failed: 1, setup: 2, api: 3, nothingToDo: 99 } as const;
 
+const DESTRUCTIVE = ['delete', 'truncate'];
+
 export function exitCodeOf(result: RunResult, failOn: Config['fail_on']): number {
   const { totals, operation, dryRun, refusal } = result;
   if (refusal) return EXIT.failed;
@@ -14,7 +16,9 @@ export function exitCodeOf(result: RunResult, failOn: Config['fail_on']): number
   if (totals.failed > 0) {
     return failOn === 'any' || totals.failed === recordsIn(totals) ? EXIT.failed : EXIT.ok;
   }
-  return operation === 'send' && !dryRun && totals.succeeded === 0 ? EXIT.nothingToDo : EXIT.ok;
+  // Python lightbeam knows 99 only for send.
+  const canBeIdle = operation === 'send' || (failOn === 'any' && DESTRUCTIVE.includes(operation));
+  return canBeIdle && !dryRun && totals.succeeded === 0 ? EXIT.nothingToDo : EXIT.ok;
 }
 
 /** Too few requests were made for the client to call an outage, yet not one got through. */

@@ -49,6 +49,14 @@ export const PYTHON_FLAGS = {
   'drop-keys': { short: 'd', value: 'LIST', help: 'Drop these properties' },
 } satisfies Flags;
 
+export const NARROWING_FLAGS = [
+  'selector',
+  'query',
+  'older-than',
+  'newer-than',
+  'resend-status-codes',
+];
+
 export const GLOBAL_FLAGS = {
   help: { short: 'h', help: 'Show this help' },
   version: { short: 'v', help: 'Show the version' },
@@ -86,4 +94,10 @@ export const SEND_FLAGS: Flags = {
 export const GATE_FLAGS: Flags = {
   ...STRICT_FLAG,
   'skip-invalid': { help: 'Send the valid records even if others fail validation' },
+};
+
+export const CONFIRM_FLAGS: Flags = {
+  ...DRY_RUN_FLAG,
+  yes: { short: 'y', help: 'Delete without asking' },
+  'max-delete': { value: 'N', help: 'Refuse to delete more records than this' },
 };

@@ -14,6 +14,11 @@ const MODULES: Record<CommandName, () => Promise<CommandModule>> = {
   validate: () => import('./commands/validate.js'),
   send: () => import('./commands/send.js'),
   'validate+send': () => import('./commands/send.js'),
+  fetch: () => import('./commands/fetch.js'),
+  count: () => import('./commands/count.js'),
+  delete: () => import('./commands/delete.js'),
+  truncate: () => import('./commands/truncate.js'),
+  create: () => import('./commands/create.js'),
   sandbox: () => import('./commands/sandbox.js'),
   demo: () => import('./commands/demo.js'),
 };

@@ -33,7 +33,7 @@ export interface Cause {
   occurrences: [Occurrences, ...Occurrences[]];
 }
 
-export type Operation = 'validate' | 'send';
+export type Operation = 'validate' | 'send' | 'fetch' | 'count' | 'delete' | 'truncate';
 
 export interface RunResult {
   operation: Operation;

@@ -56,7 +56,10 @@ export type OperationRule =
   | 'api-unavailable'
   | 'api-refused'
   | 'parent-failed'
-  | 'superseded';
+  | 'superseded'
+  | 'missing-key'
+  | 'not-found'
+  | 'ambiguous-match';
 
 export type Rule = ValidationRule | OperationRule;
 

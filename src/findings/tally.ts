@@ -17,6 +17,11 @@ interface Group {
   byMessage: Map<string, Occurrences>;
 }
 
+export interface TallyOptions {
+  onFinding?: ((finding: Finding) => void) | undefined;
+  dryRun?: boolean | undefined;
+}
+
 /** Collects one operation's counts and findings. */
 export class Tally {
   private readonly endpoints = new Map<string, EndpointResult>();
@@ -24,8 +29,7 @@ export class Tally {
 
   constructor(
     private readonly operation: Operation,
-    private readonly onFinding?: (finding: Finding) => void,
-    private readonly dryRun = false,
+    private readonly options: TallyOptions,
   ) {}
 
   /** The endpoint's counts, to add to. Endpoints are reported in the order first asked for. */
@@ -38,6 +42,14 @@ export class Tally {
     return counts;
   }
 
+  /** Moves a record that was counted as unfinished to how it ended. */
+  settle(endpoint: string, outcome: 'succeeded' | 'skipped' | 'failed', status?: number): void {
+    const counts = this.of(endpoint);
+    counts.unfinished--;
+    counts[outcome]++;
+    if (status) counts.statuses[status] = (counts.statuses[status] ?? 0) + 1;
+  }
+
   report(endpoint: string, location: Partial<Location>, problem: Problem): void {
     const { rule, severity, summary, message, path, value, hint, status } = problem;
     const { file, line } = location;
@@ -45,7 +57,7 @@ export class Tally {
   }
 
   add(finding: Finding): void {
-    this.onFinding?.(finding);
+    this.options.onFinding?.(finding);
     const group = this.groupOf(finding);
     const occurrences = occurrencesOf(group, finding);
     group.count++;
@@ -62,7 +74,7 @@ export class Tally {
       for (const counts of endpoints) totals[name] += counts[name];
     }
     const causes = [...this.groups.values()].flatMap(toCause).sort(byWeight);
-    return { operation: this.operation, dryRun: this.dryRun, totals, endpoints, causes };
+    return { operation: this.operation, dryRun: !!this.options.dryRun, totals, endpoints, causes };
   }
 
   private groupOf({ endpoint, rule, severity, path, summary }: Finding): Group {

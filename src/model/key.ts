@@ -64,6 +64,12 @@ export function describeKey(names: readonly string[], key: Key): string {
   return names.map((name, index) => `${name} ${show(key[index])}`).join(', ');
 }
 
+/** A record's key in words, or nothing if it has none. */
+export function labelOf(resource: Resource, record: JsonObject): string {
+  const key = readKey(resource, record);
+  return key ? describeKey(keyNames(resource), key) : '';
+}
+
 export function keyNames(resource: Resource): string[] {
   return resource.key.map((field) => field.name);
 }

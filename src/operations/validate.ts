@@ -30,7 +30,7 @@ function validateIn(workspace: Workspace, options: ValidateOptions): Promise<Run
   const rejects = options.rejects
     ? new Rejects(options.rejects, folder, workspace.monitor)
     : undefined;
-  const tally = new Tally('validate', options.onFinding);
+  const tally = new Tally('validate', options);
   const validator = new Validator(workspace, tally, { strict: options.strict, rejects });
   return withPartialResult(
     () => tally.result(),

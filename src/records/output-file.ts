@@ -5,6 +5,7 @@ import {
   fsyncSync,
   mkdirSync,
   openSync,
+  readSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -35,7 +36,11 @@ export class OutputFile {
       this.target = old?.isFile() ? realpathSync(path) : path;
       const hidden = `.${basename(this.target)}.${randomBytes(4).toString('hex')}.part`;
       this.draft = !old || old.isFile() ? join(dirname(this.target), hidden) : undefined;
-      this.descriptor = openSync(this.draft ?? path, 'a', isPrivate ? 0o600 : 0o666);
+      this.descriptor = openSync(
+        this.draft ?? path,
+        this.draft ? 'wx+' : 'a',
+        isPrivate ? 0o600 : 0o666,
+      );
       if (old?.isFile() && !isPrivate) fchmodSync(this.descriptor, old.mode);
     } catch (error) {
       throw fileError(`write ${path}`, error);
@@ -54,6 +59,20 @@ export class OutputFile {
       this.close();
       if (this.draft) renameSync(this.draft, this.target);
     });
+  }
+
+  /** Appends what was written to another, which is then discarded. */
+  absorb(other: OutputFile): void {
+    other.attempt((file) => other.flush(file));
+    this.attempt((file) => {
+      this.flush(file);
+      const buffer = Buffer.allocUnsafe(16 * BUFFER_LENGTH);
+      for (let at = 0, size = 1; size > 0 && other.descriptor !== undefined; at += size) {
+        size = readSync(other.descriptor, buffer, 0, buffer.length, at);
+        writeFileSync(file, buffer.subarray(0, size));
+      }
+    });
+    other.discard();
   }
 
   /** Leaves the old file as it was. Does nothing after `finish`. */

@@ -34,7 +34,7 @@ export function renderTerminal(result: RunResult, style: Style): string {
   }
   const phases = phasesOf(result);
   for (const phase of phases) {
-    if (phase !== result.validation && phase.endpoints.length > 0)
+    if (phase !== result.validation && recordsIn(phase.totals) > 0)
       blocks.push(renderCounts(phase, style));
   }
   const outcomes = phases.map((phase) =>
@@ -99,11 +99,12 @@ function renderCounts(result: RunResult, style: Style): string[] {
       formatCount(parts.reduce((sum, counts) => sum + pick(counts), 0)),
     ),
   ];
-  const quiet = result.endpoints.filter(
+  const endpoints = result.endpoints.filter((counts) => recordsIn(counts) > 0);
+  const quiet = endpoints.filter(
     ({ endpoint, failed }) => endpoint.endsWith('Descriptors') && failed === 0,
   );
   const folded = quiet.length > MOST_DESCRIPTOR_ROWS ? quiet : [];
-  const rows = result.endpoints
+  const rows = endpoints
     .filter((counts) => !folded.includes(counts))
     .map((counts) => row(counts.endpoint, [counts]));
   if (folded.length > 0) rows.unshift(row(`*Descriptors (${folded.length})`, folded));

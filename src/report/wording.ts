@@ -12,6 +12,10 @@ import { formatCount, plural } from '../text/words.js';
 const SUCCESS: Record<Operation, [done: string, planned: string]> = {
   validate: ['valid', 'valid'],
   send: ['delivered', 'to send'],
+  fetch: ['fetched', 'fetched'],
+  count: ['counted', 'counted'],
+  delete: ['deleted', 'to delete'],
+  truncate: ['deleted', 'to delete'],
 };
 
 export type CountName = keyof Counts;

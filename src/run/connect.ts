@@ -51,6 +51,7 @@ export function withConnection<T>(
     const identity = identify(discovery, config);
     monitor.notice('debug', `API ${discovery.version.text} at ${identity.url}`);
     warnOfMode(discovery, config, monitor);
+    if (!cache) monitor.warn('state_dir is not set, so nothing is remembered between runs.');
     const descriptors = new LiveDescriptorLists(pager, cache, identity.client);
     const { version } = discovery;
     const model = usableModel(metadata);

@@ -29,6 +29,7 @@ export class Selection {
   /** Whether a selector spells this endpoint out, without a wildcard. */
   readonly names: (resource: Resource) => boolean;
   readonly includes: (resource: Resource) => boolean;
+  readonly excludes: (resource: Resource) => boolean;
 
   constructor(
     private readonly workspace: Workspace,
@@ -40,6 +41,7 @@ export class Selection {
     const isSelected = matchesAny(select.length > 0 ? select : ['*']);
     const isExcluded = matchesAny(exclude);
     this.names = ({ name }) => isNamed(name);
+    this.excludes = ({ name }) => isExcluded(name);
     this.includes = ({ name }) => isSelected(name) && !isExcluded(name);
 
     const selectsNothing = !this.all.some(({ name }) => isSelected(name));

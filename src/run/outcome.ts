@@ -1,4 +1,5 @@
-import { InterruptedError, LightbeamError } from '../errors.js';
+import type { Config } from '../config/settings.js';
+import { InterruptedError, LightbeamError, SetupError } from '../errors.js';
 import type { RunResult } from '../findings/result.js';
 import { Ledger, type RunOutcome } from '../state/ledger.js';
 import type { Connection } from './connect.js';
@@ -17,16 +18,20 @@ export async function withPartialResult(
   }
 }
 
+export function requireStateDir({ state_dir }: Config, what: string): string {
+  if (state_dir) return state_dir;
+  throw new SetupError(`${what} needs state_dir, which is not set.`, {
+    hint: 'Set it to a folder that is kept between runs.',
+  });
+}
+
 /** Opens the ledger for a run, if there is a state folder, and notes how the run ends. */
 export async function withLedger(
-  { config, identity, monitor }: Connection,
+  { config, identity }: Connection,
   result: () => RunResult,
   work: (ledger: Ledger | undefined) => Promise<unknown>,
 ): Promise<RunResult> {
-  if (!config.state_dir) {
-    monitor.warn('state_dir is not set, so nothing is remembered and every run sends everything.');
-    return withPartialResult(result, () => work(undefined));
-  }
+  if (!config.state_dir) return withPartialResult(result, () => work(undefined));
 
   const ledger = new Ledger(config.state_dir, identity, config.data_dir);
   const { operation, dryRun } = result();

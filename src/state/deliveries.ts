@@ -8,12 +8,16 @@ export interface LedgerCriteria {
   statuses?: readonly number[] | undefined;
 }
 
+export interface LastSend {
+  status: number;
+  /** Milliseconds since 1970. */
+  sentAt: number;
+}
+
 /** Digests are in hex. */
-export interface Delivery {
+export interface Delivery extends LastSend {
   key: string;
   content: string;
-  status: number;
-  sentAt: number;
   serverId: string | undefined;
 }
 
@@ -27,6 +31,12 @@ export const ENTRY_WORDS = KEY_WORDS + CONTENT_WORDS;
 
 export function hasCriteria({ olderThan, newerThan, statuses }: LedgerCriteria): boolean {
   return !!(olderThan || newerThan || statuses?.length);
+}
+
+/** The same test as `PICKED`, for one entry at hand. */
+export function isPicked({ status, sentAt }: LastSend, criteria: LedgerCriteria): boolean {
+  const { olderThan, newerThan } = bounds(criteria);
+  return sentAt < olderThan || sentAt > newerThan || !!criteria.statuses?.includes(status);
 }
 
 function bounds({ olderThan, newerThan, statuses = [] }: LedgerCriteria) {
@@ -74,9 +84,39 @@ export class Deliveries {
     if (keys.length === 0) return;
     this.store.now(() => {
       for (const key of keys) {
-        this.store.run(`UPDATE deliveries SET in_doubt = 1 WHERE ${THIS_KEY}`, this.endpoint, key);
+        this.store.run(
+          `UPDATE deliveries SET in_doubt = in_doubt + 1 WHERE ${THIS_KEY}`,
+          this.endpoint,
+          key,
+        );
       }
     });
+  }
+
+  /** For a request that certainly changed nothing. */
+  dropDoubt(key: string): void {
+    const sql = `UPDATE deliveries SET in_doubt = max(0, in_doubt - 1) WHERE ${THIS_KEY}`;
+    this.store.later(() => this.store.run(sql, this.endpoint, key));
+  }
+
+  find(key: string): (LastSend & { serverId: string | null }) | undefined {
+    const sql = `SELECT status, sent_at AS sentAt, server_id AS serverId FROM deliveries WHERE ${THIS_KEY}`;
+    return this.store.one(sql, this.endpoint, key);
+  }
+
+  serverIds(): { key: string; id: string }[] {
+    const sql =
+      'SELECT lower(hex(key)) AS key, server_id AS id FROM deliveries WHERE endpoint = ? AND id NOT NULL';
+    return this.store.all(sql, this.endpoint);
+  }
+
+  forgetAllBut(kept: Set<string>): void {
+    const sql = 'SELECT lower(hex(key)) AS key FROM deliveries WHERE endpoint = ?';
+    this.store.now();
+    for (const { key } of this.store.all<{ key: string }>(sql, this.endpoint)) {
+      if (!kept.has(key)) this.forget(key);
+    }
+    this.expect(0);
   }
 
   isEmpty(): boolean {

@@ -24,12 +24,21 @@ export const LEDGER_FORMAT: DatabaseFormat = {
     -- Data sets, folders and files, so that each row can name one with a small number.
     CREATE TABLE names (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
 
-    -- The last answer for each key. "in_doubt" is set before a request that may change the record,
-    -- and cleared with its answer. "sent_at" is in milliseconds since 1970.
+    -- The last answer for each key. "in_doubt" counts the requests that may have changed the record
+    -- and whose answer was never saved. "sent_at" is in milliseconds since 1970.
     CREATE TABLE deliveries (
       endpoint INTEGER, key BLOB, content BLOB NOT NULL, status INTEGER NOT NULL,
       sent_at INTEGER NOT NULL, server_id TEXT, folder INTEGER NOT NULL,
       in_doubt INTEGER NOT NULL DEFAULT 0, PRIMARY KEY (endpoint, key)) WITHOUT ROWID;
+
+    -- The API that Python lightbeam's state files speak for, and the keys that they no longer do.
+    CREATE TABLE python_owner (api INTEGER NOT NULL);
+    CREATE TABLE python_retired (endpoint INTEGER, key BLOB, PRIMARY KEY (endpoint, key)) WITHOUT ROWID;
+
+    -- Where an incremental fetch left off. "ids" lists the id of each line, over several parts.
+    CREATE TABLE bookmarks (
+      file TEXT, part INTEGER, api INTEGER NOT NULL, request TEXT NOT NULL,
+      version INTEGER NOT NULL, stamp TEXT NOT NULL, ids TEXT NOT NULL, PRIMARY KEY (file, part));
 
     CREATE TABLE runs (
       id INTEGER PRIMARY KEY, api INTEGER NOT NULL, operation TEXT NOT NULL,

@@ -40,10 +40,18 @@ export class Ledger {
     return this.store.idOf('names', { name });
   }
 
+  isFirstApi(): boolean {
+    return !this.store.one('SELECT 1 FROM python_owner WHERE api != ?', this.api);
+  }
+
   /** A run that is never ended was killed, or is still going. */
   beginRun(operation: string): void {
     const { store, api } = this;
     store.now(() => {
+      store.run(
+        'INSERT INTO python_owner SELECT ? WHERE NOT EXISTS (SELECT 1 FROM python_owner)',
+        api,
+      );
       const insert = 'INSERT INTO runs (api, operation, started_at) VALUES (?, ?, ?) RETURNING id';
       this.run = store.one<{ id: number }>(insert, api, operation, Date.now())?.id;
       store.run(

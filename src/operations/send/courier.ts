@@ -3,7 +3,7 @@ import type { Outcome } from '../../api/http.js';
 import { problemsOf, type Refusal, readRefusal } from '../../api/refusal.js';
 import type { Problem } from '../../findings/finding.js';
 import { CONTENT_WORDS, contentDigest, toHex } from '../../keys/digest.js';
-import { describeKey, keyNames, readKey } from '../../model/key.js';
+import { labelOf } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
 import type { DryRunOptions } from '../../run/options.js';
@@ -78,8 +78,7 @@ export class Courier {
   }
 
   private succeed(parcel: Parcel, outcome: Outcome): void {
-    const { statuses } = this.count(parcel, 'succeeded');
-    statuses[outcome.status] = (statuses[outcome.status] ?? 0) + 1;
+    this.count(parcel, 'succeeded', outcome.status);
     this.deliveredCount++;
     this.inputs.failedParents.delivered(parcel.plan.data.resource, parcel.key);
     this.book(parcel, outcome.status, idFrom(outcome));
@@ -89,7 +88,7 @@ export class Courier {
   private pretend(parcel: Parcel): void {
     const { resource } = parcel.plan.data;
     const { file, line, value } = parcel.record;
-    const key = describeKey(keyNames(resource), readKey(resource, value) ?? []);
+    const key = labelOf(resource, value);
     this.options.onPlanned?.({ action: 'send', endpoint: resource.name, key, file, line });
     this.count(parcel, 'succeeded');
   }
@@ -107,13 +106,10 @@ export class Courier {
     plan.deliveries.record({ key, content, status, sentAt: Date.now(), serverId });
   }
 
-  private count({ plan }: Parcel, outcome: 'succeeded' | 'failed') {
+  private count({ plan }: Parcel, outcome: 'succeeded' | 'failed', status?: number): void {
     const { name } = plan.data.resource;
-    const counts = this.inputs.tally.of(name);
-    counts.unfinished--;
-    counts[outcome]++;
+    this.inputs.tally.settle(name, outcome, status);
     this.inputs.connection.monitor.advance(name, 1);
-    return counts;
   }
 }
 

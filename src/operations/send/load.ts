@@ -7,6 +7,7 @@ import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import { Rejects } from '../../run/rejects.js';
 import type { LedgerCriteria } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
+import { PythonState } from '../../state/python-state.js';
 import { Validator, type Verdicts } from '../../validate/validator.js';
 import type { RecordTable } from '../record-table.js';
 import type { CheckOptions } from '../validate.js';
@@ -14,6 +15,7 @@ import type { Witness } from './courier.js';
 import { Dispatcher } from './dispatcher.js';
 import { FailedParents } from './failed-parents.js';
 import { Fate, type Plan, type PlanInputs, planEndpoint, skipDelivered } from './plan.js';
+import { skipPythonDeliveries } from './python-history.js';
 
 export interface LoadOptions extends RunOptions, CheckOptions, DryRunOptions {
   /** After validation, sends the valid records even if others failed. */
@@ -59,7 +61,7 @@ export class Load {
     this.rejects = options.rejects
       ? new Rejects(options.rejects, this.folder, connection.monitor)
       : undefined;
-    this.tally = new Tally(operation, options.onFinding, options.dryRun);
+    this.tally = new Tally(operation, options);
   }
 
   /** Until validation lets the load go ahead, the result is the validation's own. */
@@ -73,7 +75,7 @@ export class Load {
   /** Whether the load may go ahead. */
   async validate(): Promise<boolean> {
     const { connection, options, rejects } = this;
-    this.validation = new Tally('validate', options.onFinding);
+    this.validation = new Tally('validate', { ...options, dryRun: false });
     const validator = new Validator(connection, this.validation, {
       strict: options.strict,
       rejects,
@@ -117,7 +119,12 @@ export class Load {
     const { resource } = data;
     const invalid = this.verdicts?.invalid.get(resource);
     const { plan, table } = await planEndpoint(inputs, data, ledger?.of(resource), invalid);
-    if (!force) skipDelivered(plan, table, resend);
+    if (!force) {
+      skipDelivered(plan, table, resend);
+      const python =
+        ledger && PythonState.of(ledger, resource, (text) => this.connection.monitor.warn(text));
+      if (python) await skipPythonDeliveries(this.connection, plan, python, this.options);
+    }
     follower?.planned(plan, table);
 
     const counts = this.tally.of(resource.name);

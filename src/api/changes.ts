@@ -1,0 +1,40 @@
+import { tryParseJson } from '../json/parse.js';
+import { asNumber, asObject } from '../json/value.js';
+import type { Resource } from '../model/types.js';
+import type { Client } from './client.js';
+import type { Pager } from './pager.js';
+
+export interface ChangeVersions {
+  oldest: number;
+  newest: number;
+}
+
+/** Undefined where the API has change queries turned off. */
+export async function changeVersions(client: Client): Promise<ChangeVersions | undefined> {
+  const { changeQueries } = client.discovery.urls;
+  if (!changeQueries) return undefined;
+  const reply = await client.getOptional(`${changeQueries}/availableChangeVersions`);
+  const body = asObject(reply.status === 200 ? tryParseJson(reply.body) : undefined);
+  // Version 5.3 capitalizes the names.
+  const newest = asNumber(body.newestChangeVersion ?? body.NewestChangeVersion);
+  const oldest = asNumber(body.oldestChangeVersion ?? body.OldestChangeVersion) ?? 0;
+  return newest === undefined ? undefined : { oldest, newest };
+}
+
+export async function idsDeletedSince(
+  pager: Pager,
+  resource: Resource,
+  version: number,
+): Promise<Set<string>> {
+  const ids = new Set<string>();
+  const listing = { resource, below: '/deletes', query: { minChangeVersion: version + 1 } };
+  await pager.all(listing, (rows) => {
+    // Ids come with dashes from some routes and without from others.
+    for (const { id } of rows) if (id) ids.add(plainId(id));
+  });
+  return ids;
+}
+
+export function plainId(id: string): string {
+  return id.replaceAll('-', '').toLowerCase();
+}

@@ -1,0 +1,44 @@
+import { tryParseJson } from '../json/parse.js';
+import { asObject } from '../json/value.js';
+import { type Listing, type Pager, stuck } from './pager.js';
+import { inParallel } from './pool.js';
+import { type Row, rowsOf } from './rows.js';
+import { header } from './transport.js';
+
+const MOST_PARTITIONS = 200;
+
+/**
+ * Reads a collection's partitions side by side, each by cursor. A cursor is a position in a fixed
+ * order, so changes elsewhere cannot shift it. False, with nothing read, if the API has none.
+ */
+export async function readByCursor(
+  { client, concurrency }: Pager,
+  { resource, query }: Listing,
+  pageSize: number,
+  take: (rows: Row[], partition: number) => void,
+): Promise<boolean> {
+  const number = Math.min(concurrency, MOST_PARTITIONS);
+  const reply = await client.get(resource, { ...query, number }, '/partitions');
+  const { pageTokens } = asObject(reply.status === 200 ? tryParseJson(reply.body) : undefined);
+  if (!Array.isArray(pageTokens) || pageTokens.length === 0) return false;
+
+  let hasFailed = false;
+  async function readPartition(first: string, partition: number): Promise<void> {
+    // An empty page may still have a token, so only a missing token ends a partition.
+    for (let pageToken: string | undefined = first; pageToken && !hasFailed; ) {
+      const page = await client.get(resource, { ...query, pageToken, pageSize });
+      take(rowsOf(page), partition);
+      const next = header(page, 'next-page-token');
+      if (next === pageToken) throw stuck();
+      pageToken = next;
+    }
+  }
+
+  await inParallel(pageTokens.entries(), concurrency, ([partition, token]) =>
+    readPartition(String(token), partition).catch((error) => {
+      hasFailed = true;
+      throw error;
+    }),
+  );
+  return true;
+}

@@ -1,0 +1,53 @@
+import type { Config } from '../config/settings.js';
+import type { RunResult } from '../findings/result.js';
+import { withConnection } from '../run/connect.js';
+import { DataFolder } from '../run/data.js';
+import { Selection } from '../run/endpoints.js';
+import { requireStateDir, withLedger } from '../run/outcome.js';
+import { hasCriteria, type LedgerCriteria } from '../state/deliveries.js';
+import type { Ledger } from '../state/ledger.js';
+import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
+import { NamedRecords } from './delete/named.js';
+
+export interface DeleteOptions extends GateOptions, LimitOptions {
+  /** Deletes only the records whose last send meets one of these. */
+  only?: LedgerCriteria | undefined;
+}
+
+/** Deletes the records that the data files name. A line needs only its key. */
+export async function deleteRecords(
+  config: Config,
+  options: DeleteOptions = {},
+): Promise<RunResult> {
+  const { only = {}, maxDelete } = options;
+  if (hasCriteria(only)) requireStateDir(config, 'Picking records by their last send');
+  return withConnection(config, options, (connection) => {
+    const selection = new Selection(connection, options, { isDestructive: true });
+    const folder = new DataFolder(connection);
+    for (const { resource, files } of folder.endpoints) {
+      if (!selection.includes(resource) || selection.covers(resource) || resource.isBuiltIn)
+        continue;
+      connection.monitor.warn(
+        `${files[0]} is left alone, being in the namespace ${resource.namespace}. Name it with -s.`,
+      );
+    }
+    const endpoints = folder.pick((resource) => selection.covers(resource)).reverse();
+    const deletion = new Deletion(connection, 'delete', options);
+
+    async function work(ledger: Ledger | undefined): Promise<void> {
+      await connection.client.signIn();
+      connection.monitor.begin('Looking up');
+      const all = endpoints.map(
+        (data) => new NamedRecords(connection, data, deletion, ledger, only),
+      );
+      for (const named of all) await named.collect();
+      if (!(await deletion.carryOut(ledger, (plan) => overLimit(plan, maxDelete)))) return;
+      for (const named of all) named.forgetAbsent();
+    }
+    return withLedger(
+      connection,
+      () => deletion.result(),
+      (ledger) => work(ledger).finally(() => deletion.list.close()),
+    );
+  });
+}

@@ -1,0 +1,108 @@
+import type { Operation, RunResult } from '../../findings/result.js';
+import { Tally } from '../../findings/tally.js';
+import type { Connection } from '../../run/connect.js';
+import type { DryRunOptions, RunOptions } from '../../run/options.js';
+import type { Ledger } from '../../state/ledger.js';
+import { formatCount, plural } from '../../text/words.js';
+import { DoomedList } from './doomed.js';
+import { Remover } from './remover.js';
+
+/** What is about to be deleted, and where. */
+export interface DeletePlan {
+  url: string;
+  total: number;
+  endpoints: { endpoint: string; count: number }[];
+}
+
+export interface GateOptions extends RunOptions, DryRunOptions {
+  /** Asked before the first delete. Without it, nothing is deleted unless `force_delete` is set. */
+  confirm?: ((plan: DeletePlan) => boolean | Promise<boolean>) | undefined;
+}
+
+export interface LimitOptions {
+  /** Refuses a job of more records than this. */
+  maxDelete?: number | undefined;
+}
+
+export type GuardRefusal = NonNullable<RunResult['refusal']>;
+
+/** The one gate that every delete passes: the dry run, the limit, the confirmation. */
+export class Deletion {
+  readonly tally: Tally;
+  readonly list: DoomedList;
+  refusal: GuardRefusal | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    operation: Operation,
+    private readonly options: GateOptions,
+  ) {
+    this.tally = new Tally(operation, options);
+    this.list = new DoomedList(this.tally);
+  }
+
+  result(): RunResult {
+    return { ...this.tally.result(), ...(this.refusal && { refusal: this.refusal }) };
+  }
+
+  /** Returns the keys of the rows that would not go, or undefined if the gate stayed shut. */
+  async carryOut(
+    ledger: Ledger | undefined,
+    guard: (plan: DeletePlan) => GuardRefusal | undefined,
+  ): Promise<Set<string> | undefined> {
+    const { connection, options, list } = this;
+    const endpoints = list
+      .resources()
+      .map((resource) => ({ endpoint: resource.name, count: list.countOf(resource) }));
+    const total = endpoints.reduce((sum, { count }) => sum + count, 0);
+    const plan = { url: connection.identity.url, total, endpoints };
+    this.refusal = guard(plan);
+    if (options.dryRun) this.pretend();
+    if (options.dryRun || this.refusal) return undefined;
+
+    const isAllowed =
+      total === 0 || (await (options.confirm?.(plan) ?? connection.config.force_delete));
+    connection.monitor.throwIfStopped();
+    if (!isAllowed) {
+      this.refusal = NOT_CONFIRMED;
+      return undefined;
+    }
+    connection.monitor.begin('Deleting', total);
+    const remover = new Remover(connection, ledger, this.tally, list);
+    await remover.run();
+    return remover.survivors;
+  }
+
+  private pretend(): void {
+    for (const resource of this.list.resources()) {
+      for (const { items } of this.list.batchesOf(resource)) {
+        for (const { label, file, line } of items) {
+          this.options.onPlanned?.({
+            action: 'delete',
+            endpoint: resource.name,
+            key: label,
+            file,
+            line,
+          });
+          this.tally.settle(resource.name, 'succeeded');
+        }
+      }
+    }
+  }
+}
+
+const NOT_CONFIRMED = {
+  message: 'Nothing was deleted, because it was not confirmed.',
+  hint: 'Answer "yes", or pass --yes, or set force_delete.',
+};
+
+export function overLimit(
+  { total }: DeletePlan,
+  limit: number | undefined,
+): GuardRefusal | undefined {
+  if (limit === undefined || total <= limit) return undefined;
+  return {
+    message: `Nothing was deleted: ${plural(total, 'record')} would go, and the limit is ${formatCount(limit)}.`,
+    hint: 'Look at them with --dry-run. If they should go, raise --max-delete.',
+  };
+}

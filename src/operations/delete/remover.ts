@@ -1,0 +1,131 @@
+import { isSuccess } from '../../api/client.js';
+import { Pool } from '../../api/pool.js';
+import { problemsOf, type Refusal, readRefusal } from '../../api/refusal.js';
+import type { Tally } from '../../findings/tally.js';
+import { parentsOf } from '../../model/order.js';
+import type { Resource } from '../../model/types.js';
+import type { Connection } from '../../run/connect.js';
+import type { Deliveries } from '../../state/deliveries.js';
+import type { Ledger } from '../../state/ledger.js';
+import { PythonState } from '../../state/python-state.js';
+import { Spool } from '../../state/spool.js';
+import type { Doomed, DoomedList } from './doomed.js';
+
+interface Blocked {
+  resource: string;
+  doomed: Doomed;
+  refusal: Refusal;
+}
+
+/** Deletes the rows of a list, children first, and keeps the ledger in step. */
+export class Remover {
+  /** The keys of the rows that would not go. */
+  readonly survivors = new Set<string>();
+  private readonly pool: Pool;
+  private blocked = new Spool<Blocked>();
+  private deletedCount = 0;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly ledger: Ledger | undefined,
+    private readonly tally: Tally,
+    private readonly list: DoomedList,
+  ) {
+    this.pool = new Pool(connection.pager.concurrency);
+  }
+
+  async run(): Promise<void> {
+    try {
+      await this.pool.drain(() => this.deleteAll());
+      await this.retryBlocked();
+    } finally {
+      this.blocked.close();
+    }
+  }
+
+  private async deleteAll(): Promise<void> {
+    let previous = { order: Number.NaN, rank: 0 };
+    for (const resource of this.list.resources()) {
+      if (resource.isDescriptor) this.connection.descriptors.forget(resource);
+      for (const { rank, items } of this.list.batchesOf(resource)) {
+        if (resource.order !== previous.order || rank !== previous.rank) await this.pool.settle();
+        previous = { order: resource.order, rank };
+        await this.deleteBatch(resource, items);
+      }
+    }
+  }
+
+  private async deleteBatch(resource: Resource, batch: Doomed[]): Promise<void> {
+    const { ledger, connection } = this;
+    const keys = batch.map(({ key }) => key);
+    const deliveries = ledger?.of(resource);
+    deliveries?.doubt(keys);
+    if (ledger)
+      PythonState.of(ledger, resource, (text) => connection.monitor.warn(text))?.retire(keys);
+    for (const doomed of batch)
+      await this.pool.add(() => this.deleteOne(resource, doomed, deliveries));
+  }
+
+  private async deleteOne(
+    resource: Resource,
+    doomed: Doomed,
+    deliveries: Deliveries | undefined,
+  ): Promise<void> {
+    const outcome = await this.connection.client.delete(resource, doomed.id);
+    // A 404 means that it is gone, whether by an earlier attempt or by someone else.
+    if (isSuccess(outcome) || outcome.status === 404) {
+      if (outcome.status !== 404) this.count(resource, 'succeeded', outcome.status);
+      else this.count(resource, outcome.wasRetried ? 'succeeded' : 'skipped');
+      this.deletedCount++;
+      deliveries?.forget(doomed.key);
+      return;
+    }
+    const refusal = readRefusal(outcome);
+    if (outcome.status >= 400 && outcome.status < 500) deliveries?.dropDoubt(doomed.key);
+    const mayGoLater = refusal.rule === 'api-dependent-item' && this.hasLateChildren(resource);
+    if (mayGoLater) this.blocked.add(-resource.order, { resource: resource.id, doomed, refusal });
+    else this.fail(resource, doomed, refusal);
+  }
+
+  /** Where the API has broken a cycle, some children are deleted after their parents. */
+  private hasLateChildren(resource: Resource): boolean {
+    return this.list
+      .resources()
+      .some((other) => other.order <= resource.order && parentsOf(other, 'all').includes(resource));
+  }
+
+  /** Goes round only while rows keep going, so it ends whatever refuses. */
+  private async retryBlocked(): Promise<void> {
+    const resourceOf = ({ resource }: Blocked) =>
+      this.connection.model.resources.get(resource) as Resource;
+    for (let seen = 0; this.blocked.size > 0 && this.deletedCount > seen; ) {
+      seen = this.deletedCount;
+      const round = this.blocked;
+      this.blocked = new Spool();
+      const again = async () => {
+        for (const { item } of round) await this.deleteBatch(resourceOf(item), [item.doomed]);
+      };
+      await this.pool.drain(again).finally(() => round.close());
+    }
+    for (const { item } of this.blocked) this.fail(resourceOf(item), item.doomed, item.refusal);
+  }
+
+  private fail(resource: Resource, doomed: Doomed, refusal: Refusal): void {
+    this.count(resource, 'failed');
+    this.survivors.add(doomed.key);
+    for (const problem of problemsOf(refusal)) {
+      // A row that comes from no file has only its key to be known by.
+      const message = doomed.file ? problem.message : `${doomed.label}: ${problem.message}`;
+      this.tally.report(resource.name, doomed, { ...problem, message, value: doomed.label });
+    }
+  }
+
+  private count(
+    { name }: Resource,
+    outcome: 'succeeded' | 'skipped' | 'failed',
+    status?: number,
+  ): void {
+    this.connection.monitor.advance(name, 1);
+    this.tally.settle(name, outcome, status);
+  }
+}

@@ -1,0 +1,74 @@
+import { join } from 'node:path';
+import { changeVersions } from '../api/changes.js';
+import { inParallel } from '../api/pool.js';
+import type { Config } from '../config/settings.js';
+import type { RunResult } from '../findings/result.js';
+import { Tally } from '../findings/tally.js';
+import { ensureWritable } from '../records/output-file.js';
+import { type Connection, withConnection } from '../run/connect.js';
+import { Selection } from '../run/endpoints.js';
+import type { RunOptions } from '../run/options.js';
+import { requireStateDir, withLedger, withPartialResult } from '../run/outcome.js';
+import { Bookmarks } from '../state/bookmarks.js';
+import type { Ledger } from '../state/ledger.js';
+import { Fetcher, type FetchSetup } from './fetch/fetcher.js';
+import { ReferenceFollower } from './fetch/follow.js';
+import type { ProjectionOptions } from './fetch/projection.js';
+import { filtersFor, type QueryOptions } from './filter.js';
+
+export interface FetchOptions extends RunOptions, QueryOptions, ProjectionOptions {
+  /** The folder to write to. By default `data_dir`. */
+  out?: string | undefined;
+  /** Fetches only what has changed since the last incremental fetch to the same file. */
+  incremental?: boolean | undefined;
+  /** Also fetches what the records refer to, transitively. */
+  followRefs?: boolean | undefined;
+}
+
+/** Writes what the API holds to `{endpoint}.jsonl` files. */
+export async function fetchRecords(config: Config, options: FetchOptions = {}): Promise<RunResult> {
+  if (options.incremental) requireStateDir(config, 'An incremental fetch');
+  return withConnection(config, options, async (connection) => {
+    const selection = new Selection(connection, options);
+    const filters = await filtersFor(connection, selection.covered(), options.query);
+    const folder = options.out ?? config.data_dir;
+    ensureWritable(join(folder, `${filters[0]?.resource.name}.jsonl`));
+    const tally = new Tally('fetch', options);
+    for (const { resource } of filters) tally.of(resource.name);
+    await connection.client.signIn();
+
+    async function work(ledger?: Ledger): Promise<void> {
+      const follower = options.followRefs
+        ? new ReferenceFollower(connection, selection.excludes)
+        : undefined;
+      const incremental = ledger && (await prepareIncremental(connection, ledger, options));
+      const fetcher = new Fetcher(connection, tally, { ...options, folder, follower, incremental });
+      connection.monitor.begin('Fetching');
+      try {
+        await inParallel(filters, connection.pager.concurrency, (filter) => fetcher.fetch(filter));
+        if (follower) await fetcher.followReferences(follower);
+      } finally {
+        fetcher.abandon();
+      }
+    }
+    const result = () => tally.result();
+    return options.incremental
+      ? withLedger(connection, result, work)
+      : withPartialResult(result, work);
+  });
+}
+
+/** The version is read first, so that whatever changes during the fetch comes again next time. */
+async function prepareIncremental(
+  { client, monitor }: Connection,
+  ledger: Ledger,
+  { followRefs }: FetchOptions,
+): Promise<FetchSetup['incremental']> {
+  const versions = followRefs ? undefined : await changeVersions(client);
+  if (versions) return { bookmarks: new Bookmarks(ledger), versions };
+  const reason = followRefs
+    ? 'Following references needs whole records'
+    : 'This API has no change versions';
+  monitor.warn(`${reason}, so the fetch is not incremental.`);
+  return undefined;
+}

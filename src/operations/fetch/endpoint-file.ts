@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import type { Resource } from '../../model/types.js';
+import { OutputFile } from '../../records/output-file.js';
+
+export function fileFor(folder: string, { name }: Resource): string {
+  return join(folder, `${name}.jsonl`);
+}
+
+/** One endpoint's file, written in parts side by side and joined in order at the end. */
+export class EndpointFile {
+  count = 0;
+  private parts: { file: OutputFile; ids: string[] }[] = [];
+
+  /** `keepsIds` remembers each line's id, since the line itself may not hold it. */
+  constructor(
+    readonly path: string,
+    private readonly keepsIds = false,
+  ) {}
+
+  /** Without a part, the line goes at the very end. */
+  add(line: string, id = '', part = Math.max(0, this.parts.length - 1)): void {
+    const target = this.parts[part] ?? { file: new OutputFile(this.path), ids: [] };
+    this.parts[part] = target;
+    target.file.write(`${line}\n`);
+    if (this.keepsIds) target.ids.push(id);
+    this.count++;
+  }
+
+  /** In the order of the lines. */
+  ids(): string[] {
+    return this.parts.flatMap(({ ids }) => ids);
+  }
+
+  /** Replaces the old file, with an empty one if no line was added. */
+  finish(): void {
+    const [whole = new OutputFile(this.path), ...rest] = this.parts.flatMap(({ file }) => file);
+    for (const part of rest) whole.absorb(part);
+    whole.finish();
+  }
+
+  discard(): void {
+    for (const part of this.parts) part?.file.discard();
+    this.parts = [];
+    this.count = 0;
+  }
+}

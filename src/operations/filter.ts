@@ -1,0 +1,121 @@
+import { changeVersions } from '../api/changes.js';
+import type { Query } from '../api/client.js';
+import type { Listing } from '../api/pager.js';
+import { SetupError } from '../errors.js';
+import { isAbsent, type JsonObject } from '../json/value.js';
+import { readField } from '../model/key.js';
+import { meaning } from '../model/meaning.js';
+import type { Field, Resource } from '../model/types.js';
+import type { Connection } from '../run/connect.js';
+import { didYouMean } from '../text/nearest.js';
+
+export interface QueryOptions {
+  /** Query parameters that records must match, such as `{ schoolId: 255901 }`. */
+  query?: Query | undefined;
+}
+
+const PAGING = /^(limit|offset|totalCount|pageToken|pageSize)$/i;
+const CHANGE_VERSION = /^(min|max)ChangeVersion$/i;
+
+/** A query as one endpoint understands it. Servers ignore some filters, so rows are checked too. */
+export class Filter {
+  readonly listing: Listing;
+  /** The parameters that cannot be checked against a row. */
+  readonly unverifiable: string[] = [];
+  private readonly wanted: { field: Field; value: string }[] = [];
+  private id: string | undefined;
+
+  /** A server on SQL Server matches in any letter case. `isExact` does not go along with that. */
+  constructor(
+    readonly resource: Resource,
+    query: Query = {},
+    private readonly isExact = false,
+  ) {
+    const entries = Object.entries(query).map(
+      ([name, value]) => [declared(resource, name) ?? name, value] as const,
+    );
+    this.listing = { resource, query: Object.fromEntries(entries) };
+    for (const [name, value] of entries) {
+      const field = resource.filters.find((candidate) => candidate.name === name);
+      if (field)
+        this.wanted.push({ field, value: this.comparable(field, meaning(field.scalar, value)) });
+      else if (name === 'id') this.id = String(value);
+      else this.unverifiable.push(name);
+    }
+  }
+
+  get isEmpty(): boolean {
+    return Object.keys(this.listing.query ?? {}).length === 0;
+  }
+
+  matches(record: JsonObject): boolean {
+    if (this.id !== undefined && record.id !== this.id) return false;
+    return this.wanted.every(({ field, value }) => {
+      const found = readField(field, record);
+      return !isAbsent(found) && this.comparable(field, meaning(field.scalar, found)) === value;
+    });
+  }
+
+  private comparable(field: Field, text: string): string {
+    return this.isExact && !field.scalar.descriptor && !this.resource.isDescriptor
+      ? text
+      : text.toLowerCase();
+  }
+}
+
+function namesOf(resource: Resource): string[] {
+  return [...resource.parameters, ...resource.filters.map(({ name }) => name)];
+}
+
+function declared(resource: Resource, name: string): string | undefined {
+  return namesOf(resource).find((known) => known.toLowerCase() === name.toLowerCase());
+}
+
+/** A filter for each of the resources that has all of the query's parameters. */
+export async function filtersFor(
+  { client, monitor }: Connection,
+  resources: Resource[],
+  query: Query = {},
+  { isExact = false, otherwise = 'Skipped' } = {},
+): Promise<Filter[]> {
+  const names = Object.keys(query);
+  for (const name of names) ensureUsable(name, resources);
+  if (names.some((name) => CHANGE_VERSION.test(name)) && !(await changeVersions(client))) {
+    throw new SetupError(
+      'This API has change queries turned off, and would ignore a change version.',
+      {
+        hint: 'Take it out of the query.',
+      },
+    );
+  }
+  const able = resources.filter((resource) => names.every((name) => declared(resource, name)));
+  if (able.length === 0) {
+    throw new SetupError(`No selected endpoint has all of the parameters ${names.join(', ')}.`, {
+      hint: 'Query them one at a time.',
+    });
+  }
+  const others = resources.filter((resource) => !able.includes(resource)).map(({ name }) => name);
+  if (others.length > 0) {
+    const listed =
+      others.length > 20
+        ? `${others.slice(0, 20).join(', ')} and ${others.length - 20} more`
+        : others.join(', ');
+    monitor.warn(`${otherwise}, for lack of the parameter ${names.join(' or ')}: ${listed}.`);
+  }
+  return able.map((resource) => new Filter(resource, query, isExact));
+}
+
+function ensureUsable(name: string, resources: Resource[]): void {
+  if (PAGING.test(name)) {
+    throw new SetupError(`The query may not set ${name}: lightbeam does the paging.`, {
+      hint: 'Use fetch.page_size for the size of a page.',
+    });
+  }
+  if (resources.some((resource) => declared(resource, name))) return;
+  const known = new Set(resources.flatMap(namesOf).filter((each) => !PAGING.test(each)));
+  throw new SetupError(`No selected endpoint has the query parameter ${name}.`, {
+    hint:
+      didYouMean(name, known) ??
+      `They have ${[...known].slice(0, 20).join(', ')}${known.size > 20 ? ' and more' : ''}.`,
+  });
+}

@@ -1,0 +1,16 @@
+import type { Problem } from '../findings/finding.js';
+import type { JsonObject } from '../json/value.js';
+import { readFields } from '../model/key.js';
+import type { Resource } from '../model/types.js';
+
+export function missingKey({ key }: Resource, record: JsonObject): Problem {
+  const lacking = key
+    .filter((field) => !readFields([field], record))
+    .map(({ paths }) => paths[0]?.text);
+  const summary =
+    lacking.length > 0
+      ? `The record lacks part of its natural key: ${lacking.join(', ')}`
+      : "The API's documents do not give this endpoint's natural key";
+  const hint = 'A record is matched only by its whole key.';
+  return { rule: 'missing-key', severity: 'error', summary, message: summary, hint };
+}

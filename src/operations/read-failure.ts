@@ -1,0 +1,20 @@
+import { problemsOf, readRefusal } from '../api/refusal.js';
+import { ReadFailure } from '../api/rows.js';
+import type { Problem } from '../findings/finding.js';
+import type { Tally } from '../findings/tally.js';
+import type { Resource } from '../model/types.js';
+
+/** Rethrows anything but a refused read. */
+export function problemsOfRead(error: unknown): Problem[] {
+  if (!(error instanceof ReadFailure)) throw error;
+  const hint = 'Check that the claim set allows reading this endpoint, or leave it out with -e.';
+  return problemsOf(readRefusal(error.outcome)).map((problem) =>
+    problem.rule === 'api-unavailable' ? problem : { ...problem, hint },
+  );
+}
+
+/** An endpoint that cannot be read counts as one failure, and the others go on. */
+export function reportUnreadable(tally: Tally, { name }: Resource, error: unknown): void {
+  for (const problem of problemsOfRead(error)) tally.report(name, {}, problem);
+  tally.of(name).failed++;
+}

@@ -1,0 +1,28 @@
+import { CONTENT_WORDS, contentDigest, identityDigest, toHex } from '../../keys/digest.js';
+import type { Connection } from '../../run/connect.js';
+import { readData } from '../../run/data.js';
+import { isPicked, type LedgerCriteria } from '../../state/deliveries.js';
+import type { PythonState } from '../../state/python-state.js';
+import { Fate, type Plan } from './plan.js';
+
+/** Spares the records that Python lightbeam delivered, and enters them in the ledger. */
+export async function skipPythonDeliveries(
+  connection: Connection,
+  { data, fates, deliveries }: Plan,
+  python: PythonState,
+  { resend = {}, dryRun }: { resend?: LedgerCriteria | undefined; dryRun?: boolean | undefined },
+): Promise<void> {
+  if (!deliveries || fates.count(Fate.send) === 0) return;
+  for await (const records of readData(connection, data)) {
+    for (const { value, text, ordinal } of records) {
+      if (!value || fates.get(ordinal) !== Fate.send) continue;
+      const key = toHex(identityDigest(data.resource, value));
+      const entry = python.delivery(key, text);
+      // Whatever the ledger says of a key is newer.
+      if (!entry || isPicked(entry, resend) || deliveries.find(key)) continue;
+      fates.set(ordinal, Fate.unchanged);
+      const content = toHex(contentDigest(value), CONTENT_WORDS);
+      if (!dryRun) deliveries.record({ ...entry, key, content, serverId: undefined });
+    }
+  }
+}

@@ -1,0 +1,108 @@
+import { inParallel } from '../api/pool.js';
+import type { Row } from '../api/rows.js';
+import type { Config } from '../config/settings.js';
+import { SetupError } from '../errors.js';
+import type { RunResult } from '../findings/result.js';
+import type { Resource } from '../model/types.js';
+import { type Connection, withConnection } from '../run/connect.js';
+import { Selection } from '../run/endpoints.js';
+import { withLedger } from '../run/outcome.js';
+import type { Ledger } from '../state/ledger.js';
+import { PythonState } from '../state/python-state.js';
+import { readCollection } from './collection.js';
+import { confirmId, doomedOf } from './delete/by-id.js';
+import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
+import type { DoomedList } from './delete/doomed.js';
+import { type Filter, filtersFor, type QueryOptions } from './filter.js';
+import { reportUnreadable } from './read-failure.js';
+
+export interface TruncateOptions extends GateOptions, LimitOptions, QueryOptions {}
+
+/** Deletes every record of the selected endpoints, or those that match a query. */
+export function truncate(config: Config, options: TruncateOptions = {}): Promise<RunResult> {
+  return withConnection(config, options, async (connection) => {
+    const resources = new Selection(connection, options, { isDestructive: true })
+      .covered()
+      .reverse();
+    const filters = await filtersFor(connection, resources, options.query, { isExact: true });
+    filters.forEach(ensureVerifiable);
+    const deletion = new Deletion(connection, 'truncate', options);
+    for (const { resource } of filters) deletion.tally.of(resource.name);
+
+    async function work(ledger: Ledger | undefined): Promise<void> {
+      await connection.client.signIn();
+      connection.monitor.begin('Listing');
+      const emptied: Resource[] = [];
+      await inParallel(filters, connection.pager.concurrency, async (filter) => {
+        const { resource } = filter;
+        try {
+          await listRows(connection, filter, deletion.list);
+          if (!filter.isEmpty) return;
+          if (ledger && resource.isPerson)
+            await listHidden(connection, resource, ledger, deletion.list);
+          emptied.push(resource);
+        } catch (error) {
+          deletion.list.clear(resource);
+          reportUnreadable(deletion.tally, resource, error);
+        }
+      });
+      const survivors = await deletion.carryOut(ledger, (plan) =>
+        overLimit(plan, options.maxDelete),
+      );
+      if (!ledger || !survivors) return;
+      // The ledger may also hold records that the API had lost before.
+      for (const resource of emptied) {
+        PythonState.of(ledger, resource, (text) => connection.monitor.warn(text))?.retire();
+        ledger.of(resource).forgetAllBut(survivors);
+      }
+    }
+    return withLedger(
+      connection,
+      () => deletion.result(),
+      (ledger) => work(ledger).finally(() => deletion.list.close()),
+    );
+  });
+}
+
+/** Change versions are the one filter that is taken on trust, once the API is known to have them. */
+function ensureVerifiable({ unverifiable, resource }: Filter): void {
+  const name = unverifiable.find((parameter) => !parameter.endsWith('ChangeVersion'));
+  if (!name) return;
+  throw new SetupError(
+    `There is no way to check that the API applies ${name} to ${resource.name}.`,
+    {
+      hint: 'Fetch with this query, look at the file, and use delete.',
+    },
+  );
+}
+
+function listRows(connection: Connection, filter: Filter, list: DoomedList): Promise<void> {
+  const { resource, listing } = filter;
+  const take = (rows: Row[]) => {
+    for (const row of rows) {
+      if (row.id && filter.matches(row.value))
+        list.add(resource, doomedOf(resource, row), row.value);
+    }
+    connection.monitor.advance(resource.name, rows.length);
+  };
+  return readCollection(connection, listing, { take, restart: () => list.clear(resource) });
+}
+
+/** People without an association are in no list, but the ledger knows those that it delivered. */
+function listHidden(
+  connection: Connection,
+  resource: Resource,
+  ledger: Ledger,
+  list: DoomedList,
+): Promise<void> {
+  return inParallel(
+    ledger.of(resource).serverIds(),
+    connection.pager.concurrency,
+    async ({ key, id }) => {
+      const confirmed = list.has(resource, id)
+        ? undefined
+        : await confirmId(connection, resource, id, key);
+      if (confirmed) list.add(resource, confirmed.doomed);
+    },
+  );
+}
