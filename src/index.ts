@@ -6,8 +6,11 @@ export type { Cause, Counts, EndpointResult, RunResult } from './findings/result
 export { type CountOptions, count } from './operations/count.js';
 export type { DeletePlan } from './operations/delete/deletion.js';
 export { type DeleteOptions, deleteRecords } from './operations/delete.js';
+export { type DiffOptions, diff } from './operations/diff.js';
 export { type FetchOptions, fetchRecords } from './operations/fetch.js';
 export { type SendOptions, send } from './operations/send.js';
+export { type ApiStatus, status } from './operations/status.js';
+export { type SyncOptions, sync } from './operations/sync.js';
 export { type TruncateOptions, truncate } from './operations/truncate.js';
 export { type ValidateOptions, validate } from './operations/validate.js';
 export type { Notice, PlannedAction, Progress } from './run/options.js';

@@ -1,5 +1,6 @@
 import {
   API_FLAGS,
+  CONFIG_FLAGS,
   CONFIRM_FLAGS,
   type Flags,
   GATE_FLAGS,
@@ -16,6 +17,9 @@ export type CommandName =
   | 'validate'
   | 'send'
   | 'validate+send'
+  | 'sync'
+  | 'diff'
+  | 'status'
   | 'fetch'
   | 'count'
   | 'delete'
@@ -59,6 +63,44 @@ export const COMMANDS: Command[] = [
     summary: 'Validate, and send only if nothing is wrong',
     flags: { ...SELECT_FLAGS, ...GATE_FLAGS, ...SEND_FLAGS, ...COMMON },
     examples: ['validate+send', 'validate+send --skip-invalid --rejects rejects'],
+  },
+  {
+    name: 'sync',
+    summary: 'Validate, send, and delete what has left the files since an earlier sync',
+    flags: {
+      ...SELECT_FLAGS,
+      ...CONFIRM_FLAGS,
+      'max-delete': {
+        value: 'N|N%',
+        help: "The most that may be deleted. By default 10% of an endpoint's records",
+      },
+      ...GATE_FLAGS,
+      ...SEND_FLAGS,
+      ...COMMON,
+    },
+    isDestructive: true,
+    examples: [
+      'sync --dry-run',
+      'sync --yes --results-file results.json',
+      'sync --yes --verify --max-delete 25%',
+    ],
+  },
+  {
+    name: 'diff',
+    summary: 'Compare the data files with what the API holds',
+    flags: {
+      ...SELECT_FLAGS,
+      ...pick('query'),
+      exact: { help: 'Also fail for records that are only in the API' },
+      ...COMMON,
+    },
+    examples: ['diff', `diff -s studentSchoolAssociations -q '{"schoolId": 255901}' --exact`],
+  },
+  {
+    name: 'status',
+    summary: 'Show what the ledger knows, and how the last runs ended',
+    flags: { json: { help: 'Print JSON, for monitoring' }, ...CONFIG_FLAGS },
+    examples: ['status', 'status --json'],
   },
   {
     name: 'fetch',

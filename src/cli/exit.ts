@@ -7,18 +7,19 @@ import type { Terminal } from './terminal.js';
 
 export const EXIT = { ok: 0, failed: 1, setup: 2, api: 3, nothingToDo: 99 } as const;
 
-const DESTRUCTIVE = ['delete', 'truncate'];
-
 export function exitCodeOf(result: RunResult, failOn: Config['fail_on']): number {
-  const { totals, operation, dryRun, refusal } = result;
-  if (refusal) return EXIT.failed;
+  const { totals, operation, dryRun, refusal, deletion } = result;
+  if (refusal || deletion?.totals.failed) return EXIT.failed;
   if (wasUnreachable(result)) return EXIT.api;
   if (totals.failed > 0) {
-    return failOn === 'any' || totals.failed === recordsIn(totals) ? EXIT.failed : EXIT.ok;
+    const isTolerated =
+      failOn === 'all' && operation !== 'diff' && totals.failed < recordsIn(totals);
+    return isTolerated ? EXIT.ok : EXIT.failed;
   }
-  // Python lightbeam knows 99 only for send.
-  const canBeIdle = operation === 'send' || (failOn === 'any' && DESTRUCTIVE.includes(operation));
-  return canBeIdle && !dryRun && totals.succeeded === 0 ? EXIT.nothingToDo : EXIT.ok;
+  // Python lightbeam's delete and truncate never exit 99.
+  const idlers = failOn === 'any' ? ['send', 'sync', 'delete', 'truncate'] : ['send', 'sync'];
+  const done = totals.succeeded + (deletion?.totals.succeeded ?? 0);
+  return idlers.includes(operation) && !dryRun && done === 0 ? EXIT.nothingToDo : EXIT.ok;
 }
 
 /** Too few requests were made for the client to call an outage, yet not one got through. */

@@ -86,6 +86,7 @@ export const DRY_RUN_FLAG: Flags = {
 
 export const SEND_FLAGS: Flags = {
   ...pick('force'),
+  verify: { help: 'Check the API instead of trusting the ledger' },
   ...HISTORY_FLAGS,
   ...DRY_RUN_FLAG,
   ...REJECTS_FLAG,

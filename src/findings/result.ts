@@ -33,7 +33,8 @@ export interface Cause {
   occurrences: [Occurrences, ...Occurrences[]];
 }
 
-export type Operation = 'validate' | 'send' | 'fetch' | 'count' | 'delete' | 'truncate';
+export type Operation =
+  'validate' | 'send' | 'fetch' | 'count' | 'delete' | 'truncate' | 'diff' | 'sync';
 
 export interface RunResult {
   operation: Operation;
@@ -47,6 +48,8 @@ export interface RunResult {
   refusal?: { message: string; hint: string };
   /** The validation that came before, where there was one. */
   validation?: RunResult;
+  /** The deleting that came after, in a sync. */
+  deletion?: RunResult;
 }
 
 export function recordsIn(counts: Counts): number {

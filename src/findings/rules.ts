@@ -59,7 +59,10 @@ export type OperationRule =
   | 'superseded'
   | 'missing-key'
   | 'not-found'
-  | 'ambiguous-match';
+  | 'ambiguous-match'
+  | 'missing'
+  | 'different'
+  | 'only-in-api';
 
 export type Rule = ValidationRule | OperationRule;
 

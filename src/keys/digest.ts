@@ -116,6 +116,10 @@ export function wordsOf(bytes: Buffer): Int32Array {
   return words;
 }
 
+export function fromHex(hex: string): Int32Array {
+  return wordsOf(Buffer.from(hex, 'hex'));
+}
+
 export function keyHex(resource: Resource, key: Key): string {
   return toHex(keyDigest(resource, key));
 }

@@ -36,19 +36,26 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     completed_at: localTime(completedAt),
     runtime_sec: (completedAt.getTime() - startedAt.getTime()) / 1000,
     ...totalsOf(result?.totals),
+    total_records_deleted: result?.deletion?.totals.succeeded,
     results_version: 1,
     exit_code: facts.exitCode,
     error: facts.error,
     dry_run: result?.dryRun || undefined,
     refusal: result?.refusal?.message,
     validation: result?.validation && totalsOf(result.validation.totals),
+    deletion: result?.deletion && totalsOf(result.deletion.totals),
   };
   return `${indented(document, '')}\n`;
 }
 
-function resourcesOf({ endpoints }: RunResult, causes: Cause[]) {
+function resourcesOf({ endpoints, deletion }: RunResult, causes: Cause[]) {
+  const deletedFrom = (name: string) =>
+    deletion?.endpoints.find(({ endpoint }) => endpoint === name)?.succeeded;
   return Object.fromEntries(
-    endpoints.map((counts) => [counts.endpoint, resourceOf(counts, causes)]),
+    endpoints.map((counts) => [
+      counts.endpoint,
+      { ...resourceOf(counts, causes), records_deleted: deletedFrom(counts.endpoint) },
+    ]),
   );
 }
 

@@ -12,6 +12,8 @@ import { formatCount, plural } from '../text/words.js';
 const SUCCESS: Record<Operation, [done: string, planned: string]> = {
   validate: ['valid', 'valid'],
   send: ['delivered', 'to send'],
+  sync: ['delivered', 'to send'],
+  diff: ['matching', 'matching'],
   fetch: ['fetched', 'fetched'],
   count: ['counted', 'counted'],
   delete: ['deleted', 'to delete'],
@@ -33,7 +35,7 @@ export function countsShown({ totals }: RunResult): CountName[] {
 
 /** The steps of a run, in the order that they happened. */
 export function phasesOf(result: RunResult): RunResult[] {
-  return [result.validation, result].flatMap((phase) => phase ?? []);
+  return [result.validation, result, result.deletion].flatMap((phase) => phase ?? []);
 }
 
 export function causesOf(result: RunResult): Cause[] {

@@ -1,7 +1,7 @@
 import type { Config } from '../config/settings.js';
 import { InterruptedError, LightbeamError, SetupError } from '../errors.js';
 import type { RunResult } from '../findings/result.js';
-import { Ledger, type RunOutcome } from '../state/ledger.js';
+import { Ledger, type RunEnd, type RunOutcome } from '../state/ledger.js';
 import type { Connection } from './connect.js';
 
 /** Does the work and gives its result. If an error stops it, the error carries the result so far. */
@@ -44,14 +44,15 @@ export async function withLedger(
       error = thrown;
       throw thrown;
     } finally {
-      const ended = result();
-      ledger.close(dryRun ? undefined : { outcome: outcomeOf(ended, error), ...ended.totals });
+      ledger.close(dryRun ? undefined : endOf(result(), error));
     }
   });
 }
 
-function outcomeOf({ totals, refusal }: RunResult, error: unknown): RunOutcome {
-  if (error) return error instanceof InterruptedError ? 'interrupted' : 'error';
-  if (totals.failed > 0) return 'failed';
-  return refusal ? 'refused' : 'succeeded';
+function endOf({ totals, deletion, refusal }: RunResult, error: unknown): RunEnd {
+  const failed = totals.failed + (deletion?.totals.failed ?? 0);
+  let outcome: RunOutcome = refusal ? 'refused' : 'succeeded';
+  if (failed > 0) outcome = 'failed';
+  if (error) outcome = error instanceof InterruptedError ? 'interrupted' : 'error';
+  return { ...totals, outcome, failed, deleted: deletion?.totals.succeeded ?? 0 };
 }

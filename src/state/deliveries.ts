@@ -114,7 +114,7 @@ export class Deliveries {
     const sql = 'SELECT lower(hex(key)) AS key FROM deliveries WHERE endpoint = ?';
     this.store.now();
     for (const { key } of this.store.all<{ key: string }>(sql, this.endpoint)) {
-      if (!kept.has(key)) this.forget(key);
+      if (!kept.has(key)) this.forgetDeleted(key);
     }
     this.expect(0);
   }
@@ -143,6 +143,28 @@ export class Deliveries {
         'UPDATE endpoints SET waiting = max(0, waiting - 1) WHERE id = ?',
         this.endpoint,
       );
+    });
+  }
+
+  /** Enters what the API was seen to hold. The time and status of a real send are kept. */
+  confirm(entries: Pick<Delivery, 'key' | 'content' | 'serverId'>[]): void {
+    const sql = `INSERT INTO deliveries (endpoint, key, content, status, sent_at, server_id, folder)
+      VALUES (?, unhex(?), unhex(?), 200, ?, ?, ?)
+      ON CONFLICT DO UPDATE SET content = excluded.content, server_id = excluded.server_id,
+        status = iif(${DELIVERED}, status, 200), in_doubt = 0`;
+    this.store.now(() => {
+      for (const { key, content, serverId = null } of entries) {
+        this.store.run(sql, this.endpoint, key, content, Date.now(), serverId, this.folder);
+      }
+    });
+  }
+
+  /** The record is gone from the API, so no data set answers for it any more. */
+  forgetDeleted(key: string): void {
+    this.store.later(() => {
+      for (const table of ['deliveries', 'claims', 'intents']) {
+        this.store.run(`DELETE FROM ${table} WHERE ${THIS_KEY}`, this.endpoint, key);
+      }
     });
   }
 

@@ -31,6 +31,14 @@ export const LEDGER_FORMAT: DatabaseFormat = {
       sent_at INTEGER NOT NULL, server_id TEXT, folder INTEGER NOT NULL,
       in_doubt INTEGER NOT NULL DEFAULT 0, PRIMARY KEY (endpoint, key)) WITHOUT ROWID;
 
+    -- Which data set answers for which record, for sync. See claims.ts.
+    CREATE TABLE claims (
+      endpoint INTEGER, key BLOB, data_set INTEGER, file INTEGER NOT NULL,
+      PRIMARY KEY (endpoint, key, data_set)) WITHOUT ROWID;
+    CREATE TABLE intents (
+      endpoint INTEGER, key BLOB, data_set INTEGER, meaning BLOB, file INTEGER NOT NULL,
+      PRIMARY KEY (endpoint, key, data_set, meaning)) WITHOUT ROWID;
+
     -- The API that Python lightbeam's state files speak for, and the keys that they no longer do.
     CREATE TABLE python_owner (api INTEGER NOT NULL);
     CREATE TABLE python_retired (endpoint INTEGER, key BLOB, PRIMARY KEY (endpoint, key)) WITHOUT ROWID;
@@ -44,7 +52,7 @@ export const LEDGER_FORMAT: DatabaseFormat = {
       id INTEGER PRIMARY KEY, api INTEGER NOT NULL, operation TEXT NOT NULL,
       started_at INTEGER NOT NULL, ended_at INTEGER, outcome TEXT,
       succeeded INTEGER NOT NULL DEFAULT 0, skipped INTEGER NOT NULL DEFAULT 0,
-      failed INTEGER NOT NULL DEFAULT 0);
+      failed INTEGER NOT NULL DEFAULT 0, deleted INTEGER NOT NULL DEFAULT 0);
     `,
   ],
 };

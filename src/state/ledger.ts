@@ -12,6 +12,12 @@ export interface ApiIdentity {
 
 export type RunOutcome = 'succeeded' | 'failed' | 'refused' | 'interrupted' | 'error';
 
+export interface RunEnd extends Pick<Counts, 'succeeded' | 'skipped' | 'failed'> {
+  outcome: RunOutcome;
+  /** By a sync, after its sending. */
+  deleted: number;
+}
+
 const RUNS_KEPT = 100;
 
 /** What has been delivered to one API. It holds digests and server ids, and no student data. */
@@ -40,6 +46,10 @@ export class Ledger {
     return this.store.idOf('names', { name });
   }
 
+  nameOf(id: number): string | undefined {
+    return this.store.one<{ name: string }>('SELECT name FROM names WHERE id = ?', id)?.name;
+  }
+
   isFirstApi(): boolean {
     return !this.store.one('SELECT 1 FROM python_owner WHERE api != ?', this.api);
   }
@@ -63,20 +73,11 @@ export class Ledger {
   }
 
   /** Saves what is waiting, and how the run ended. */
-  close(end: (Counts & { outcome: RunOutcome }) | undefined): void {
-    const sql =
-      'UPDATE runs SET ended_at = ?, outcome = ?, succeeded = ?, skipped = ?, failed = ? WHERE id = ?';
-    this.store.close(() => {
-      if (end)
-        this.store.run(
-          sql,
-          Date.now(),
-          end.outcome,
-          end.succeeded,
-          end.skipped,
-          end.failed,
-          this.run ?? null,
-        );
-    });
+  close(end: RunEnd | undefined): void {
+    const sql = `UPDATE runs SET ended_at = :now, outcome = :outcome, succeeded = :succeeded,
+      skipped = :skipped, failed = :failed, deleted = :deleted WHERE id = :id`;
+    this.store.close(
+      end && (() => this.store.run(sql, { ...end, now: Date.now(), id: this.run ?? null })),
+    );
   }
 }

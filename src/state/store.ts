@@ -4,6 +4,7 @@ import { LEDGER_FORMAT, ledgerFile } from './ledger-format.js';
 
 /** A killed run repeats at most this much work. */
 const FLUSH_MS = 250;
+const LONGEST_QUEUE = 20_000;
 
 /** The ledger's database, with writes gathered into a few transactions a second. */
 export class Store {
@@ -49,7 +50,7 @@ export class Store {
   /** Writes soon. Throws if an earlier write has failed, so that a run does not go on unrecorded. */
   later(write: () => void): void {
     if (this.failure) throw this.failure;
-    this.queue.push(write);
+    if (this.queue.push(write) >= LONGEST_QUEUE) this.now();
     this.timer ??= setTimeout(() => {
       try {
         this.now();

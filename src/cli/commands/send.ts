@@ -15,6 +15,7 @@ export function run(args: Arguments, terminal: Terminal): Promise<number> {
 export function loadOptions(args: Arguments): LoadOptions {
   return {
     force: args.has('force'),
+    verify: args.has('verify'),
     resend: ledgerCriteria(args),
     strict: args.has('strict'),
     skipInvalid: args.has('skip-invalid'),

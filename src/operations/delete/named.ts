@@ -58,7 +58,7 @@ export class NamedRecords {
 
   forgetAbsent(): void {
     this.python?.retire(this.absent);
-    for (const key of this.absent) this.deliveries?.forget(key);
+    for (const key of this.absent) this.deliveries?.forgetDeleted(key);
   }
 
   private async *pickedKeys(): AsyncGenerator<Key> {

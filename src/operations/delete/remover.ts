@@ -77,7 +77,7 @@ export class Remover {
       if (outcome.status !== 404) this.count(resource, 'succeeded', outcome.status);
       else this.count(resource, outcome.wasRetried ? 'succeeded' : 'skipped');
       this.deletedCount++;
-      deliveries?.forget(doomed.key);
+      deliveries?.forgetDeleted(doomed.key);
       return;
     }
     const refusal = readRefusal(outcome);

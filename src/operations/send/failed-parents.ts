@@ -2,7 +2,7 @@ import type { Pager } from '../../api/pager.js';
 import { RemoteKeys } from '../../api/remote-keys.js';
 import { describeLocation, type Location, type Problem } from '../../findings/finding.js';
 import type { JsonObject } from '../../json/value.js';
-import { keyHex, wordsOf } from '../../keys/digest.js';
+import { fromHex, keyHex } from '../../keys/digest.js';
 import { describeKey, keyNames, type Parent, parentsIn, readKey } from '../../model/key.js';
 import { parentsOf } from '../../model/order.js';
 import type { Resource } from '../../model/types.js';
@@ -56,7 +56,7 @@ export class FailedParents {
   /** An invalid duplicate is no loss to its children when a valid record has the same key. */
   forgetValid(resource: Resource, valid: RecordTable): void {
     for (const key of this.failures.get(resource)?.keys() ?? []) {
-      if (valid.find(wordsOf(Buffer.from(key, 'hex'))) >= 0) this.delivered(resource, key);
+      if (valid.find(fromHex(key)) >= 0) this.delivered(resource, key);
     }
   }
 

@@ -16,12 +16,15 @@ import { Dispatcher } from './dispatcher.js';
 import { FailedParents } from './failed-parents.js';
 import { Fate, type Plan, type PlanInputs, planEndpoint, skipDelivered } from './plan.js';
 import { skipPythonDeliveries } from './python-history.js';
+import { skipVerified } from './verify.js';
 
 export interface LoadOptions extends RunOptions, CheckOptions, DryRunOptions {
   /** After validation, sends the valid records even if others failed. */
   skipInvalid?: boolean | undefined;
   /** Sends every record, whatever the ledger says. */
   force?: boolean | undefined;
+  /** Asks the API what it holds, instead of trusting the ledger. */
+  verify?: boolean | undefined;
   /** Also sends delivered records that meet any of these. */
   resend?: LedgerCriteria | undefined;
 }
@@ -87,7 +90,7 @@ export class Load {
     return !this.isBlocked;
   }
 
-  async send(ledger: Ledger | undefined, follower?: Follower): Promise<Plan[]> {
+  async send(ledger: Ledger | undefined, follower?: Follower): Promise<void> {
     const { connection, tally, rejects, options } = this;
     const resources = this.endpoints.map(({ resource }) => resource);
     const failedParents = new FailedParents(connection.pager, resources);
@@ -102,7 +105,6 @@ export class Load {
     if (total > 0 && !options.dryRun) await connection.client.signIn();
     connection.monitor.begin('Sending', total);
     await new Dispatcher(inputs, plans, options, follower).run();
-    return plans;
   }
 
   finish(): void {
@@ -115,16 +117,11 @@ export class Load {
     ledger: Ledger | undefined,
     follower: Follower | undefined,
   ): Promise<Plan> {
-    const { force, resend = {}, dryRun } = this.options;
+    const { dryRun } = this.options;
     const { resource } = data;
     const invalid = this.verdicts?.invalid.get(resource);
     const { plan, table } = await planEndpoint(inputs, data, ledger?.of(resource), invalid);
-    if (!force) {
-      skipDelivered(plan, table, resend);
-      const python =
-        ledger && PythonState.of(ledger, resource, (text) => this.connection.monitor.warn(text));
-      if (python) await skipPythonDeliveries(this.connection, plan, python, this.options);
-    }
+    if (!this.options.force) await this.narrow(plan, table, ledger);
     follower?.planned(plan, table);
 
     const counts = this.tally.of(resource.name);
@@ -136,6 +133,16 @@ export class Load {
       plan.deliveries?.expect(toSend + counts.failed);
     }
     return plan;
+  }
+
+  /** Spares what the API has already. */
+  private async narrow(plan: Plan, table: RecordTable, ledger: Ledger | undefined): Promise<void> {
+    const { connection, options } = this;
+    if (options.verify) return skipVerified(connection, plan, table, options.dryRun);
+    skipDelivered(plan, table, options.resend ?? {});
+    const python =
+      ledger && PythonState.of(ledger, plan.data.resource, (text) => connection.monitor.warn(text));
+    if (python) await skipPythonDeliveries(connection, plan, python, options);
   }
 }
 

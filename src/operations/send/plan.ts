@@ -26,6 +26,8 @@ export interface Plan {
   lineage: Lineage | undefined;
   /** Records without a whole natural key. */
   keyless: number;
+  /** The first record of each file that has any. */
+  fileStarts: { file: string; ordinal: number }[];
 }
 
 export interface PlanInputs {
@@ -57,7 +59,15 @@ export async function planEndpoint(
   const counts = tally.of(resource.name);
   const lineage = refersToItself(resource) ? new Lineage(resource) : undefined;
   const hasHistory = !!deliveries && !deliveries.isEmpty();
-  const plan: Plan = { data, deliveries, hasHistory, fates: new Marks(), lineage, keyless: 0 };
+  const plan: Plan = {
+    data,
+    deliveries,
+    hasHistory,
+    fates: new Marks(),
+    lineage,
+    keyless: 0,
+    fileStarts: [],
+  };
   const table = new RecordTable();
   const supersede = (ordinal: number) => plan.fates.set(ordinal, Fate.superseded);
 
@@ -81,6 +91,10 @@ export async function planEndpoint(
   }
 
   for await (const records of readData(connection, data)) {
+    const [first] = records;
+    if (first && first.file !== plan.fileStarts.at(-1)?.file) {
+      plan.fileStarts.push({ file: first.file, ordinal: first.ordinal });
+    }
     for (const record of records) {
       if (record.problem || invalid?.get(record.ordinal)) holdBack(record);
       else add(record);

@@ -1,0 +1,50 @@
+import { type ApiStatus, type RunStatus, status } from '../../operations/status.js';
+import { paint, printable, type Style, table, wrap } from '../../report/text.js';
+import { formatCount } from '../../text/words.js';
+import type { Arguments } from '../arguments.js';
+import { configure } from '../configure.js';
+import { EXIT } from '../exit.js';
+import type { Terminal } from '../terminal.js';
+
+export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+  const apis = status(configure(args, terminal));
+  if (args.has('json')) terminal.print(`${JSON.stringify({ version: 1, apis }, null, 2)}\n`);
+  else
+    terminal.print(
+      apis.map((api) => describeApi(api, terminal.style)).join('\n') ||
+        'Nothing has been sent yet.\n',
+    );
+  return EXIT.ok;
+}
+
+function describeApi({ url, client, endpoints, runs }: ApiStatus, style: Style): string {
+  const rows = endpoints.map(({ endpoint, delivered, failing, unsent }) => [
+    endpoint.replace(/^ed-fi\//, ''),
+    ...[delivered, failing, unsent].map(formatCount),
+  ]);
+  return [
+    paint(style, 'bold', printable(url) + (client && ` (client ${client.slice(0, 8)})`)),
+    '',
+    ...table(style, ['Endpoint', 'Delivered', 'Failing', 'Not yet sent'], rows),
+    '',
+    paint(style, 'bold', 'Latest runs'),
+    ...runs.map((each) => wrap(style, describeRun(each), '', '  ')),
+    '',
+  ].join('\n');
+}
+
+function describeRun({
+  startedAt,
+  operation,
+  outcome,
+  succeeded,
+  skipped,
+  failed,
+  deleted,
+}: RunStatus): string {
+  const counts = Object.entries({ done: succeeded, skipped, failed, deleted })
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `${formatCount(count)} ${name}`);
+  const detail = outcome === 'unfinished' ? 'killed, or still going' : counts.join(', ');
+  return `${startedAt.replace(/\.\d+/, '')} ${operation} ${outcome}${detail && `: ${detail}`}`;
+}

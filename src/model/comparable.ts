@@ -1,0 +1,106 @@
+import { asList, isObject, type Json, type JsonObject, show, stringify } from '../json/value.js';
+import { itemKey } from './fields.js';
+import { describeKey, keyText, readFields } from './key.js';
+import { tidy } from './meaning.js';
+import type { ServerVersion } from './server.js';
+import type { ListShape, ObjectShape, Shape } from './types.js';
+
+/** A record stripped of all that carries no meaning. Two of these are equal when the records are. */
+export function comparable(shape: ObjectShape, record: JsonObject, version: ServerVersion): Json {
+  return normalized(shape, tidy(shape, record), version);
+}
+
+function normalized(shape: Shape, value: Json, version: ServerVersion): Json {
+  if (shape.kind === 'scalar' && typeof value === 'string') {
+    if (shape.descriptor) return value.toLowerCase();
+    // API 8 drops fractions of a second.
+    return shape.type === 'date-time' && !version.isOds ? value.replace(/\.\d+Z$/, 'Z') : value;
+  }
+  if (shape.kind === 'list' && Array.isArray(value)) {
+    const items = value
+      .map((item) => normalized(shape.item, item, version))
+      .map((item) => ({ item, text: stringify(item) }));
+    return items.sort((a, b) => (a.text < b.text ? -1 : 1)).map(({ item }) => item);
+  }
+  if (shape.kind !== 'object' || !isObject(value)) return value;
+  const result: JsonObject = {};
+  for (const name in value) {
+    result[name] = normalized(
+      shape.properties.get(name)?.shape ?? { kind: 'open' },
+      value[name] ?? null,
+      version,
+    );
+  }
+  return result;
+}
+
+/** One field in which two records differ, with each side's value in words. */
+export interface Difference {
+  path: string;
+  local: string;
+  remote: string;
+}
+
+export function differences(
+  shape: ObjectShape,
+  local: JsonObject,
+  remote: JsonObject,
+  version: ServerVersion,
+): Difference[] {
+  const found: Difference[] = [];
+
+  function compare(
+    own: Shape,
+    mine: Json | undefined,
+    theirs: Json | undefined,
+    path: string,
+  ): void {
+    const textOf = (value: Json = null) => stringify(normalized(own, value, version));
+    if (textOf(mine) === textOf(theirs)) return;
+    const [left = {}, right = {}] = [mine, theirs];
+    if (own.kind === 'object' && isObject(left) && isObject(right)) {
+      for (const { name, shape: inner } of own.properties.values())
+        compare(inner, left[name], right[name], `${path}.${name}`);
+    } else if (
+      own.kind === 'list' &&
+      [mine, theirs].every((side) => side === undefined || Array.isArray(side))
+    ) {
+      compareLists(own, asList(mine), asList(theirs), path);
+    } else {
+      found.push({ path, local: show(mine), remote: show(theirs) });
+    }
+  }
+
+  /** Items are paired by their key, wherever they stand. */
+  function compareLists(
+    { item: own }: ListShape,
+    mine: Json[],
+    theirs: Json[],
+    path: string,
+  ): void {
+    const fields = own.kind === 'object' ? itemKey(own) : [];
+    const identify = (item: Json) => {
+      const key = isObject(item) ? readFields(fields, item) : undefined;
+      if (!key) return { item, name: stringify(normalized(own, item, version)), label: show(item) };
+      return {
+        item,
+        name: keyText(fields, key),
+        label: `an item with ${describeKey(
+          fields.map(({ name }) => name),
+          key,
+        )}`,
+      };
+    };
+    const unpaired = new Map(theirs.map(identify).map((other) => [other.name, other]));
+    for (const [index, { item, name, label }] of mine.map(identify).entries()) {
+      const other = unpaired.get(name);
+      if (unpaired.delete(name)) compare(own, item, other?.item, `${path}[${index}]`);
+      else found.push({ path: `${path}[${index}]`, local: label, remote: show(undefined) });
+    }
+    for (const { label } of unpaired.values())
+      found.push({ path, local: show(undefined), remote: label });
+  }
+
+  compare(shape, tidy(shape, local), tidy(shape, remote), '$');
+  return found;
+}

@@ -1,0 +1,74 @@
+import { existsSync } from 'node:fs';
+import type { Config } from '../config/settings.js';
+import { requireStateDir } from '../run/outcome.js';
+import { DELIVERED } from '../state/deliveries.js';
+import type { RunOutcome } from '../state/ledger.js';
+import { ledgerFile } from '../state/ledger-format.js';
+import { Store } from '../state/store.js';
+
+export interface EndpointStatus {
+  /** Such as `ed-fi/students`. */
+  endpoint: string;
+  delivered: number;
+  /** Refused when last sent. */
+  failing: number;
+  /** Read by the latest load, but held back or not reached. */
+  unsent: number;
+}
+
+export interface RunStatus {
+  operation: string;
+  startedAt: string;
+  endedAt: string | null;
+  /** `unfinished` is a run that was killed or is still going. */
+  outcome: RunOutcome | 'unfinished';
+  succeeded: number;
+  skipped: number;
+  failed: number;
+  deleted: number;
+}
+
+export interface ApiStatus {
+  url: string;
+  /** A digest of the client id or `state_key`, where that chooses the database. Else empty. */
+  client: string;
+  endpoints: EndpointStatus[];
+  /** The latest first. */
+  runs: RunStatus[];
+}
+
+const RUNS_SHOWN = 10;
+const isoTime = (column: string) =>
+  `strftime('%Y-%m-%dT%H:%M:%fZ', ${column} / 1000.0, 'unixepoch')`;
+
+const ENDPOINTS = `SELECT resource AS endpoint,
+    count(key) FILTER (WHERE ${DELIVERED}) AS delivered,
+    count(key) FILTER (WHERE status NOT BETWEEN 200 AND 299) AS failing,
+    waiting AS unsent
+  FROM endpoints LEFT JOIN deliveries ON deliveries.endpoint = endpoints.id
+  WHERE api = ? GROUP BY endpoints.id HAVING delivered + failing + unsent > 0 ORDER BY resource`;
+
+const RUNS = `SELECT operation, ${isoTime('started_at')} AS startedAt, ${isoTime('ended_at')} AS endedAt,
+    coalesce(outcome, 'unfinished') AS outcome, succeeded, skipped, failed, deleted
+  FROM runs WHERE api = ? ORDER BY id DESC LIMIT ${RUNS_SHOWN}`;
+
+/** What the ledger knows of each API. It needs no network and no data files. */
+export function status(config: Config): ApiStatus[] {
+  const stateDir = requireStateDir(config, 'status');
+  if (!existsSync(ledgerFile(stateDir))) return [];
+  const store = new Store(stateDir);
+  try {
+    return store
+      .all<{ id: number; url: string; client: string }>(
+        'SELECT id, url, client FROM apis ORDER BY url, id',
+      )
+      .map(({ id, ...api }) => ({
+        ...api,
+        endpoints: store.all<EndpointStatus>(ENDPOINTS, id),
+        runs: store.all<RunStatus>(RUNS, id),
+      }))
+      .filter(({ runs }) => runs.length > 0);
+  } finally {
+    store.close();
+  }
+}

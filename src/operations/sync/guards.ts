@@ -1,0 +1,45 @@
+import type { DeleteLimit } from '../../config/kinds.js';
+import type { RunResult } from '../../findings/result.js';
+import { formatCount, plural } from '../../text/words.js';
+import { type DeletePlan, type GuardRefusal, overLimit } from '../delete/deletion.js';
+import type { Holdings } from './data-set.js';
+
+const USUAL_PERCENT = 10;
+/** In a small endpoint, a few records are a large share. */
+const ALWAYS_ALLOWED = 10;
+
+/** A record that could not be read or sent may be the very one that seems to have left. */
+export function unsoundRun({ totals }: RunResult, holdings: Holdings[]): GuardRefusal | undefined {
+  const keyless = holdings.reduce((sum, { plan }) => sum + plan.keyless, 0);
+  if (totals.failed + keyless === 0) return undefined;
+  const reason =
+    totals.failed > 0
+      ? `${plural(totals.failed, 'record')} failed`
+      : `${plural(keyless, 'record')} had no natural key`;
+  return {
+    message: `Nothing was deleted, because ${reason}.`,
+    hint: 'Fix that, and the next sync deletes what has left the files.',
+  };
+}
+
+/** An export that was cut off looks just like a mass withdrawal. */
+export function tooMany(
+  plan: DeletePlan,
+  holdings: Holdings[],
+  limit: DeleteLimit | undefined,
+): GuardRefusal | undefined {
+  if (typeof limit === 'number') return overLimit(plan, limit);
+  const percent = limit === undefined ? USUAL_PERCENT : Number.parseFloat(limit);
+  for (const { endpoint, count } of plan.endpoints) {
+    const claimed =
+      holdings.find(({ plan: { data } }) => data.resource.name === endpoint)?.claimedBefore ?? 0;
+    const before = Math.max(claimed, count);
+    if (count * 100 <= before * percent || (limit === undefined && count <= ALWAYS_ALLOWED))
+      continue;
+    return {
+      message: `Nothing was deleted: ${formatCount(count)} of ${formatCount(before)} ${endpoint} would go, which is more than ${percent}%.`,
+      hint: 'Check that the export is complete. If they should go, raise --max-delete or sync.max_delete.',
+    };
+  }
+  return undefined;
+}
