@@ -66,7 +66,7 @@ export async function createWorld({ sandbox: options, settings = {}, data, tls }
       const notices = [];
       const result = await Reflect.get(library, operation)(config(set), {
         onFinding: (finding) => findings.push(finding),
-        onNotice: ({ message }) => notices.push(message),
+        onNotice: ({ level, message }) => level !== 'debug' && notices.push(message),
         ...more,
       });
       return { ...result, findings, notices: notices.join('\n') };
