@@ -1,0 +1,62 @@
+// An API that stores nothing and answers at once, so that the client is what gets measured.
+// Discovery and metadata come from a real sandbox.
+import { createServer, request as forward } from 'node:http';
+import { startSandbox } from '../dist/index.js';
+import { attendanceEvent, EVENTS } from './data.js';
+
+const { rows = 0, delayMs = 0, slowMs = 0 } = JSON.parse(process.argv[2]);
+const sandbox = await startSandbox({ apiVersion: '7.1' });
+const idOf = (index) => index.toString(16).padStart(32, '0');
+const bodies = Array.from({ length: 1000 }, (_, index) =>
+  JSON.stringify(attendanceEvent(index)).slice(1),
+);
+let posts = { count: 0, busyMs: 0 };
+
+function post(request, response) {
+  const start = performance.now();
+  const number = ++posts.count;
+  const answer = () => {
+    posts.busyMs += performance.now() - start;
+    response
+      .writeHead(201, { location: `${request.url}/${idOf(number)}`, 'content-length': 0 })
+      .end();
+  };
+  request
+    .resume()
+    .on('end', delayMs ? () => setTimeout(answer, number % 100 === 50 ? slowMs : delayMs) : answer);
+}
+
+function list({ pathname, searchParams }, response) {
+  const isYears = pathname.endsWith('schoolYearTypes');
+  const total = pathname.endsWith(EVENTS) ? rows : 0;
+  const offset = Number(searchParams.get('offset'));
+  const length = Math.max(0, Math.min(Number(searchParams.get('limit')), total - offset));
+  const page = Array.from(
+    { length },
+    (_, at) => `{"id":"${idOf(offset + at)}",${bodies[(offset + at) % 1000]}`,
+  );
+  response.writeHead(200, {
+    'content-type': 'application/json',
+    'total-count': isYears ? 1 : total,
+  });
+  response.end(isYears ? '[{"schoolYear":2026}]' : `[${page}]`);
+}
+
+const server = createServer((request, response) => {
+  const { method, url, headers } = request;
+  if (url === '/posts') {
+    response.end(JSON.stringify(posts));
+    posts = { count: 0, busyMs: 0 };
+  } else if (!url.startsWith('/data/')) {
+    request.pipe(
+      forward(sandbox.url + url, { method, headers }, (reply) =>
+        reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
+      ),
+    );
+  } else if (method === 'POST') {
+    post(request, response);
+  } else {
+    list(new URL(url, sandbox.url), response);
+  }
+});
+server.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${server.address().port}`));

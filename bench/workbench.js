@@ -1,0 +1,128 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { writeDistrict } from './data.js';
+
+export const script = (name) => fileURLToPath(new URL(name, import.meta.url));
+export const LIGHTBEAM = script('../bin/lightbeam.js');
+
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+/** Makes data, starts servers, and times whole processes. */
+export class Workbench {
+  constructor(folder, options) {
+    this.folder = folder;
+    this.options = options;
+  }
+
+  path(name) {
+    return join(this.folder, name);
+  }
+
+  remove(name) {
+    rmSync(this.path(name), { recursive: true, force: true });
+  }
+
+  scaled(count) {
+    return Math.ceil(count * Number(this.options.scale));
+  }
+
+  /** A data folder with this many attendance events. */
+  district(events, { faulty = false } = {}) {
+    const folder = this.path(`district-${events}${faulty ? '-faulty' : ''}`);
+    if (!existsSync(folder)) writeDistrict(folder, this.scaled(events), faulty);
+    return folder;
+  }
+
+  /** Runs `work` while a server is up, with a lightbeam.yaml that points at it. */
+  async withServer(args, work) {
+    const server = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+    try {
+      const [url] = /http:\/\/[\d.]+:\d+/.exec(String(await once(server.stdout, 'data')));
+      const api = {
+        base_url: url,
+        mode: 'shared_instance',
+        client_id: 'sandbox',
+        client_secret: 'sandbox-secret',
+      };
+      // Python lightbeam needs the last two settings to start.
+      const settings = {
+        state_dir: 'state',
+        edfi_api: api,
+        namespace_overrides: { tpdm: [] },
+        connection: { verify_ssl: true },
+      };
+      writeFileSync(this.path('lightbeam.yaml'), JSON.stringify(settings));
+      this.forget();
+      return await work(url);
+    } finally {
+      server.kill();
+    }
+  }
+
+  withStub(settings, work) {
+    return this.withServer([script('stub-api.js'), JSON.stringify(settings)], work);
+  }
+
+  forget() {
+    this.remove('state');
+    mkdirSync(this.path('state'));
+  }
+
+  /** Times one process. A wrong exit code stops the benchmark, since the figure would mean nothing. */
+  async time(command, args, exitCode = 0) {
+    const start = performance.now();
+    const child = spawn(command, args, { cwd: this.folder, stdio: ['ignore', 'pipe', 'pipe'] });
+    let output = '';
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on('data', (text) => {
+        output = (output + text).slice(-4000);
+      });
+    }
+    const [code] = await once(child, 'close');
+    if (code !== exitCode) throw new Error(`${args.join(' ')} exited ${code}:\n${output}`);
+    return { seconds: (performance.now() - start) / 1000, output };
+  }
+
+  async node(args, exitCode) {
+    const run = await this.time(
+      process.execPath,
+      ['--require', script('peak-memory.cjs'), ...args],
+      exitCode,
+    );
+    return { ...run, megabytes: Number(readFileSync(this.path('peak-memory'), 'utf8')) / 1024 };
+  }
+
+  lightbeam(args, exitCode) {
+    return this.node([LIGHTBEAM, ...args], exitCode);
+  }
+
+  peer(args) {
+    const [command, ...words] = this.options.peer.split(' ');
+    return this.time(command, [...words, ...args]);
+  }
+
+  /** The median of each contender's figures. They take turns, so that drift hits all alike. */
+  async compare(contenders, runs = Number(this.options.runs)) {
+    const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+    for (let run = 0; run < runs; run++) {
+      for (const [name, measure] of Object.entries(contenders))
+        if (measure) samples[name].push(await measure());
+    }
+    const medians = (list) =>
+      Object.fromEntries(
+        ['seconds', 'megabytes', 'busy'].map((figure) => [
+          figure,
+          median(list.map((sample) => sample[figure])),
+        ]),
+      );
+    return Object.fromEntries(
+      Object.entries(samples).map(([name, list]) => [
+        name,
+        list.length ? medians(list) : undefined,
+      ]),
+    );
+  }
+}
