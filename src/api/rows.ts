@@ -69,17 +69,21 @@ function lazily<T>(make: () => T): () => T {
   };
 }
 
+const QUOTE = 0x22;
+const OPEN = 0x7b;
+const CLOSE = 0x7d;
+
 /** Splits a valid JSON array of objects into the text of each. */
 function elementsOf(body: string): string[] {
-  const array = /[\r\n]/.test(body.trim()) ? compact(body) : body;
+  const array = body.trim().includes('\n') || body.includes('\r') ? compact(body) : body;
   const elements: string[] = [];
   let depth = 0;
   let start = 0;
   for (let at = skipSpace(array, 0); at < array.length; at++) {
-    const character = array[at];
-    if (character === '"') at = closingQuote(array, at);
-    else if (character === '{' && depth++ === 0) start = at;
-    else if (character === '}' && --depth === 0) elements.push(array.slice(start, at + 1));
+    const code = array.charCodeAt(at);
+    if (code === QUOTE) at = closingQuote(array, at);
+    else if (code === OPEN && depth++ === 0) start = at;
+    else if (code === CLOSE && --depth === 0) elements.push(array.slice(start, at + 1));
   }
   return elements;
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type Json, LongNumber } from './value.js';
 
 /** A double holds any 15 digits, so shorter numbers need no care. */
-const LONG_DIGITS = /[\d.]{16}/;
+const LONG = 16;
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
 const STRING_OR_NUMBER = new RegExp(`${STRING}|-?\\d[\\d.eE+-]*`, 'g');
 const STRING_OR_SPACE = new RegExp(`(${STRING})|[ \\t\\r\\n]+`, 'g');
@@ -10,9 +10,20 @@ const STRING_OR_SPACE = new RegExp(`(${STRING})|[ \\t\\r\\n]+`, 'g');
 /** Unguessable, so that no text in the data can pass for a number. */
 const NUMBER_MARK = randomUUID();
 
+/** Whether the text may hold a long number. Any such run crosses one of every 16 positions. */
 export function hasLongDigits(text: string): boolean {
-  return LONG_DIGITS.test(text);
+  for (let at = LONG - 1; at < text.length; at += LONG) {
+    if (!isNumeral(text.charCodeAt(at))) continue;
+    let start = at;
+    while (start > 0 && isNumeral(text.charCodeAt(start - 1))) start--;
+    while (at < text.length && isNumeral(text.charCodeAt(at))) at++;
+    // After a quote or a letter, the digits are part of a string, such as an id.
+    if (at - start >= LONG && !/["a-z]/i.test(text.charAt(start - 1))) return true;
+  }
+  return false;
 }
+
+const isNumeral = (code: number) => (code >= 0x30 && code <= 0x39) || code === 0x2e;
 
 /** JSON.parse, except that numbers keep their value however many digits they have. */
 export function parseJson(text: string): Json {

@@ -11,7 +11,9 @@ export const KEY_WORDS = 4;
 /** A content digest is only ever compared with one other, so 64 bits are plenty. */
 export const CONTENT_WORDS = 2;
 
-const Tag = { text: 1, number: 2, list: 3, object: 4, literal: 5, keyless: 6 } as const;
+const Tag = { text: 1, number: 2, list: 3, object: 4, literal: 5, keyless: 6, double: 7 } as const;
+
+const doubleBits = new DataView(new ArrayBuffer(8));
 
 /** The input of one digest, as words. Every piece starts with its tag and length. */
 class Words {
@@ -39,7 +41,7 @@ class Words {
 
   value(value: Json | undefined): void {
     if (typeof value === 'string') this.text(Tag.text, value);
-    else if (typeof value === 'number') this.text(Tag.number, String(value));
+    else if (typeof value === 'number') this.number(value);
     else if (typeof value !== 'object' || value === null) this.text(Tag.literal, String(value));
     else if (value instanceof LongNumber) this.text(Tag.number, value.text);
     else if (Array.isArray(value)) this.list(value);
@@ -60,13 +62,22 @@ class Words {
     for (const item of items) this.value(item);
   }
 
+  private number(value: number): void {
+    // Adding 0 makes -0 and 0 one.
+    doubleBits.setFloat64(0, value + 0);
+    this.header(Tag.double, 0);
+    this.reserve(2);
+    this.words[this.length++] = doubleBits.getInt32(0);
+    this.words[this.length++] = doubleBits.getInt32(4);
+  }
+
   private object(object: JsonObject): void {
-    const names = Object.keys(object).sort();
-    this.header(Tag.object, names.length);
-    for (const name of names) {
-      this.text(Tag.text, name);
-      this.value(object[name]);
-    }
+    const { order, digest } = layoutOf(Object.keys(object));
+    const values = Object.values(object);
+    this.header(Tag.object, order.length);
+    this.reserve(KEY_WORDS);
+    for (let word = 0; word < KEY_WORDS; word++) this.words[this.length++] = digest[word] ?? 0;
+    for (let member = 0; member < order.length; member++) this.value(values[order[member] ?? 0]);
   }
 
   private reserve(more: number): void {
@@ -75,6 +86,37 @@ class Words {
     larger.set(this.words);
     this.words = larger;
   }
+}
+
+/** An object's property names. A file has few different lists, so each is sorted and hashed once. */
+interface Layout {
+  names: string[];
+  /** The positions of the names, in their sorted order. */
+  order: number[];
+  digest: Int32Array;
+}
+
+const MOST_FIRST_NAMES = 1000;
+const MOST_LAYOUTS_EACH = 32;
+const layouts = new Map<string | undefined, Layout[]>();
+const layoutInput = new Words();
+
+function layoutOf(names: string[]): Layout {
+  const candidates = layouts.get(names[0]) ?? [];
+  for (const layout of candidates) if (areSame(layout.names, names)) return layout;
+
+  const order = [...names.keys()].sort((a, b) => ((names[a] ?? '') < (names[b] ?? '') ? -1 : 1));
+  for (const position of order) layoutInput.text(Tag.text, names[position] ?? '');
+  const layout = { names, order, digest: layoutInput.finish().slice() };
+  if (layouts.size === MOST_FIRST_NAMES) layouts.clear();
+  layouts.set(names[0], [layout, ...candidates.slice(0, MOST_LAYOUTS_EACH - 1)]);
+  return layout;
+}
+
+function areSame(known: string[], names: string[]): boolean {
+  if (known.length !== names.length) return false;
+  for (let at = 0; at < names.length; at++) if (known[at] !== names[at]) return false;
+  return true;
 }
 
 const input = new Words();

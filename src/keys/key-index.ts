@@ -1,7 +1,7 @@
 import type { Key } from '../model/key.js';
 import type { Field } from '../model/types.js';
 import { TupleTable } from './tuple-table.js';
-import { ValueIds } from './value-ids.js';
+import { type ValueIds, ValuePool } from './value-ids.js';
 
 /**
  * A set of natural keys. Each value gets a number and a key is the tuple of those, so it is
@@ -15,8 +15,8 @@ export class KeyIndex {
   private readonly respelt: TupleTable;
 
   /** Each entry has room for `noteCount` integers of the caller's. */
-  constructor(fields: readonly Field[], noteCount = 0) {
-    this.values = fields.map((field) => new ValueIds(field.scalar));
+  constructor(fields: readonly Field[], noteCount = 0, pool = new ValuePool()) {
+    this.values = fields.map((field) => pool.idsFor(field));
     this.tuple = new Int32Array(fields.length);
     this.keys = new TupleTable(fields.length, noteCount);
     this.respelt = new TupleTable(fields.length, 1);

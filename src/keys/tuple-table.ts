@@ -10,7 +10,10 @@ export class TupleTable {
   size = 0;
   private readonly width: number;
   private readonly pages: Int32Array[] = [];
-  /** Each holds a row number plus one, or 0 when free. */
+  /**
+   * 0 when free. The bits that index the slots hold a row number plus one, and the bits above hold
+   * the hash's own, so that a probe seldom has to fetch a row that is not the one.
+   */
   private slots = new Int32Array(16);
 
   /** A row holds its key in the first columns, then the extra ones. */
@@ -23,14 +26,15 @@ export class TupleTable {
 
   /** The row of the key that starts at `tuple[from]`, or -1. */
   find(tuple: Int32Array, from = 0): number {
-    return (this.slots[this.slotOf(tuple, from)] ?? 0) - 1;
+    return this.rowIn(this.slotOf(tuple, from, this.hash(tuple, from)));
   }
 
   /** The key's row. A new key gets the next one, so compare with `size` to tell. */
   add(tuple: Int32Array): number {
-    const slot = this.slotOf(tuple, 0);
-    const known = this.slots[slot];
-    if (known) return known - 1;
+    const hash = this.hash(tuple, 0);
+    const slot = this.slotOf(tuple, 0, hash);
+    const known = this.rowIn(slot);
+    if (known >= 0) return known;
 
     const row = this.size++;
     if (row % PAGE_ROWS === 0) this.pages.push(new Int32Array(PAGE_ROWS * this.width));
@@ -38,7 +42,7 @@ export class TupleTable {
     const start = this.startOf(row);
     for (let column = 0; column < this.keyWidth; column++)
       page[start + column] = tuple[column] ?? 0;
-    this.slots[slot] = row + 1;
+    this.slots[slot] = (hash & -this.slots.length) | (row + 1);
     if (this.size * 2 > this.slots.length) this.grow();
     return row;
   }
@@ -65,11 +69,15 @@ export class TupleTable {
     return (row & (PAGE_ROWS - 1)) * this.width;
   }
 
-  private slotOf(tuple: Int32Array, from: number): number {
+  private rowIn(slot: number): number {
+    return ((this.slots[slot] ?? 0) & (this.slots.length - 1)) - 1;
+  }
+
+  private slotOf(tuple: Int32Array, from: number, hash: number): number {
     const mask = this.slots.length - 1;
-    let slot = this.hash(tuple, from) & mask;
+    let slot = hash & mask;
     for (let entry = this.slots[slot]; entry; entry = this.slots[slot]) {
-      if (this.holds(entry - 1, tuple, from)) break;
+      if (((entry ^ hash) & ~mask) === 0 && this.holds((entry & mask) - 1, tuple, from)) break;
       slot = (slot + 1) & mask;
     }
     return slot;
@@ -97,9 +105,10 @@ export class TupleTable {
     const slots = new Int32Array(this.slots.length * 2);
     const mask = slots.length - 1;
     for (let row = 0; row < this.size; row++) {
-      let slot = this.hash(this.pageOf(row), this.startOf(row)) & mask;
+      const hash = this.hash(this.pageOf(row), this.startOf(row));
+      let slot = hash & mask;
       while (slots[slot]) slot = (slot + 1) & mask;
-      slots[slot] = row + 1;
+      slots[slot] = (hash & ~mask) | (row + 1);
     }
     this.slots = slots;
   }

@@ -1,6 +1,6 @@
 import type { Json } from '../json/value.js';
 import { meaning } from '../model/meaning.js';
-import type { Scalar } from '../model/types.js';
+import type { Field, Scalar } from '../model/types.js';
 
 /** A single Map throws at about 16.7 million entries. */
 const ENTRIES_PER_MAP = 8_000_000;
@@ -73,5 +73,17 @@ export class ValueIds {
     const id = text === value ? undefined : this.ids.get(text);
     if (id !== undefined && typeof value !== 'object') this.ids.set(value, id);
     return id;
+  }
+}
+
+/** Lets indexes share their numbering, so a value that several checks need is looked up once. */
+export class ValuePool {
+  private readonly byField = new Map<string, ValueIds>();
+
+  idsFor({ name, scalar }: Field): ValueIds {
+    const kind = `${name} ${scalar.type} ${scalar.descriptor}`;
+    const ids = this.byField.get(kind) ?? new ValueIds(scalar);
+    this.byField.set(kind, ids);
+    return ids;
   }
 }

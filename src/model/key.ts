@@ -6,8 +6,9 @@ import type { Field, Resource, Target } from './types.js';
 export type Key = Json[];
 
 export function readField(field: Field, record: JsonObject): Json | undefined {
-  for (const path of field.paths) {
-    const value = path.read(record);
+  const { paths } = field;
+  for (let index = 0; index < paths.length; index++) {
+    const value = paths[index]?.read(record);
     if (!isAbsent(value)) return value;
   }
   return undefined;
@@ -15,11 +16,11 @@ export function readField(field: Field, record: JsonObject): Json | undefined {
 
 /** Undefined unless every field holds a plain value. */
 export function readFields(fields: Field[], record: JsonObject): Key | undefined {
-  const values: Key = [];
-  for (const field of fields) {
-    const value = readField(field, record);
+  const values: Key = new Array(fields.length);
+  for (let part = 0; part < fields.length; part++) {
+    const value = readField(fields[part] as Field, record);
     if (!isKeyValue(value)) return undefined;
-    values.push(value);
+    values[part] = value;
   }
   return values.length > 0 ? values : undefined;
 }
@@ -34,11 +35,12 @@ export function readKey(resource: Resource, record: JsonObject): Key | undefined
 /** The key that a reference's value names in one of its targets. */
 export function referredKey(target: Target, reference: Json): Key | undefined {
   if (!isObject(reference)) return undefined;
-  const values: Key = [];
-  for (const property of target.properties) {
-    const value = reference[property];
+  const { properties } = target;
+  const values: Key = new Array(properties.length);
+  for (let part = 0; part < properties.length; part++) {
+    const value = reference[properties[part] as string];
     if (!isKeyValue(value)) return undefined;
-    values.push(value);
+    values[part] = value;
   }
   return values;
 }
@@ -76,7 +78,7 @@ export function keyNames(resource: Resource): string[] {
 
 function isKeyValue(value: Json | undefined): value is Json {
   if (typeof value === 'object') return value !== null && !Array.isArray(value) && !isObject(value);
-  return value !== undefined && value !== '';
+  return typeof value === 'string' ? value.length > 0 : value !== undefined;
 }
 
 export interface Parent {

@@ -61,6 +61,14 @@ function stored(scalar: Scalar, value: Json): string | undefined {
 
 /** The plainest spelling of a value, fit for a query string. */
 export function spelling(scalar: Scalar, value: Json): string {
+  // Text is its own spelling, and so is whatever has the form YYYY-MM-DD.
+  if (typeof value === 'string') {
+    if (
+      scalar.type === 'string' ||
+      (scalar.type === 'date' && value.length === 10 && value[4] === '-')
+    )
+      return value;
+  }
   return stored(scalar, value) ?? (typeof value === 'string' ? value : stringify(value));
 }
 

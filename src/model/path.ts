@@ -29,10 +29,12 @@ export class Path {
 
   /** The value at a path that does not repeat. */
   read(record: JsonObject): Json | undefined {
-    let value: Json | undefined = record;
-    for (const step of this.steps) {
-      if (!isObject(value)) return undefined;
-      value = value[step];
+    const { steps } = this;
+    let value = record[steps[0] as string];
+    for (let depth = 1; depth < steps.length; depth++) {
+      if (typeof value !== 'object' || value === null) return undefined;
+      // A list or a long number has none of the model's names, so it needs no test of its own.
+      value = (value as JsonObject)[steps[depth] as string];
     }
     return value;
   }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Config } from '../config/settings.js';
 import { requireStateDir } from '../run/outcome.js';
 import { DELIVERED } from '../state/deliveries.js';
+import { foldJournal } from '../state/journal.js';
 import type { RunOutcome } from '../state/ledger.js';
 import { ledgerFile } from '../state/ledger-format.js';
 import { Store } from '../state/store.js';
@@ -58,6 +59,7 @@ export function status(config: Config): ApiStatus[] {
   if (!existsSync(ledgerFile(stateDir))) return [];
   const store = new Store(stateDir);
   try {
+    foldJournal(store);
     return store
       .all<{ id: number; url: string; client: string }>(
         'SELECT id, url, client FROM apis ORDER BY url, id',

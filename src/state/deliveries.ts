@@ -1,4 +1,5 @@
 import { CONTENT_WORDS, KEY_WORDS, wordsOf } from '../keys/digest.js';
+import { foldJournal } from './journal.js';
 import type { Store } from './store.js';
 
 /** Picks ledger entries by their last send. An entry that meets any one of these is picked. */
@@ -25,6 +26,7 @@ export const DELIVERED = 'status BETWEEN 200 AND 299 AND NOT in_doubt';
 const PICKED = `(sent_at < :olderThan OR sent_at > :newerThan
   OR (:statuses != '[]' AND status IN (SELECT value FROM json_each(:statuses))))`;
 const THIS_KEY = 'endpoint = ? AND key = unhex(?)';
+const APPEND = 'INSERT INTO journal VALUES (NULL, ?, unhex(?), unhex(?), ?, ?, ?, ?)';
 const SCAN_ROWS = 20_000;
 
 export const ENTRY_WORDS = KEY_WORDS + CONTENT_WORDS;
@@ -77,7 +79,7 @@ export class Deliveries {
   }
 
   /**
-   * Saves, before these records are sent or deleted, that their entries can no longer be trusted.
+   * Saves, before these records are deleted, that their entries can no longer be trusted.
    * Otherwise a kill could leave the ledger vouching for a version that the server has replaced.
    */
   doubt(keys: string[]): void {
@@ -99,8 +101,14 @@ export class Deliveries {
     this.store.later(() => this.store.run(sql, this.endpoint, key));
   }
 
+  has(key: string): boolean {
+    return !!this.store.one(`SELECT 1 FROM deliveries WHERE ${THIS_KEY}`, this.endpoint, key);
+  }
+
+  /** The last answer, if there has been one. */
   find(key: string): (LastSend & { serverId: string | null }) | undefined {
-    const sql = `SELECT status, sent_at AS sentAt, server_id AS serverId FROM deliveries WHERE ${THIS_KEY}`;
+    const sql = `SELECT status, sent_at AS sentAt, server_id AS serverId
+      FROM deliveries WHERE ${THIS_KEY} AND status NOT NULL`;
     return this.store.one(sql, this.endpoint, key);
   }
 
@@ -123,14 +131,19 @@ export class Deliveries {
     return !this.store.one('SELECT 1 FROM deliveries WHERE endpoint = ? LIMIT 1', this.endpoint);
   }
 
+  /** Like `doubt`, for records about to be sent. */
+  announce(keys: string[]): void {
+    if (keys.length === 0) return;
+    this.store.now(() => {
+      for (const key of keys)
+        this.store.run(APPEND, this.endpoint, key, null, null, null, null, this.folder);
+    });
+  }
+
   record({ key, content, status, sentAt, serverId }: Delivery): void {
-    this.store.later(() => {
+    this.store.later(() =>
       this.store.run(
-        `INSERT INTO deliveries (endpoint, key, content, status, sent_at, server_id, folder)
-         VALUES (?, unhex(?), unhex(?), ?, ?, ?, ?)
-         ON CONFLICT DO UPDATE SET content = excluded.content, status = excluded.status,
-           sent_at = excluded.sent_at, server_id = coalesce(excluded.server_id, server_id),
-           folder = excluded.folder, in_doubt = 0`,
+        APPEND,
         this.endpoint,
         key,
         content,
@@ -138,12 +151,8 @@ export class Deliveries {
         sentAt,
         serverId ?? null,
         this.folder,
-      );
-      this.store.run(
-        'UPDATE endpoints SET waiting = max(0, waiting - 1) WHERE id = ?',
-        this.endpoint,
-      );
-    });
+      ),
+    );
   }
 
   /** Enters what the API was seen to hold. The time and status of a real send are kept. */
@@ -151,7 +160,7 @@ export class Deliveries {
     const sql = `INSERT INTO deliveries (endpoint, key, content, status, sent_at, server_id, folder)
       VALUES (?, unhex(?), unhex(?), 200, ?, ?, ?)
       ON CONFLICT DO UPDATE SET content = excluded.content, server_id = excluded.server_id,
-        status = iif(${DELIVERED}, status, 200), in_doubt = 0`;
+        status = iif(${DELIVERED}, status, 200), sent_at = coalesce(sent_at, excluded.sent_at), in_doubt = 0`;
     this.store.now(() => {
       for (const { key, content, serverId = null } of entries) {
         this.store.run(sql, this.endpoint, key, content, Date.now(), serverId, this.folder);
@@ -169,6 +178,7 @@ export class Deliveries {
   }
 
   expect(waiting: number): void {
+    foldJournal(this.store);
     this.store.later(() =>
       this.store.run('UPDATE endpoints SET waiting = ? WHERE id = ?', waiting, this.endpoint),
     );

@@ -27,9 +27,14 @@ export const LEDGER_FORMAT: DatabaseFormat = {
     -- The last answer for each key. "in_doubt" counts the requests that may have changed the record
     -- and whose answer was never saved. "sent_at" is in milliseconds since 1970.
     CREATE TABLE deliveries (
-      endpoint INTEGER, key BLOB, content BLOB NOT NULL, status INTEGER NOT NULL,
-      sent_at INTEGER NOT NULL, server_id TEXT, folder INTEGER NOT NULL,
-      in_doubt INTEGER NOT NULL DEFAULT 0, PRIMARY KEY (endpoint, key)) WITHOUT ROWID;
+      endpoint INTEGER, key BLOB, content BLOB, status INTEGER, sent_at INTEGER, server_id TEXT,
+      folder INTEGER NOT NULL, in_doubt INTEGER NOT NULL DEFAULT 0,
+      PRIMARY KEY (endpoint, key)) WITHOUT ROWID;
+
+    -- Changes on their way into "deliveries". A row without a status announces a request.
+    CREATE TABLE journal (
+      position INTEGER PRIMARY KEY, endpoint INTEGER NOT NULL, key BLOB NOT NULL, content BLOB,
+      status INTEGER, sent_at INTEGER, server_id TEXT, folder INTEGER NOT NULL);
 
     -- Which data set answers for which record, for sync. See claims.ts.
     CREATE TABLE claims (

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Counts } from '../findings/result.js';
 import type { Resource } from '../model/types.js';
 import { Deliveries } from './deliveries.js';
+import { foldJournal } from './journal.js';
 import { Store } from './store.js';
 
 /** One database behind an API. */
@@ -37,7 +38,9 @@ export class Ledger {
     this.folder = this.idOfName(resolve(dataDir));
   }
 
+  /** Up to date with all that has been recorded until now. */
   of(resource: Resource): Deliveries {
+    foldJournal(this.store);
     const endpoint = this.store.idOf('endpoints', { api: this.api, resource: resource.id });
     return new Deliveries(this.store, endpoint, this.folder);
   }
@@ -76,8 +79,15 @@ export class Ledger {
   close(end: RunEnd | undefined): void {
     const sql = `UPDATE runs SET ended_at = :now, outcome = :outcome, succeeded = :succeeded,
       skipped = :skipped, failed = :failed, deleted = :deleted WHERE id = :id`;
-    this.store.close(
-      end && (() => this.store.run(sql, { ...end, now: Date.now(), id: this.run ?? null })),
-    );
+    try {
+      if (end)
+        this.store.later(() =>
+          this.store.run(sql, { ...end, now: Date.now(), id: this.run ?? null }),
+        );
+      // Folding can wait for the next run, and a stop must be quick.
+      if (end?.outcome !== 'interrupted') foldJournal(this.store);
+    } finally {
+      this.store.close();
+    }
   }
 }

@@ -74,9 +74,9 @@ export class Store {
     explained(this.file, LEDGER_FORMAT, () => transaction.immediate());
   }
 
-  close(lastWrite?: () => void): void {
+  close(): void {
     try {
-      this.now(lastWrite);
+      this.now();
     } finally {
       clearTimeout(this.timer);
       this.db.close();

@@ -1,5 +1,6 @@
 import type { Location } from '../findings/finding.js';
 import { KeyIndex } from '../keys/key-index.js';
+import { ValuePool } from '../keys/value-ids.js';
 import { type Key, readKey } from '../model/key.js';
 import type { Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
@@ -16,8 +17,8 @@ export class LocalKeys {
   private readonly files: { entry: number; file: string }[] = [];
   private lastFile: string | undefined;
 
-  constructor(resource: Resource) {
-    this.index = new KeyIndex(resource.key, 2);
+  constructor(resource: Resource, pool: ValuePool) {
+    this.index = new KeyIndex(resource.key, 2, pool);
   }
 
   /** Adding the same record again changes nothing. */
@@ -44,6 +45,7 @@ export class LocalKeys {
 
 /** The keys of the whole data folder, read as they are needed. */
 export class LocalData {
+  private readonly pool = new ValuePool();
   private readonly complete = new Map<Resource, LocalKeys>();
 
   constructor(
@@ -55,7 +57,7 @@ export class LocalData {
   async keysOf(resource: Resource): Promise<LocalKeys | undefined> {
     const data = this.folder.of(resource);
     if (!data || this.complete.has(resource)) return this.complete.get(resource);
-    const keys = new LocalKeys(resource);
+    const keys = new LocalKeys(resource, this.pool);
     await this.forEachKey(resource, (key, record) => keys.add(key, record));
     this.complete.set(resource, keys);
     return keys;
@@ -77,7 +79,7 @@ export class LocalData {
 
   /** The keys read so far, or an empty set for validation to fill. */
   knownKeys(resource: Resource): LocalKeys {
-    return this.complete.get(resource) ?? new LocalKeys(resource);
+    return this.complete.get(resource) ?? new LocalKeys(resource, this.pool);
   }
 
   /** Saves a second reading of files that have just been validated. */

@@ -3,7 +3,7 @@ import type { Refusal } from '../../api/refusal.js';
 import { parseJson } from '../../json/parse.js';
 import { asObject } from '../../json/value.js';
 import { identityDigest, toHex } from '../../keys/digest.js';
-import { parentsIn, readKey } from '../../model/key.js';
+import { parentsIn, readField } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
 import { readData } from '../../run/data.js';
@@ -26,8 +26,8 @@ export class Dispatcher {
   /** Refused records that may succeed once the rest is in. */
   private deferred = new Spool<Stowed>();
   private isRetrying = false;
-  /** The request under way for each key, in lower case: SQL Server would let those two race. */
-  private readonly underWay = new Map<string, Promise<unknown>>();
+  /** Keys that differ only in letter case go one after the other. On SQL Server they would race. */
+  private readonly underWay = new Map<number, Promise<unknown>>();
 
   constructor(
     private readonly inputs: PlanInputs,
@@ -95,7 +95,7 @@ export class Dispatcher {
     if (!this.options.dryRun) {
       for (const plan of new Set(parcels.map((parcel) => parcel.plan))) {
         if (plan.hasHistory)
-          plan.deliveries?.doubt(
+          plan.deliveries?.announce(
             parcels.filter((parcel) => parcel.plan === plan).map(({ key }) => key),
           );
       }
@@ -113,9 +113,7 @@ export class Dispatcher {
   }
 
   private async sendInTurn(parcel: Parcel): Promise<void> {
-    const folded = String(
-      readKey(parcel.plan.data.resource, parcel.record.value) ?? parcel.key,
-    ).toLowerCase();
+    const folded = caseBlindHash(parcel);
     const earlier = this.underWay.get(folded);
     const sending = earlier
       ? earlier.then(() => this.courier.send(parcel))
@@ -180,4 +178,19 @@ export class Dispatcher {
     };
     return { plan: this.plans[plan] as Plan, record, key };
   }
+}
+
+/** Rough and quick. Two keys that collide by chance merely wait for each other. */
+function caseBlindHash({ plan, record }: Parcel): number {
+  let hash = 0;
+  for (const field of plan.data.resource.key) {
+    const value = readField(field, record.value) ?? record.ordinal;
+    if (typeof value === 'number') hash = Math.imul(hash, 1_000_003) + (value | 0);
+    else if (typeof value === 'string') {
+      // Descriptors differ only at their end.
+      const text = (field.scalar.descriptor ? value.slice(-12) : value).toLowerCase();
+      for (let at = 0; at < text.length; at++) hash = Math.imul(hash, 31) + text.charCodeAt(at);
+    }
+  }
+  return hash >> 0;
 }

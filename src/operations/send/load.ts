@@ -143,6 +143,7 @@ export class Load {
     const python =
       ledger && PythonState.of(ledger, plan.data.resource, (text) => connection.monitor.warn(text));
     if (python) await skipPythonDeliveries(connection, plan, python, options);
+    plan.hasHistory ||= !!python;
   }
 }
 

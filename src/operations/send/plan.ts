@@ -20,7 +20,7 @@ export type Fate = (typeof Fate)[keyof typeof Fate];
 export interface Plan {
   data: EndpointData;
   deliveries: Deliveries | undefined;
-  /** Whether the ledger had entries for this endpoint before the run. */
+  /** Whether anything vouches for earlier versions of these records. */
   hasHistory: boolean;
   fates: Marks<Fate>;
   lineage: Lineage | undefined;

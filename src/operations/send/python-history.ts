@@ -19,7 +19,7 @@ export async function skipPythonDeliveries(
       const key = toHex(identityDigest(data.resource, value));
       const entry = python.delivery(key, text);
       // Whatever the ledger says of a key is newer.
-      if (!entry || isPicked(entry, resend) || deliveries.find(key)) continue;
+      if (!entry || isPicked(entry, resend) || deliveries.has(key)) continue;
       fates.set(ordinal, Fate.unchanged);
       const content = toHex(contentDigest(value), CONTENT_WORDS);
       if (!dryRun) deliveries.record({ ...entry, key, content, serverId: undefined });

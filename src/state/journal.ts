@@ -1,0 +1,46 @@
+import type { Store } from './store.js';
+
+/** Bounds how long one fold holds the lock. */
+const ROWS_PER_FOLD = 500_000;
+
+const FOLDING = 'FROM journal WHERE position <= :last';
+
+const INTO_DELIVERIES = `
+  INSERT INTO deliveries (endpoint, key, content, status, sent_at, server_id, folder, in_doubt)
+  SELECT endpoint, key, content, status, sent_at, server_id, folder, status IS NULL
+  ${FOLDING} ORDER BY endpoint, key, position
+  ON CONFLICT DO UPDATE SET
+    content = coalesce(excluded.content, content), status = coalesce(excluded.status, status),
+    sent_at = coalesce(excluded.sent_at, sent_at), server_id = coalesce(excluded.server_id, server_id),
+    folder = excluded.folder, in_doubt = iif(excluded.in_doubt, in_doubt + 1, 0)`;
+
+const COUNT_DOWN = `
+  UPDATE endpoints SET waiting = max(0, waiting - answers)
+  FROM (SELECT endpoint, count(status) AS answers ${FOLDING} GROUP BY endpoint) WHERE id = endpoint`;
+
+/**
+ * Moves the journal's rows, whichever process wrote them, into the table of deliveries.
+ *
+ * Keys are digests, so writing each to its place would touch a different page every time, and cost
+ * more than the POST. A send therefore only appends, and the rows are sorted into place in bulk.
+ */
+export function foldJournal(store: Store): void {
+  store.now();
+  const firstPosition = () =>
+    store.one<{ position: number }>('SELECT position FROM journal ORDER BY position LIMIT 1')
+      ?.position;
+  const newest =
+    store.one<{ position: number | null }>('SELECT max(position) AS position FROM journal')
+      ?.position ?? -1;
+  for (
+    let first = firstPosition();
+    first !== undefined && first <= newest;
+    first = firstPosition()
+  ) {
+    const last = first + ROWS_PER_FOLD;
+    store.now(() => {
+      for (const sql of [INTO_DELIVERIES, COUNT_DOWN, `DELETE ${FOLDING}`])
+        store.run(sql, { last });
+    });
+  }
+}
