@@ -137,9 +137,11 @@ export class Client {
       return ready ? headersWith(ready) : this.tokens.current().then(headersWith);
     };
 
+    const { method, origin, path, body } = call;
+    const request = { method, origin, path, headers: {}, body };
     let wasRetried = false;
     for (let renewals = 0; ; renewals++) {
-      const outcome = await this.http.request({ ...call, headers: {} }, { headers, retries });
+      const outcome = await this.http.request(request, { headers, retries });
       wasRetried ||= outcome.wasRetried;
       outcome.wasRetried = wasRetried;
       if (outcome.status !== 401) this.proven = token;

@@ -57,8 +57,10 @@ export class Http {
     let movedTo: string | undefined;
     let redirects = 0;
     for (let attempt = 0; ; ) {
-      const headers = (await options.headers?.()) ?? request.headers;
-      const current = { ...request, ...(movedTo && addressOf(movedTo)), headers };
+      const given = options.headers?.() ?? request.headers;
+      const headers = given instanceof Promise ? await given : given;
+      const { origin, path } = movedTo ? addressOf(movedTo) : request;
+      const current = { method: request.method, origin, path, headers, body: request.body };
       const { reply, isLasting } = await this.sendOnce(current);
       if (
         REDIRECTS.includes(reply.status) &&

@@ -12,7 +12,7 @@ export function undiciTransport({ connection, limits }: Config): Transport {
     // `dispatch` spares each reply a stream, which would cost more than the rest of a send.
     send: (request) =>
       new Promise((resolve, reject) => {
-        dispatcher.dispatch({ ...request }, new ReplyHandler(limits.reply_size, resolve, reject));
+        dispatcher.dispatch(request, new ReplyHandler(limits.reply_size, resolve, reject));
       }),
     close: () => dispatcher.destroy(),
   };

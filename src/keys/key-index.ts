@@ -14,6 +14,9 @@ export class KeyIndex {
   /** Keys with a value that was first seen in another letter case, by those first spellings. */
   private readonly respelt: TupleTable;
 
+  /** With one field, each entry's number is usually its value's, and the table need not be asked. */
+  private isInStep = true;
+
   /** Each entry has room for `noteCount` integers of the caller's. */
   constructor(fields: readonly Field[], noteCount = 0, pool = new ValuePool()) {
     this.values = fields.map((field) => pool.idsFor(field));
@@ -42,6 +45,7 @@ export class KeyIndex {
       isRespelt ||= ids.firstSpelling(id) !== id;
     }
     const entry = this.keys.add(tuple);
+    if (entry !== tuple[0] || tuple.length > 1) this.isInStep = false;
     if (isRespelt) this.addRespelt(entry);
     return entry;
   }
@@ -54,7 +58,8 @@ export class KeyIndex {
       if (id < 0) return -1;
       tuple[part] = id;
     }
-    return this.keys.find(tuple);
+    const id = tuple[0] ?? 0;
+    return this.isInStep && id < this.keys.size ? id : this.keys.find(tuple);
   }
 
   /** The earliest entry that equals the key apart from letter case, or -1. */

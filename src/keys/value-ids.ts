@@ -5,6 +5,8 @@ import type { Field, Scalar } from '../model/types.js';
 /** A single Map throws at about 16.7 million entries. */
 const ENTRIES_PER_MAP = 8_000_000;
 
+const FEW = 8;
+
 class RoomyMap {
   private newest = new Map<Json, number>();
   private readonly full: Map<Json, number>[] = [];
@@ -25,6 +27,7 @@ class RoomyMap {
 /** Numbers the distinct values of one key field. Values that mean the same share a number. */
 export class ValueIds {
   private count = 0;
+  private readonly firstValues: Json[] = [];
   private readonly ids = new RoomyMap();
   /** For values with capitals, by their lower case. */
   private readonly capitalized = new RoomyMap();
@@ -39,7 +42,7 @@ export class ValueIds {
   /** -1 for a value that was never added. */
   find(value: Json): number {
     if (value === this.lastValue) return this.lastId;
-    const id = this.ids.get(value) ?? this.findByMeaning(value);
+    const id = this.findAmongFew(value) ?? this.ids.get(value) ?? this.findByMeaning(value);
     if (id === undefined) return -1;
     this.lastValue = value;
     this.lastId = id;
@@ -50,6 +53,7 @@ export class ValueIds {
     const known = this.find(value);
     if (known >= 0) return known;
     const id = this.count++;
+    if (id < FEW) this.firstValues.push(value);
     const text = meaning(this.scalar, value);
     const twin = this.findIgnoringCase(text);
     if (twin >= 0) this.twins.set(id, twin);
@@ -66,6 +70,13 @@ export class ValueIds {
 
   firstSpelling(id: number): number {
     return this.twins.size === 0 ? id : (this.twins.get(id) ?? id);
+  }
+
+  /** Descriptors are long and few, so comparing with each beats hashing one. */
+  private findAmongFew(value: Json): number | undefined {
+    if (this.count > FEW) return undefined;
+    const id = this.firstValues.indexOf(value);
+    return id < 0 ? undefined : id;
   }
 
   private findByMeaning(value: Json): number | undefined {

@@ -1,4 +1,5 @@
 import type { Json } from '../json/value.js';
+import { onDemand, tupleReader } from './accessors.js';
 import { DESCRIPTOR_KEY, PERSON_LINKS, SCHOOL_YEARS } from './exceptions.js';
 import { fieldsOf, itemKey, unifiedFields } from './fields.js';
 import { type Endpoint, OpenApiDocument } from './openapi.js';
@@ -69,6 +70,9 @@ function resourceFor(endpoint: Endpoint, shape: ObjectShape): Resource {
     keyCanChange: endpoint.keyCanChange,
     order: 0,
     key,
+    readKeyValues: onDemand(() =>
+      tupleReader(key.map(({ paths }) => paths.map(({ steps }) => steps))),
+    ),
     parameters,
     filters: fields.filter((field) => parameters.includes(field.name) || key.includes(field)),
     references: [],

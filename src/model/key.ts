@@ -6,9 +6,8 @@ import type { Field, Resource, Target } from './types.js';
 export type Key = Json[];
 
 export function readField(field: Field, record: JsonObject): Json | undefined {
-  const { paths } = field;
-  for (let index = 0; index < paths.length; index++) {
-    const value = paths[index]?.read(record);
+  for (const path of field.paths) {
+    const value = path.read(record);
     if (!isAbsent(value)) return value;
   }
   return undefined;
@@ -16,33 +15,25 @@ export function readField(field: Field, record: JsonObject): Json | undefined {
 
 /** Undefined unless every field holds a plain value. */
 export function readFields(fields: Field[], record: JsonObject): Key | undefined {
-  const values: Key = new Array(fields.length);
-  for (let part = 0; part < fields.length; part++) {
-    const value = readField(fields[part] as Field, record);
-    if (!isKeyValue(value)) return undefined;
-    values[part] = value;
-  }
-  return values.length > 0 ? values : undefined;
+  return asKey(fields.map((field) => readField(field, record)));
+}
+
+function asKey(values: (Json | undefined)[]): Key | undefined {
+  for (const value of values) if (!isKeyValue(value)) return undefined;
+  return values.length > 0 ? (values as Key) : undefined;
 }
 
 /** A record's natural key. The ODS reads property names in any letter case, so this does too. */
 export function readKey(resource: Resource, record: JsonObject): Key | undefined {
   return (
-    readFields(resource.key, record) ?? readFields(resource.key, recase(resource.shape, record))
+    asKey(resource.readKeyValues(record)) ??
+    asKey(resource.readKeyValues(recase(resource.shape, record)))
   );
 }
 
 /** The key that a reference's value names in one of its targets. */
 export function referredKey(target: Target, reference: Json): Key | undefined {
-  if (!isObject(reference)) return undefined;
-  const { properties } = target;
-  const values: Key = new Array(properties.length);
-  for (let part = 0; part < properties.length; part++) {
-    const value = reference[properties[part] as string];
-    if (!isKeyValue(value)) return undefined;
-    values[part] = value;
-  }
-  return values;
+  return isObject(reference) ? asKey(target.readValues(reference)) : undefined;
 }
 
 /** The key that a descriptor value, `namespace#codeValue`, names. */

@@ -1,5 +1,7 @@
 import { isAbsent, isObject, type Json, type JsonObject } from '../json/value.js';
 
+import { type ValueReader, valueReader } from './accessors.js';
+
 const EACH = '[]';
 
 /** A place in a record, such as `classPeriods[].classPeriodReference`. */
@@ -9,6 +11,7 @@ export class Path {
   readonly text: string;
   /** Whether it passes through a list, and so may lead to many values. */
   readonly repeats: boolean;
+  private reader: ValueReader | undefined = undefined;
 
   private constructor(readonly steps: readonly string[]) {
     this.text = steps.join('.').replaceAll(`.${EACH}`, EACH);
@@ -29,14 +32,8 @@ export class Path {
 
   /** The value at a path that does not repeat. */
   read(record: JsonObject): Json | undefined {
-    const { steps } = this;
-    let value = record[steps[0] as string];
-    for (let depth = 1; depth < steps.length; depth++) {
-      if (typeof value !== 'object' || value === null) return undefined;
-      // A list or a long number has none of the model's names, so it needs no test of its own.
-      value = (value as JsonObject)[steps[depth] as string];
-    }
-    return value;
+    this.reader ??= valueReader(this.steps);
+    return this.reader(record);
   }
 
   /** Calls back with each value present, and its JSON path, such as `$.classPeriods[1]`. */

@@ -1,3 +1,4 @@
+import { onDemand, tupleReader } from './accessors.js';
 import { COMMON_KINDS } from './exceptions.js';
 import { nounOf, referredSchema } from './shapes.js';
 import type { ObjectShape, Resource, Target } from './types.js';
@@ -10,7 +11,9 @@ export function targetsOf(reference: ObjectShape, resources: Resource[]): Target
   return kinds
     .flatMap((resource) => {
       const properties = propertiesFor(resource, reference);
-      return properties ? { resource, properties } : [];
+      if (!properties) return [];
+      const readValues = onDemand(() => tupleReader(properties.map((name) => [[name]])));
+      return { resource, properties, readValues };
     })
     .sort((a, b) => commonness(a) - commonness(b));
 }

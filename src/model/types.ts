@@ -1,3 +1,4 @@
+import type { TupleReader } from './accessors.js';
 import type { Path } from './path.js';
 
 export type ScalarType =
@@ -56,6 +57,8 @@ export interface Target {
   resource: Resource;
   /** The reference's property for each field of the resource's key, in the key's order. */
   properties: string[];
+  /** Reads those properties from a reference. */
+  readValues: TupleReader;
 }
 
 export interface Reference {
@@ -96,6 +99,7 @@ export interface Resource {
   order: number;
   /** The natural key, sorted by name. */
   key: Field[];
+  readKeyValues: TupleReader;
   /** Every declared query parameter. */
   parameters: string[];
   /** The fields that a query can name, the key among them. */

@@ -1,5 +1,5 @@
-import { constants } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -10,28 +10,43 @@ const GZIP_STEP_BYTES = 8 * 1024;
 /** A file's bytes, unpacked if it is gzipped, whatever its name says. */
 export async function* readBytes(file: string): AsyncGenerator<Buffer> {
   // Without O_NONBLOCK, opening a named pipe would wait for ever.
-  const handle = await open(file, constants.O_RDONLY | constants.O_NONBLOCK);
+  const descriptor = openSync(file, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
-    if (!(await handle.stat()).isFile()) throw new Error('it is not a regular file');
-    const { buffer: magic } = await handle.read(Buffer.alloc(2), 0, 2, 0);
-    const isGzip = magic[0] === 0x1f && magic[1] === 0x8b;
-    const highWaterMark = isGzip ? GZIP_STEP_BYTES : CHUNK_BYTES;
-    const chunks = handle.createReadStream({ start: 0, highWaterMark, autoClose: false });
-    yield* isGzip ? gunzip(chunks) : chunks;
+    if (!fstatSync(descriptor).isFile()) throw new Error('it is not a regular file');
+    const [magic] = chunksOf(descriptor, 2);
+    const isGzip = magic?.[0] === 0x1f && magic[1] === 0x8b;
+    for await (const chunk of isGzip
+      ? gunzip(chunksOf(descriptor, GZIP_STEP_BYTES))
+      : chunksOf(descriptor, CHUNK_BYTES)) {
+      yield chunk;
+      // Replies, timers and signals get their turn here.
+      await nextTurn();
+    }
   } finally {
-    await handle.close();
+    closeSync(descriptor);
+  }
+}
+
+/** A trip to the thread pool takes longer than reading a chunk does. */
+function* chunksOf(descriptor: number, size: number): Generator<Buffer> {
+  for (let position = 0; ; ) {
+    const buffer = Buffer.allocUnsafe(size);
+    const length = readSync(descriptor, buffer, 0, size, position);
+    if (length === 0) return;
+    position += length;
+    yield buffer.subarray(0, length);
   }
 }
 
 /** Unlike a piped stream, this hands over everything before a fault, the same on every pass. */
-async function* gunzip(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* gunzip(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const stream = createGunzip({ chunkSize: CHUNK_BYTES });
   const output: Buffer[] = [];
   let wake = () => {};
   stream.on('data', (data: Buffer) => output.push(data));
   const closed = new Promise((resolve) => stream.on('close', resolve).on('error', () => wake()));
   try {
-    for await (const chunk of chunks) {
+    for (const chunk of chunks) {
       await new Promise<void>((resolve) => {
         wake = resolve;
         stream.write(chunk, () => resolve());

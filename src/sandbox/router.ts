@@ -31,7 +31,11 @@ interface Parts {
 export class Router {
   private readonly resources: Map<string, Resource>;
 
+  private readonly documents: { resources: string; descriptors: string };
+
   constructor(private readonly parts: Parts) {
+    const { resources, descriptors } = parts.metadata;
+    this.documents = { resources: stringify(resources), descriptors: stringify(descriptors) };
     this.resources = new Map(
       [...parts.model.resources].map(([id, resource]) => [id.toLowerCase(), resource]),
     );
@@ -62,7 +66,7 @@ export class Router {
     const name = DOCUMENT.exec(path)?.[1];
     if (name === 'resources' || name === 'descriptors') {
       const isOld = !version.atLeast(7, 1) || searchParams.get('version') === '2';
-      return jsonTextAnswer(isOld ? asSwagger2(metadata[name]) : stringify(metadata[name]));
+      return jsonTextAnswer(isOld ? asSwagger2(metadata[name]) : this.documents[name]);
     }
     switch (path) {
       case '':

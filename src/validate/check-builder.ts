@@ -19,6 +19,7 @@ export class CheckBuilder {
   private readonly local: LocalData;
   private readonly types = new Map<Resource, DescriptorType>();
   private readonly remotes = new Map<Resource, RemoteKeys>();
+  private readonly referred: Set<Resource>;
   private readonly reach: Reach;
 
   /** `resources` are those to be validated, in order. */
@@ -30,6 +31,7 @@ export class CheckBuilder {
     this.local = new LocalData(workspace, folder);
     const { remote } = workspace.config.validate.references;
     this.reach = !remote ? 'files' : workspace.pager ? 'api' : 'snapshot';
+    this.referred = new Set(resources.flatMap((resource) => parentsOf(resource, 'all')));
     this.warnOfUnknownSelectors();
   }
 
@@ -39,17 +41,13 @@ export class CheckBuilder {
     // This comes first: a resource that refers to itself has its own keys read here.
     const references = uses.has('references') ? await this.referenceCheck(resource) : undefined;
     const keys = this.local.knownKeys(resource);
-    const isReferred =
-      uses.has('references') &&
-      this.resources.some((other) => parentsOf(other, 'all').includes(resource));
+    const isReferred = uses.has('references') && this.referred.has(resource);
     if (isReferred) this.local.keep(resource, keys);
     return {
       resource,
       references,
       schema: uses.has('schema') ? new SchemaCheck(resource, version) : undefined,
-      descriptors: uses.has('descriptors')
-        ? new DescriptorCheck(resource, (type) => this.typeOf(type))
-        : undefined,
+      descriptors: uses.has('descriptors') ? await this.descriptorCheck(resource) : undefined,
       uniqueness: uses.has('uniqueness')
         ? new UniquenessCheck(resource, keys, await this.siblingsOf(resource))
         : undefined,
@@ -64,12 +62,16 @@ export class CheckBuilder {
     );
   }
 
-  private typeOf(resource: Resource): DescriptorType {
-    const type =
-      this.types.get(resource) ??
-      new DescriptorType(resource, this.local, this.workspace.descriptors);
-    this.types.set(resource, type);
-    return type;
+  private async descriptorCheck({ descriptors }: Resource): Promise<DescriptorCheck> {
+    const uses = [];
+    for (const { path, resource } of descriptors) {
+      const type =
+        this.types.get(resource) ??
+        (await DescriptorType.open(resource, this.local, this.workspace.descriptors));
+      this.types.set(resource, type);
+      uses.push({ path, type });
+    }
+    return new DescriptorCheck(uses);
   }
 
   private remoteOf(resource: Resource): RemoteKeys | undefined {

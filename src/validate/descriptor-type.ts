@@ -7,39 +7,49 @@ import type { LocalData } from './local-keys.js';
 
 const MOST_REMEMBERED = 2000;
 const MOST_LISTED = 4;
+const MOST_AT_HAND = 12;
 
 /** The values of one descriptor type, loaded only as far as the data makes necessary. */
 export class DescriptorType {
   trouble: Trouble | undefined;
   /** By lower case, since every server matches descriptors that way. */
   private readonly values = new Map<string, string>();
-  private readonly accepted = new Set<string>();
-  private lastAccepted: string | undefined;
+  private readonly accepted: string[] = [];
   private readonly wanted = new Set<string>();
   private readonly hints = new Map<string, string>();
   /** The places still to look, in order. A cached list is never the last word. */
   private readonly sources: (() => Promise<void> | void)[];
 
-  constructor(
+  private constructor(
     readonly resource: Resource,
-    local: LocalData,
     lists: DescriptorLists,
   ) {
-    const add = (value: string) => this.values.set(value.toLowerCase(), value);
     this.sources = [
-      () => local.forEachKey(resource, (key) => add(descriptorValue(key))),
-      () => lists.cached(resource)?.forEach(add),
-      async () => (await lists.fresh(resource)).forEach(add),
+      () => this.add(lists.cached(resource) ?? []),
+      async () => this.add(await lists.fresh(resource)),
     ];
   }
 
+  /** Starts with the values in the data files. The API is asked only for what those lack. */
+  static async open(
+    resource: Resource,
+    local: LocalData,
+    lists: DescriptorLists,
+  ): Promise<DescriptorType> {
+    const type = new DescriptorType(resource, lists);
+    await local.forEachKey(resource, (key) => type.add([descriptorValue(key)]));
+    return type;
+  }
+
+  private add(values: string[]): void {
+    for (const value of values) this.values.set(value.toLowerCase(), value);
+  }
+
   has(value: string): boolean {
-    if (value === this.lastAccepted) return true;
-    if (!this.accepted.has(value)) {
-      if (!this.values.has(value.toLowerCase())) return false;
-      if (this.accepted.size < MOST_REMEMBERED) this.accepted.add(value);
-    }
-    this.lastAccepted = value;
+    // Comparing with the few values in use is quicker than hashing one this long.
+    if (this.accepted.includes(value)) return true;
+    if (!this.values.has(value.toLowerCase())) return false;
+    if (this.accepted.length < MOST_AT_HAND) this.accepted.push(value);
     return true;
   }
 

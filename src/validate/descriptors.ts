@@ -1,18 +1,15 @@
 import type { Problem } from '../findings/finding.js';
 import { type Json, type JsonObject, show } from '../json/value.js';
 import type { Path } from '../model/path.js';
-import type { Resource } from '../model/types.js';
+
 import type { DescriptorType } from './descriptor-type.js';
 import { hasErrorAt } from './problems.js';
 
 /** Each descriptor value must belong to its property's own type. */
 export class DescriptorCheck {
-  private readonly uses: { path: Path; type: DescriptorType }[];
   private isSettled = true;
 
-  constructor(resource: Resource, typeOf: (type: Resource) => DescriptorType) {
-    this.uses = resource.descriptors.map((use) => ({ path: use.path, type: typeOf(use.resource) }));
-  }
+  constructor(private readonly uses: { path: Path; type: DescriptorType }[]) {}
 
   /** False if a list must be loaded first. */
   check(record: JsonObject, problems: Problem[]): boolean {

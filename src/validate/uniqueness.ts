@@ -1,7 +1,16 @@
 import { describeLocation, type Problem } from '../findings/finding.js';
-import { isObject, type Json, type JsonObject } from '../json/value.js';
-import { describeKey, type Key, keyNames, keyText, readFields, readKey } from '../model/key.js';
-import type { Collection, Resource } from '../model/types.js';
+import { isAbsent, isObject, type Json, type JsonObject } from '../json/value.js';
+import {
+  describeKey,
+  type Key,
+  keyNames,
+  keyText,
+  readField,
+  readFields,
+  readKey,
+} from '../model/key.js';
+import { spelling } from '../model/meaning.js';
+import type { Collection, Field, Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
 import type { LocalKeys } from './local-keys.js';
 import { type Fault, fault } from './problems.js';
@@ -106,7 +115,8 @@ function checkItems(
   path: string,
   problems: Problem[],
 ): void {
-  if (!Array.isArray(list) || list.length < 2) return;
+  if (!Array.isArray(list) || list.length < 2 || fields.some((field) => allDiffer(field, list)))
+    return;
   const seen = new Map<string, { text: string; index: number }[]>();
   for (const [index, item] of list.entries()) {
     const key = isObject(item) ? readFields(fields, item) : undefined;
@@ -129,4 +139,15 @@ function checkItems(
       path: `${path}[${index}]`,
     });
   }
+}
+
+/** One field is usually enough to tell all the items apart, and then no keys need be built. */
+function allDiffer(field: Field, list: Json[]): boolean {
+  const seen = new Set<string>();
+  for (const item of list) {
+    const value = isObject(item) ? readField(field, item) : undefined;
+    if (isAbsent(value)) return false;
+    seen.add(spelling(field.scalar, value).toLowerCase());
+  }
+  return seen.size === list.length;
 }

@@ -260,6 +260,20 @@ describe.each(['5.3', '7.3', '8.0'])('API %s', (apiVersion) => {
   });
 });
 
+test('the quick screen of a large file lets none of these faults through', async () => {
+  const settings = { validate: { methods: ['schema'] } };
+  const [small, large] = [await createWorld({ settings }), await createWorld({ settings })];
+  for (const [index, [endpoint, record]] of Object.values(CASES).entries()) {
+    for (const world of [small, large]) world.write(`${endpoint}/${index}.jsonl`, [record]);
+    large.write(endpoint, Array(300).fill(fixture(endpoint)[0]));
+  }
+  const messagesIn = async (world) =>
+    (await world.call('validate')).findings.map(({ path, message }) => `${path} ${message}`);
+  const expected = await messagesIn(small);
+  expect(expected.length).toBeGreaterThan(40);
+  expect(await messagesIn(large)).toEqual(expected);
+});
+
 test('warnings fail a record only under --strict or validate.rules', async () => {
   const world = await createWorld();
   world.write('students', [student(1, { middelName: 'B' }), student(2)]);

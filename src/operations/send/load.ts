@@ -117,10 +117,14 @@ export class Load {
     ledger: Ledger | undefined,
     follower: Follower | undefined,
   ): Promise<Plan> {
-    const { dryRun } = this.options;
+    const { dryRun, verify } = this.options;
     const { resource } = data;
     const invalid = this.verdicts?.invalid.get(resource);
-    const { plan, table } = await planEndpoint(inputs, data, ledger?.of(resource), invalid);
+    const { plan, table } = await planEndpoint(inputs, data, {
+      deliveries: ledger?.of(resource),
+      invalid,
+      verify,
+    });
     if (!this.options.force) await this.narrow(plan, table, ledger);
     follower?.planned(plan, table);
 

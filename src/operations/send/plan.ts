@@ -52,8 +52,15 @@ export const SUPERSEDED: Problem = {
 export async function planEndpoint(
   { connection, tally, failedParents, rejects }: PlanInputs,
   data: EndpointData,
-  deliveries: Deliveries | undefined,
-  invalid: Marks | undefined,
+  {
+    deliveries,
+    invalid,
+    verify,
+  }: {
+    deliveries: Deliveries | undefined;
+    invalid: Marks | undefined;
+    verify: boolean | undefined;
+  },
 ): Promise<{ plan: Plan; table: RecordTable }> {
   const { resource } = data;
   const counts = tally.of(resource.name);
@@ -75,7 +82,7 @@ export async function planEndpoint(
     const key = readKey(resource, value);
     if (!key) plan.keyless++;
     const row = table.add(identityDigest(resource, value, key), ordinal, supersede);
-    if (deliveries) table.setContent(row, contentDigest(value));
+    if (hasHistory || verify) table.setContent(row, contentDigest(value));
     lineage?.add(table.keyAt(row), value);
     plan.fates.set(ordinal, Fate.send);
     counts.unfinished++;

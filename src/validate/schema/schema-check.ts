@@ -7,12 +7,12 @@ import { fault, problemAt } from '../problems.js';
 import { PropertyCheck } from './properties.js';
 import { mayRepeatNames, repeatedNames } from './repeats.js';
 import { ScalarCheck } from './scalar.js';
+import { type Screen, type Member as ScreenedMember, screenFor } from './screen.js';
 
-/** The checks for one property. At most one of the three is set. */
-interface Member {
-  name: string;
-  required: boolean;
-  scalar: ScalarCheck | undefined;
+/** Generating code does not pay for a small file. */
+const WORTH_A_SCREEN = 200;
+
+interface Member extends ScreenedMember {
   object: ObjectCheck | undefined;
   item: Member | undefined;
 }
@@ -26,6 +26,8 @@ interface ObjectCheck {
 /** Judges a record's structure and values as the server's own validation would. */
 export class SchemaCheck {
   private readonly root: ObjectCheck;
+  private screen: Screen | undefined;
+  private recordsSeen = 0;
   // These three describe the record being walked.
   private problems: Problem[] = [];
   private membersSeen = 0;
@@ -41,6 +43,10 @@ export class SchemaCheck {
   /** Adds to `problems`, and returns the record with its names as the server would read them. */
   check(record: JsonObject, text: string, problems: Problem[]): JsonObject {
     this.mayHoldMarkup = text.includes('<') || text.includes('&') || text.includes('\\u');
+    if (++this.recordsSeen === WORTH_A_SCREEN) this.screen = screenFor(this.root.members);
+    const members = this.screen?.(record, this.mayHoldMarkup) ?? Number.NaN;
+    if (!Number.isNaN(members) && !mayRepeatNames(text, members)) return record;
+
     const start = problems.length;
     this.walk(record, problems);
     const hasRepeats = mayRepeatNames(text, this.membersSeen);
