@@ -11,10 +11,11 @@ export default defineConfig({
         test: {
           name: 'product',
           include: ['test/**/*.test.js'],
-          exclude: ['test/conformance/**'],
+          exclude: ['test/conformance/**', 'test/browser/**'],
           ...limits,
         },
       },
+      { test: { name: 'browser', include: ['test/browser/**/*.test.js'], ...limits } },
       {
         test: {
           name: 'conformance',

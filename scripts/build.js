@@ -5,4 +5,8 @@ import { createRequire } from 'node:module';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 rmSync('dist', { recursive: true, force: true });
-process.exitCode = spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status ?? 1;
+// The HTML report's script runs in a browser, and so is checked against other types.
+for (const project of ['.', 'src/report/page']) {
+  process.exitCode ||=
+    spawnSync(process.execPath, [tsc, '-p', project], { stdio: 'inherit' }).status ?? 1;
+}

@@ -9,6 +9,7 @@ export { type DeleteOptions, deleteRecords } from './operations/delete.js';
 export { type DiffOptions, diff } from './operations/diff.js';
 export { type FetchOptions, fetchRecords } from './operations/fetch.js';
 export { type SendOptions, send } from './operations/send.js';
+export { type SnapshotOptions, snapshot } from './operations/snapshot.js';
 export { type ApiStatus, status } from './operations/status.js';
 export { type SyncOptions, sync } from './operations/sync.js';
 export { type TruncateOptions, truncate } from './operations/truncate.js';

@@ -64,13 +64,15 @@ export async function discover(http: Http, settings: Config['edfi_api']): Promis
   return { isPublished: !!document, version, mode, dataStandard, release, routes, urls };
 }
 
+export function baseUrlOf({ base_url }: Config['edfi_api']): string {
+  if (base_url) return new URL(base_url).href.replace(/\/+$/, '');
+  throw new SetupError('edfi_api.base_url is not set.', {
+    hint: 'Give the address of the API, such as https://api.example.org/v7.1/api.',
+  });
+}
+
 export async function readDiscovery(http: Http, settings: Config['edfi_api']) {
-  if (!settings.base_url) {
-    throw new SetupError('edfi_api.base_url is not set.', {
-      hint: 'Give the address of the API, such as https://api.example.org/v7.1/api.',
-    });
-  }
-  const configured = new URL(settings.base_url).href.replace(/\/+$/, '');
+  const configured = baseUrlOf(settings);
   const headers = { accept: 'application/json' };
   const reply = await http.request({ method: 'GET', ...addressOf(`${configured}/`), headers });
   const document = asObject(tryParseJson(reply.body));

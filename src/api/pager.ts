@@ -57,12 +57,20 @@ export class Pager {
       }
       const rows = rowsOf(outcome);
       if (size < wanted) this.largestPage = size;
-      const total = totalOf(outcome);
+      const isShort = rows.length > 0 && rows.length < size;
+      const isLast = async () => this.endsWith({ resource, query, below }, rows);
+      const total = totalOf(outcome) ?? (isShort && (await isLast()) ? rows.length : undefined);
       // Some gateways cut a page short without a word.
-      const isCut = rows.length > 0 && rows.length < Math.min(size, total ?? 0);
+      const isCut = rows.length > 0 && rows.length < Math.min(size, total ?? size);
       const hasCursor = header(outcome, 'next-page-token') !== undefined;
       return { rows, total, size: isCut ? rows.length : size, hasCursor };
     }
+  }
+
+  /** Without a count, a short page may be the end or may have been cut. */
+  private async endsWith(listing: Listing, rows: Row[]): Promise<boolean> {
+    const [next] = await this.page(listing, rows.length, 1);
+    return !next || next.text === rows[0]?.text;
   }
 
   async page({ resource, query, below }: Listing, offset: number, limit: number): Promise<Row[]> {
@@ -117,20 +125,12 @@ export class Pager {
   }
 }
 
-export function isWhole({ rows, total, size }: FirstPage): boolean {
-  return rows.length < size || rows.length === total;
+export function isWhole({ rows, total }: FirstPage): boolean {
+  return total === undefined ? rows.length === 0 : rows.length === total;
 }
 
 export function stuck(): ReadFailure {
-  const outcome = {
-    status: 200,
-    headers: {},
-    body: '',
-    wasRetried: false,
-    gaveUp: false,
-    movedTo: undefined,
-  };
-  return ReadFailure.unusable(outcome, 'The API ignores paging and repeats the same page.');
+  return ReadFailure.because('The API ignores paging and repeats the same page.');
 }
 
 function totalOf(outcome: Outcome): number | undefined {

@@ -18,9 +18,17 @@ export class ReadFailure extends Error {
     super(describeReply(outcome));
   }
 
-  /** For an answer of 200 that is not what was asked for. */
-  static unusable(outcome: Outcome, reason: string): ReadFailure {
-    return new ReadFailure({ ...outcome, body: JSON.stringify({ message: reason }) });
+  /** For an answer that came but is not what was asked for. */
+  static because(message: string): ReadFailure {
+    const body = JSON.stringify({ message });
+    return new ReadFailure({
+      status: 200,
+      headers: {},
+      body,
+      wasRetried: false,
+      gaveUp: false,
+      movedTo: undefined,
+    });
   }
 }
 
@@ -36,7 +44,7 @@ export function rowsOf(outcome: Outcome): Row[] {
   } catch {
     // Reported below, without the parser's quotation of the data.
   }
-  throw ReadFailure.unusable(outcome, 'The reply is not a JSON list of records.');
+  throw ReadFailure.because('The reply is not a JSON list of records.');
 }
 
 export function rowFrom(text: string): Row {

@@ -25,6 +25,10 @@ export type CommandName =
   | 'delete'
   | 'truncate'
   | 'create'
+  | 'init'
+  | 'doctor'
+  | 'snapshot'
+  | 'completion'
   | 'sandbox'
   | 'demo';
 
@@ -45,11 +49,18 @@ export const COMMANDS: Command[] = [
   {
     name: 'validate',
     summary: 'Check the data files against what the API will accept',
-    flags: { ...SELECT_FLAGS, ...STRICT_FLAG, ...REJECTS_FLAG, ...COMMON },
+    flags: {
+      ...SELECT_FLAGS,
+      offline: { value: 'FILE', help: 'Use this snapshot instead of the API' },
+      ...STRICT_FLAG,
+      ...REJECTS_FLAG,
+      ...COMMON,
+    },
     examples: [
       'validate',
       "validate -s 'student*' -e '*Descriptors'",
       "validate --set validate.methods '*' --rejects rejects",
+      'validate --offline api.json --format github --report report.html',
     ],
   },
   {
@@ -151,6 +162,42 @@ export const COMMANDS: Command[] = [
     summary: 'Write an earthmover project skeleton for the selected endpoints',
     flags: { ...SELECT_FLAGS, ...API_FLAGS },
     examples: ['create -s students,studentSchoolAssociations'],
+  },
+  {
+    name: 'init',
+    summary: 'Write a lightbeam.yaml to start from',
+    flags: {
+      url: { value: 'URL', help: "The API's base URL, from which its mode is filled in" },
+      'config-file': {
+        short: 'c',
+        value: 'FILE',
+        help: 'The file to write. By default lightbeam.yaml',
+      },
+      ...pick('set'),
+    },
+    examples: ['init', 'init --url https://api.example.org/api'],
+  },
+  {
+    name: 'doctor',
+    summary: 'Check the configuration, the API, the credentials and the folders',
+    flags: CONFIG_FLAGS,
+    examples: ['doctor', 'doctor -c district.yaml'],
+  },
+  {
+    name: 'snapshot',
+    summary: "Save the API's model and descriptors, for validating offline",
+    flags: { out: { value: 'FILE', help: 'The file to write' }, ...API_FLAGS },
+    examples: ['snapshot --out api.json'],
+  },
+  {
+    name: 'completion',
+    summary: 'Print a shell completion script',
+    operands: '[bash|zsh|fish]',
+    flags: {},
+    examples: [
+      'completion bash >> ~/.bashrc',
+      'completion fish > ~/.config/fish/completions/lightbeam.fish',
+    ],
   },
   {
     name: 'sandbox',

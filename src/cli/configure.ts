@@ -1,4 +1,4 @@
-import { loadConfig } from '../config/load.js';
+import { findConfigFile, type LoadConfigOptions, loadConfig } from '../config/load.js';
 import type { Config } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import type { RunOptions } from '../run/options.js';
@@ -10,16 +10,22 @@ import { listValue, objectValue, settingOverrides } from './values.js';
 
 const LEVELS = { DEBUG: 'debug', INFO: 'info', WARNING: 'warning', ERROR: 'error' } as const;
 
-/** Loads the configuration that the command line names, and sets the terminal up by it. */
-export function configure(args: Arguments, terminal: Terminal): Config {
-  const set = settingOverrides(args);
-  terminal.showsStackTraces = /^(true|yes|on)$/i.test(set.show_stacktrace ?? '');
+/** The configuration that the command line names. `more` gives way to `--set`. */
+export function configFrom(args: Arguments, more: Pick<LoadConfigOptions, 'set'> = {}): Config {
   const failOn = args.text('fail-on');
-  const config = loadConfig({
-    file: args.text('config-file') || undefined,
+  // Offline, the defaults are enough.
+  const usual = args.has('offline') && !findConfigFile() ? false : undefined;
+  return loadConfig({
+    file: args.text('config-file') || usual,
     params: objectValue(args, 'params'),
-    set: failOn === undefined ? set : { ...set, fail_on: failOn },
+    set: { ...more.set, ...settingOverrides(args), ...(failOn && { fail_on: failOn }) },
   });
+}
+
+/** Loads the configuration, and sets the terminal up by it. */
+export function configure(args: Arguments, terminal: Terminal): Config {
+  terminal.showsStackTraces = /^(true|yes|on)$/i.test(settingOverrides(args).show_stacktrace ?? '');
+  const config = configFrom(args);
   terminal.level = LEVELS[config.log_level];
   terminal.showsStackTraces = config.show_stacktrace;
   for (const warning of config.warnings) terminal.log('warning', warning);
@@ -44,6 +50,7 @@ export function commonOptions(args: Arguments, terminal: Terminal): RunOptions {
     select,
     exclude: listValue(args, 'exclude'),
     wipe: args.has('wipe'),
+    redact: args.has('redact'),
     signal: stopSignal(),
     onNotice: ({ level, message }) => terminal.log(level, message),
   };

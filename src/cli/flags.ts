@@ -73,6 +73,12 @@ export const HISTORY_FLAGS = pick('older-than', 'newer-than', 'resend-status-cod
 
 export const RESULT_FLAGS: Flags = {
   ...pick('results-file'),
+  report: {
+    value: 'FILE',
+    help: 'Also write a report: .html, .xml (JUnit), .md or .csv. Repeatable',
+  },
+  format: { value: 'FORMAT', help: 'text, json (one finding a line) or github (annotations)' },
+  redact: { help: 'Keep data values out of all output and reports' },
   'fail-on': { value: 'any|all', help: 'Exit 1 when any record fails, or only when all do' },
 };
 

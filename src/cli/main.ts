@@ -22,6 +22,10 @@ const MODULES: Record<CommandName, () => Promise<CommandModule>> = {
   delete: () => import('./commands/delete.js'),
   truncate: () => import('./commands/truncate.js'),
   create: () => import('./commands/create.js'),
+  init: () => import('./commands/init.js'),
+  doctor: () => import('./commands/doctor.js'),
+  snapshot: () => import('./commands/snapshot.js'),
+  completion: () => import('./commands/completion.js'),
   sandbox: () => import('./commands/sandbox.js'),
   demo: () => import('./commands/demo.js'),
 };

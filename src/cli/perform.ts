@@ -8,6 +8,7 @@ import type { DryRunOptions, RunOptions } from '../run/options.js';
 import type { Arguments } from './arguments.js';
 import { commonOptions, configure } from './configure.js';
 import { exitCodeOf, exitCodeOfError, printError } from './exit.js';
+import { Outputs } from './outputs.js';
 import { PlanPrinter } from './plan-printer.js';
 import { showProgress } from './progress.js';
 import type { Terminal } from './terminal.js';
@@ -21,14 +22,17 @@ export async function perform(args: Arguments, terminal: Terminal, work: Work): 
   // It is better to learn of a bad path before a load than after it.
   if (resultsFile) ensureWritable(resultsFile);
 
+  const outputs = new Outputs(args, terminal);
+
   let config: Config | undefined;
   let result: RunResult | undefined;
   let failure: unknown;
   let exitCode: number;
   try {
-    config = configure(args, terminal);
+    const loaded = configure(args, terminal);
+    config = loaded;
     const failOn = config.fail_on;
-    result = await watch(args, terminal, config, work);
+    result = await watch(args, terminal, outputs, (options) => work(loaded, options));
     exitCode = exitCodeOf(result, failOn);
   } catch (error) {
     failure = error;
@@ -37,28 +41,30 @@ export async function perform(args: Arguments, terminal: Terminal, work: Work): 
   }
 
   if (result && (!failure || result.endpoints.length > 0))
-    terminal.print(renderTerminal(result, terminal.style));
+    outputs.say(renderTerminal(result, terminal.style));
   if (failure) printError(failure, terminal);
   const error = failure ? errorMessage(failure) : undefined;
   const facts = { command: args.command?.name ?? '', startedAt, config, exitCode, error };
   if (resultsFile) replaceFile(resultsFile, renderResultsFile(result, facts));
+  outputs.finish({ command: facts.command, result, error });
   return exitCode;
 }
 
 async function watch(
   args: Arguments,
   terminal: Terminal,
-  config: Config,
-  work: Work,
+  outputs: Outputs,
+  work: (options: RunOptions & DryRunOptions) => Promise<RunResult>,
 ): Promise<RunResult> {
   const options = commonOptions(args, terminal);
-  const plan = new PlanPrinter((text) => terminal.print(text));
+  const plan = new PlanPrinter((text) => outputs.say(text));
   const progress = await showProgress(terminal);
   try {
-    return await work(config, {
+    return await work({
       ...options,
       dryRun: args.has('dry-run'),
       onProgress: progress.update,
+      onFinding: (finding) => outputs.add(finding),
       onPlanned: (action) => plan.add(action),
     });
   } finally {

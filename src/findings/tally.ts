@@ -1,4 +1,5 @@
 import type { Finding, Location, Problem } from './finding.js';
+import { redacted } from './redact.js';
 import type { Cause, Counts, EndpointResult, Occurrences, Operation, RunResult } from './result.js';
 
 /** Keeps memory flat when a million records each fail in words of their own. */
@@ -20,6 +21,7 @@ interface Group {
 export interface TallyOptions {
   onFinding?: ((finding: Finding) => void) | undefined;
   dryRun?: boolean | undefined;
+  redact?: boolean | undefined;
 }
 
 /** Collects one operation's counts and findings. */
@@ -56,7 +58,8 @@ export class Tally {
     this.add({ rule, severity, endpoint, file, line, path, value, summary, message, hint, status });
   }
 
-  add(finding: Finding): void {
+  private add(whole: Finding): void {
+    const finding = this.options.redact ? redacted(whole) : whole;
     this.options.onFinding?.(finding);
     const group = this.groupOf(finding);
     const occurrences = occurrencesOf(group, finding);
@@ -77,8 +80,8 @@ export class Tally {
     return { operation: this.operation, dryRun: !!this.options.dryRun, totals, endpoints, causes };
   }
 
-  private groupOf({ endpoint, rule, severity, path, summary }: Finding): Group {
-    const key = `${endpoint} ${rule} ${severity} ${generalPath(path)} ${summary}`;
+  private groupOf(finding: Finding): Group {
+    const key = causeKey(finding);
     let group = this.groups.get(key);
     if (!group) {
       group = { count: 0, byMessage: new Map() };
@@ -86,6 +89,11 @@ export class Tally {
     }
     return group;
   }
+}
+
+/** The same for all findings of one cause. */
+export function causeKey({ endpoint, rule, severity, status, path, summary }: Finding): string {
+  return `${endpoint} ${rule} ${severity} ${status} ${generalPath(path)} ${summary}`;
 }
 
 /** `$.addresses[3].city` becomes `$.addresses[*].city`. */

@@ -4,6 +4,7 @@ import { Tally } from '../findings/tally.js';
 import { type Workspace, withConnection } from '../run/connect.js';
 import { DataFolder } from '../run/data.js';
 import { Selection } from '../run/endpoints.js';
+import { offlineWorkspace } from '../run/offline.js';
 import type { RunOptions } from '../run/options.js';
 import { withPartialResult } from '../run/outcome.js';
 import { Rejects } from '../run/rejects.js';
@@ -16,10 +17,15 @@ export interface CheckOptions {
   rejects?: string | undefined;
 }
 
-export interface ValidateOptions extends RunOptions, CheckOptions {}
+export interface ValidateOptions extends RunOptions, CheckOptions {
+  /** A snapshot file to use in place of the API. */
+  offline?: string | undefined;
+}
 
 /** Checks the data files against what the API would accept. Changes nothing. */
-export function validate(config: Config, options: ValidateOptions = {}): Promise<RunResult> {
+export async function validate(config: Config, options: ValidateOptions = {}): Promise<RunResult> {
+  if (options.offline)
+    return validateIn(offlineWorkspace(config, options.offline, options), options);
   return withConnection(config, options, (connection) => validateIn(connection, options));
 }
 

@@ -108,8 +108,8 @@ export function replaceFile(path: string, text: string, options?: { isPrivate: b
 }
 
 /** Throws now what writing the file would throw later. */
-export function ensureWritable(path: string): void {
-  new OutputFile(path).discard();
+export function ensureWritable(path: string, options?: { isPrivate: boolean }): void {
+  new OutputFile(path, options).discard();
 }
 
 /** Writes a new file, and never over one that exists. */

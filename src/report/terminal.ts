@@ -1,17 +1,19 @@
-import {
-  type Cause,
-  type Counts,
-  type Occurrences,
-  type RunResult,
-  recordsIn,
-} from '../findings/result.js';
+import { type Cause, type Counts, type RunResult, recordsIn } from '../findings/result.js';
 import { capitalize, formatCount, plural } from '../text/words.js';
 import { paint, printable, type Style, table, wrap } from './text.js';
-import { causesOf, countsShown, labelOf, outcomeOf, phasesOf, scopeOf } from './wording.js';
+import {
+  causesOf,
+  countsShown,
+  describeOccurrences,
+  labelOf,
+  outcomeOf,
+  phasesOf,
+  scopeOf,
+} from './wording.js';
 
 const MOST_CAUSES = 50;
 const MOST_MESSAGES = 3;
-const MOST_LINES = 3;
+
 /** Beyond this many, the descriptor endpoints with nothing wrong share one row. */
 const MOST_DESCRIPTOR_ROWS = 5;
 
@@ -70,25 +72,12 @@ function renderCause({ count, occurrences }: Cause, style: Style): string[] {
 
   const lines = [paint(style, first.severity === 'error' ? 'red' : 'yellow', title)];
   for (const each of shown) {
-    lines.push(wrap(style, printable(describe(each)), '  ', '      '));
+    lines.push(wrap(style, printable(describeOccurrences(each)), '  ', '      '));
     if (hints.size > 1) lines.push(...hintLines(each.first.hint));
   }
   const rest = count - shown.reduce((sum, each) => sum + each.count, 0);
   if (rest > 0) lines.push(`  … and ${formatCount(rest)} more`);
   return hints.size > 1 ? lines : [...lines, ...hintLines(first.hint)];
-}
-
-function describe({ first, count, lines }: Occurrences): string {
-  const { file, message, path } = first;
-  const place = file === undefined ? '' : `${file}:${lines[0]}: `;
-  const item = path?.includes('[') && count === 1 ? ` (at ${path})` : '';
-  if (count === 1) return place + message + item;
-  const next = lines.slice(1, MOST_LINES);
-  const others =
-    next.length > 0
-      ? `, also at line ${next.join(', ')}${lines.length > MOST_LINES ? ', …' : ''}`
-      : '';
-  return `${place}${message} (${formatCount(count)} times${others})`;
 }
 
 function renderCounts(result: RunResult, style: Style): string[] {

@@ -2,12 +2,15 @@ import type { Finding } from '../findings/finding.js';
 import {
   type Cause,
   type Counts,
+  type Occurrences,
   type Operation,
   type RunResult,
   recordsIn,
 } from '../findings/result.js';
 import { generalPath } from '../findings/tally.js';
 import { formatCount, plural } from '../text/words.js';
+
+import type { Ending } from './report.js';
 
 const SUCCESS: Record<Operation, [done: string, planned: string]> = {
   validate: ['valid', 'valid'],
@@ -66,4 +69,33 @@ export function scopeOf({ endpoint, path }: Finding): string {
 export function fullMessage({ status, message, path }: Finding): string {
   if (path) return `${message} (at ${path})`;
   return status ? `${status}: ${message}` : message;
+}
+
+const MOST_LINES = 3;
+
+/** Such as `students.jsonl:3: message (2 times, also at line 9)`. */
+export function describeOccurrences({ first, count, lines }: Occurrences): string {
+  const { file, message, path } = first;
+  const place = file === undefined ? '' : `${file}:${lines[0]}: `;
+  if (count === 1) return place + message + (path?.includes('[') ? ` (at ${path})` : '');
+  const next = lines.slice(1, MOST_LINES);
+  const others =
+    next.length > 0
+      ? `, also at line ${next.join(', ')}${lines.length > MOST_LINES ? ', …' : ''}`
+      : '';
+  return `${place}${message} (${formatCount(count)} times${others})`;
+}
+
+/** A run's ending in a few words, for a headline. */
+export function verdictOf({ result, error }: Ending): { text: string; isGood: boolean } {
+  if (error || !result) return { text: 'stopped by an error', isGood: false };
+  const { failed, unchecked } = result.totals;
+  const failures = failed + (result.deletion?.totals.failed ?? 0);
+  if (failures > 0) return { text: `${plural(failures, 'record')} failed`, isGood: false };
+  if (result.refusal) return { text: 'refused', isGood: false };
+  return {
+    text:
+      unchecked > 0 ? `no errors, ${formatCount(unchecked)} not fully checked` : 'all went well',
+    isGood: true,
+  };
 }

@@ -37,7 +37,7 @@ export interface Connection extends Workspace {
 /** Finds the API, learns its model, does the work and closes the sockets. */
 export function withConnection<T>(
   config: Config,
-  options: RunOptions,
+  options: RunOptions & { freshMetadata?: boolean },
   work: (connection: Connection) => Promise<T>,
 ): Promise<T> {
   const monitor = new Monitor(options);
@@ -45,6 +45,7 @@ export function withConnection<T>(
     const discovery = await discover(http, config.edfi_api);
     const cache = openCache(config, discovery, monitor);
     if (options.wipe) cache?.wipe();
+    if (options.freshMetadata) cache?.forget('metadata');
     const metadata = await loadMetadata(http, discovery, config, cache);
     const client = createClient(http, discovery, config, cache);
     const pager = new Pager(client, config.connection.pool_size);
@@ -158,7 +159,11 @@ function identify({ urls, mode }: Discovery, { edfi_api }: Config): ApiIdentity 
   return { url: urls.data, client: client === undefined ? '' : fingerprint(client) };
 }
 
-function warnOfMode({ mode, urls }: Discovery, { edfi_api }: Config, monitor: Monitor): void {
+export function warnOfMode(
+  { mode, urls }: Discovery,
+  { edfi_api }: Config,
+  monitor: Monitor,
+): void {
   const configured = ifSet(edfi_api, 'mode');
   const wantsYear = configured?.endsWith('year_specific');
   if (mode && configured && wantsYear !== mode.endsWith('year_specific')) {

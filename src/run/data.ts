@@ -23,7 +23,7 @@ export class DataFolder {
   readonly endpoints: EndpointData[] = [];
   private readonly contents: FolderContents;
 
-  constructor(private readonly workspace: Workspace) {
+  constructor(private readonly workspace: Pick<Workspace, 'config' | 'model' | 'monitor'>) {
     const byName = endpointsByName(workspace);
     const names = [...byName.values()].map(({ name }) => name);
     const isWanted = (name: string) => byName.has(name.toLowerCase()) || !!nearest(name, names);
@@ -74,7 +74,7 @@ export class DataFolder {
 
 /** Streams an endpoint's records. Passes share ordinals, so the files must stay as they were. */
 export async function* readData(
-  { config, monitor }: Workspace,
+  { config, monitor }: Pick<Workspace, 'config' | 'monitor'>,
   { resource, files, stamp }: EndpointData,
 ): AsyncGenerator<DataRecord[]> {
   const { encoding, limits } = config;

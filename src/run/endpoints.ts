@@ -6,7 +6,10 @@ import type { Workspace } from './connect.js';
 import type { RunOptions } from './options.js';
 
 /** Which resource each endpoint name means, by its lower case, in load order. */
-export function endpointsByName({ model, config }: Workspace): Map<string, Resource> {
+export function endpointsByName({
+  model,
+  config,
+}: Pick<Workspace, 'model' | 'config'>): Map<string, Resource> {
   const preference = ({ namespace, name }: Resource) => {
     if (matchesAny(config.namespace_overrides[namespace] ?? [])(name)) return 3;
     if (namespace === config.namespace) return 2;

@@ -29,6 +29,8 @@ export interface RunOptions extends ConnectOptions {
   /** Endpoint names, in which `*` stands for any text. By default, all. */
   select?: readonly string[] | undefined;
   exclude?: readonly string[] | undefined;
+  /** Keeps data values out of findings, results and planned actions. */
+  redact?: boolean | undefined;
   /** Called for every finding, as it is made. */
   onFinding?: ((finding: Finding) => void) | undefined;
   onProgress?: ((progress: Progress) => void) | undefined;

@@ -3,14 +3,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { compileModel } from '../model/compile.js';
 import { ServerVersion } from '../model/server.js';
 import { Refused, type SandboxRequest } from './answers.js';
-import { builtInMetadata } from './built-in/documents.js';
+
 import { DataRoutes } from './data-routes.js';
 import { listen } from './listener.js';
 import { OAuth } from './oauth.js';
 import { Reads } from './reads.js';
 import { Router } from './router.js';
 import { Seeder } from './seed.js';
-import { readSpecFolder } from './spec.js';
+import { readSpec } from './spec.js';
 import { Storage } from './storage.js';
 import { Writes } from './writes.js';
 
@@ -55,13 +55,14 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     maxPageSize = 500,
     requireEnrollment = false,
   } = options;
-  const version = new ServerVersion(options.apiVersion ?? '7.3');
-  const metadata = options.spec ? readSpecFolder(options.spec) : builtInMetadata();
+  const { metadata, values, apiVersion } = readSpec(options.spec);
+  const version = new ServerVersion(options.apiVersion ?? apiVersion ?? ServerVersion.usual.text);
   const model = compileModel(metadata);
   const storage = new Storage(options.db);
   try {
     const seeder = new Seeder(model, storage, new Writes(storage, version, false));
     seeder.addSchoolYears();
+    if (values) seeder.addDescriptors(values);
     if (options.seed) await seeder.addFolder(options.seed);
 
     const oauth = new OAuth({ clientId, clientSecret, tokenSeconds, maxTokens }, version);

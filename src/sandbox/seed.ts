@@ -2,6 +2,7 @@ import { SETTINGS } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import { type JsonObject, stringify } from '../json/value.js';
 import { SCHOOL_YEARS } from '../model/exceptions.js';
+import { descriptorKey } from '../model/key.js';
 import type { Model, Resource } from '../model/types.js';
 import { listDataFolder } from '../records/folder.js';
 import { readRecords } from '../records/reader.js';
@@ -47,7 +48,21 @@ export class Seeder {
     );
   }
 
-  add(resource: Resource, records: JsonObject[]): void {
+  /** A real API holds these, so they go in whatever the rules would say of them. */
+  addDescriptors(values: Map<string, string[]>): void {
+    this.storage.atomically(() => {
+      for (const resource of this.model.resources.values()) {
+        for (const key of values.get(resource.id)?.map(descriptorKey) ?? []) {
+          const [codeValue, namespace] = key;
+          const body = stringify({ codeValue, namespace, shortDescription: codeValue });
+          if (!this.storage.byKey(resource, key))
+            this.storage.save(resource, key, body, [], undefined);
+        }
+      }
+    });
+  }
+
+  private add(resource: Resource, records: JsonObject[]): void {
     this.storage.atomically(() => {
       for (const record of records) this.writes.upsert(resource, record, stringify(record));
     });

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { SetupError, tryTo } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
@@ -13,10 +13,19 @@ import {
 import type { Metadata } from '../model/compile.js';
 import { PERSON_LINKS } from '../model/exceptions.js';
 import type { Model } from '../model/types.js';
+import { readSnapshot, type Snapshot } from '../state/snapshot.js';
 import { decodeText } from '../text/encoding.js';
+import { builtInMetadata } from './built-in/documents.js';
+
+/** The model to serve. A snapshot also brings its descriptor values and its API's version. */
+export function readSpec(path: string | undefined): Partial<Snapshot> & { metadata: Metadata } {
+  if (path === undefined) return { metadata: builtInMetadata() };
+  const isFolder = tryTo(`read ${path}`, () => statSync(path)).isDirectory();
+  return isFolder ? { metadata: readSpecFolder(path) } : readSnapshot(path);
+}
 
 /** Reads resources.json, descriptors.json and, if it is there, dependencies.json. */
-export function readSpecFolder(folder: string): Metadata {
+function readSpecFolder(folder: string): Metadata {
   const read = (name: string): Json => {
     const file = join(folder, `${name}.json`);
     const json = tryParseJson(decodeText(tryTo(`read ${file}`, () => readFileSync(file))));

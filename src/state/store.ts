@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import type Database from 'better-sqlite3';
+import { SetupError } from '../errors.js';
 import { type Db, explained, openDatabase } from './database.js';
 import { LEDGER_FORMAT, ledgerFile } from './ledger-format.js';
 
@@ -90,5 +92,19 @@ export class Store {
       this.statements.set(sql, statement);
     }
     return statement;
+  }
+}
+
+/** False if there is no ledger yet. Throws if there is one and it is damaged. */
+export function checkLedger(stateDir: string): boolean {
+  const file = ledgerFile(stateDir);
+  if (!existsSync(file)) return false;
+  const store = new Store(stateDir);
+  try {
+    if (store.one<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check === 'ok')
+      return true;
+    throw new SetupError(`The ledger ${file} is damaged.`, { hint: LEDGER_FORMAT.ifDamaged });
+  } finally {
+    store.close();
   }
 }

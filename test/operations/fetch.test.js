@@ -77,6 +77,19 @@ test('no records: no file, and an old one is kept with a warning', async () => {
   expect(readdirSync(world.path('data'))).toEqual(['students.jsonl']);
 });
 
+test.each([true, false])(
+  'a gateway that cuts pages short costs no row (with a count: %s)',
+  async (hasCount) => {
+    const world = await withStudents(25, { apiVersion: '7.1' });
+    world.gateway.intercept = ({ query }) => {
+      if (query.has('limit')) query.set('limit', '7');
+      if (!hasCount) query.delete('totalCount');
+    };
+    await world.call('fetchRecords', only);
+    expect(idsIn(fetched(world))).toEqual(idsIn(students(25)));
+  },
+);
+
 test('a server that ignores the offset does not keep it going', async () => {
   const world = await withStudents(50, { apiVersion: '7.1', maxPageSize: 10 });
   world.gateway.intercept = ({ query }) => query.delete('offset');

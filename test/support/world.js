@@ -147,7 +147,7 @@ export function withoutServerFields({ id: _, ...row }) {
 export function asSet(records) {
   const sorted = (_, value) =>
     value && typeof value === 'object' && !Array.isArray(value)
-      ? Object.fromEntries(Object.entries(value).sort())
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
       : value;
   return records.map((record) => JSON.stringify(record, sorted)).sort();
 }

@@ -5,6 +5,11 @@ import type { Terminal } from '../terminal.js';
 
 export function run(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) =>
-    validate(config, { ...options, strict: args.has('strict'), rejects: args.text('rejects') }),
+    validate(config, {
+      ...options,
+      strict: args.has('strict'),
+      rejects: args.text('rejects'),
+      offline: args.text('offline'),
+    }),
   );
 }

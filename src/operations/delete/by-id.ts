@@ -33,7 +33,7 @@ export async function confirmId(
   }
   if (outcome.status !== 200) throw new ReadFailure(outcome);
   if (!isObject(tryParseJson(outcome.body)))
-    throw ReadFailure.unusable(outcome, 'The reply is not a record.');
+    throw ReadFailure.because('The reply is not a record.');
   const row = rowFrom(outcome.body);
   const doomed = { ...doomedOf(resource, row), id };
   return doomed.key === key ? { doomed, record: row.value } : undefined;

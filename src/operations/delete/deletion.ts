@@ -77,13 +77,8 @@ export class Deletion {
     for (const resource of this.list.resources()) {
       for (const { items } of this.list.batchesOf(resource)) {
         for (const { label, file, line } of items) {
-          this.options.onPlanned?.({
-            action: 'delete',
-            endpoint: resource.name,
-            key: label,
-            file,
-            line,
-          });
+          const key = this.options.redact ? '' : label;
+          this.options.onPlanned?.({ action: 'delete', endpoint: resource.name, key, file, line });
           this.tally.settle(resource.name, 'succeeded');
         }
       }

@@ -6,7 +6,7 @@ import { CONTENT_WORDS, contentDigest, toHex } from '../../keys/digest.js';
 import { labelOf } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
-import type { DryRunOptions } from '../../run/options.js';
+import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import { parentProblem } from './failed-parents.js';
 import type { Plan, PlanInputs } from './plan.js';
 
@@ -32,7 +32,7 @@ export class Courier {
 
   constructor(
     private readonly inputs: PlanInputs,
-    private readonly options: DryRunOptions,
+    private readonly options: RunOptions & DryRunOptions,
     private readonly witness: Witness | undefined,
   ) {}
 
@@ -88,7 +88,7 @@ export class Courier {
   private pretend(parcel: Parcel): void {
     const { resource } = parcel.plan.data;
     const { file, line, value } = parcel.record;
-    const key = labelOf(resource, value);
+    const key = this.options.redact ? '' : labelOf(resource, value);
     this.options.onPlanned?.({ action: 'send', endpoint: resource.name, key, file, line });
     this.count(parcel, 'succeeded');
   }

@@ -7,7 +7,7 @@ import { parentsIn, readField } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
 import { readData } from '../../run/data.js';
-import type { DryRunOptions } from '../../run/options.js';
+import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import { Spool } from '../../state/spool.js';
 import { Courier, type Parcel, type Witness } from './courier.js';
 import { Fate, type Plan, type PlanInputs, SUPERSEDED } from './plan.js';
@@ -32,7 +32,7 @@ export class Dispatcher {
   constructor(
     private readonly inputs: PlanInputs,
     private readonly plans: Plan[],
-    private readonly options: DryRunOptions,
+    private readonly options: RunOptions & DryRunOptions,
     private readonly witness: Witness | undefined,
   ) {
     this.pool = new Pool(inputs.connection.config.connection.pool_size);

@@ -1,0 +1,223 @@
+import type { Client } from '../api/client.js';
+import { baseUrlOf, type Discovery, discover } from '../api/discovery.js';
+import type { Http } from '../api/http.js';
+import { downloadMetadata } from '../api/metadata.js';
+import { describeReply } from '../api/refusal.js';
+import { addressOf } from '../api/transport.js';
+import { type Config, ifSet } from '../config/settings.js';
+import { ApiError, InterruptedError, LightbeamError, SetupError } from '../errors.js';
+import { describeLocation } from '../findings/finding.js';
+import { SCHOOL_YEARS } from '../model/exceptions.js';
+import type { Model } from '../model/types.js';
+import { listDataFolder, stampOf } from '../records/folder.js';
+import { ensureWritable } from '../records/output-file.js';
+import {
+  createClient,
+  openCache,
+  usableModel,
+  type Workspace,
+  warnOfMode,
+  withHttp,
+} from '../run/connect.js';
+import { DataFolder, type EndpointData, readData } from '../run/data.js';
+import { Monitor } from '../run/monitor.js';
+import type { ConnectOptions } from '../run/options.js';
+import { ledgerFile } from '../state/ledger-format.js';
+import { checkLedger } from '../state/store.js';
+import { plural } from '../text/words.js';
+import { Permissions } from './doctor/permissions.js';
+
+export interface Checkup {
+  name: string;
+  outcome: 'ok' | 'warning' | 'skipped' | LightbeamError;
+  detail: string;
+}
+
+type Found<T> = [detail: string, found: T];
+
+/** Checks in turn everything that a load needs. It writes nothing to the API. */
+export function doctor(
+  config: Config,
+  options: ConnectOptions,
+  report: (checkup: Checkup) => void,
+): Promise<void> {
+  return withHttp(config, options, (http) => new Doctor(config, http, report).run());
+}
+
+class Doctor {
+  private warnings: string[] = [];
+  private readonly monitor = new Monitor({
+    onNotice: ({ message }) => this.warnings.push(message),
+  });
+
+  constructor(
+    private readonly config: Config,
+    private readonly http: Http,
+    private readonly report: (checkup: Checkup) => void,
+  ) {}
+
+  async run(): Promise<void> {
+    const { config, http } = this;
+    const isReachable = await this.check('Connection', true, () => this.connection());
+    const discovery = await this.check('Discovery', isReachable, () => this.discovery());
+    const client = await this.check('Credentials', discovery, (found) => this.credentials(found));
+    const permissions = await this.check('Permissions', client, (found) => this.permissions(found));
+    const model = await this.check('Metadata', discovery, async (found) => {
+      const compiled = usableModel(await downloadMetadata(http, found, config.edfi_api));
+      const namespaces = new Set(
+        [...compiled.resources.values()].map(({ namespace }) => namespace),
+      );
+      return [
+        `${plural(compiled.resources.size, 'endpoint')} in ${[...namespaces].join(', ')}`,
+        compiled,
+      ];
+    });
+    await this.check('State folder', true, async () => [this.state(), true]);
+    await this.check('Data files', true, async () => [
+      await (model ? this.data(model, permissions) : this.unmatchedData()),
+      true,
+    ]);
+  }
+
+  /** Skipped when the check that it builds on has failed. */
+  private async check<Basis, T>(
+    name: string,
+    basis: Basis | undefined,
+    find: (basis: Basis) => Promise<Found<T>>,
+  ): Promise<T | undefined> {
+    if (basis === undefined)
+      return void this.report({ name, outcome: 'skipped', detail: 'An earlier check failed.' });
+    this.warnings = [];
+    try {
+      const [detail, found] = await find(basis);
+      this.report({
+        name,
+        outcome: this.warnings.length > 0 ? 'warning' : 'ok',
+        detail: [detail, ...this.warnings].join('\n'),
+      });
+      return found;
+    } catch (error) {
+      if (!(error instanceof LightbeamError) || error instanceof InterruptedError) throw error;
+      return void this.report({
+        name,
+        outcome: error,
+        detail: [error.message, ...this.warnings].join('\n'),
+      });
+    }
+  }
+
+  private async connection(): Promise<Found<true>> {
+    const url = baseUrlOf(this.config.edfi_api);
+    const reply = await this.http.request({ method: 'GET', ...addressOf(`${url}/`), headers: {} });
+    if (reply.status === 0) {
+      throw new ApiError(`Cannot reach ${url}. ${describeReply(reply)}`, {
+        hint: 'Check edfi_api.base_url, the network and any proxy.',
+      });
+    }
+    const { protocol, hostname } = new URL(url);
+    const isVerified = protocol === 'https:' && this.config.connection.verify_ssl;
+    if (protocol === 'https:' && !isVerified)
+      this.monitor.warn(
+        'The certificate is not checked. Prefer connection.ca_file to verify_ssl: false.',
+      );
+    if (protocol === 'http:' && !/^(localhost|127\.|\[::1\])/.test(hostname))
+      this.monitor.warn('Student data would travel unencrypted. Use https://.');
+    return [`${url} answers${isVerified ? ', with a trusted certificate' : ''}`, true];
+  }
+
+  private async discovery(): Promise<Found<Discovery>> {
+    const discovery = await discover(this.http, this.config.edfi_api);
+    const { isPublished, version, dataStandard, mode, urls } = discovery;
+    warnOfMode(discovery, this.config, this.monitor);
+    const facts = [
+      `API ${version.text}`,
+      dataStandard && `Data Standard ${dataStandard}`,
+      mode,
+    ].filter(Boolean);
+    return [
+      `${isPublished ? facts.join(', ') : 'No discovery document'}; data at ${urls.data}`,
+      discovery,
+    ];
+  }
+
+  private async credentials(discovery: Discovery): Promise<Found<Client>> {
+    const client = createClient(
+      this.http,
+      discovery,
+      this.config,
+      openCache(this.config, discovery, this.monitor),
+    );
+    await client.signIn();
+    // A token can be good and yet be for another year or instance, so it is tried on the data.
+    const reply = await client.getOptional(`${discovery.urls.data}/${SCHOOL_YEARS}?limit=1`);
+    if (reply.status === 401 || reply.status === 0 || reply.status >= 500) {
+      throw new ApiError(
+        `The token does not work at ${discovery.urls.data}. ${describeReply(reply)}`,
+        {
+          hint: 'Check edfi_api.year and instance_code, and that the credentials belong to them.',
+        },
+      );
+    }
+    if (reply.status === 404)
+      this.monitor.warn(
+        `Nothing was found at ${discovery.urls.data}. Check edfi_api.mode and year.`,
+      );
+    return ['The API accepts them', client];
+  }
+
+  private async permissions(client: Client): Promise<Found<Permissions | undefined>> {
+    const permissions = await Permissions.of(client);
+    if ((permissions?.profiles.length ?? 0) > 1 && !ifSet(this.config.edfi_api, 'profile')) {
+      this.monitor.warn('With several profiles assigned, edfi_api.profile must name one.');
+    }
+    return [permissions?.describe() ?? 'This API does not tell', permissions];
+  }
+
+  private state(): string {
+    const folder = this.config.state_dir;
+    if (!folder) {
+      this.monitor.warn(
+        'Every run will send everything, and sync cannot work. Set it to a folder that is kept.',
+      );
+      return 'state_dir is not set';
+    }
+    ensureWritable(ledgerFile(folder), { isPrivate: true });
+    return `${folder} can be written${checkLedger(folder) ? ', and its ledger is sound' : ''}`;
+  }
+
+  private async data(model: Model, permissions: Permissions | undefined): Promise<string> {
+    const workspace = { config: this.config, model, monitor: this.monitor };
+    const endpoints = new DataFolder(workspace).pick(() => true);
+    for (const { resource, files } of endpoints) {
+      if (permissions && !resource.isBuiltIn && !permissions.mayCreate(resource)) {
+        this.monitor.warn(
+          `These credentials may not create ${resource.name}. Ask the host of the API for that right.`,
+        );
+      }
+      for (const file of files)
+        await this.checkStart({ resource, files: [file], stamp: stampOf([file]) }, workspace);
+    }
+    return `${plural(endpoints.flatMap(({ files }) => files).length, 'file')} for ${plural(endpoints.length, 'endpoint')} in ${this.config.data_dir}`;
+  }
+
+  /** Only the first records are read. The rest is for `validate`. */
+  private async checkStart(
+    data: EndpointData,
+    workspace: Pick<Workspace, 'config' | 'monitor'>,
+  ): Promise<void> {
+    for await (const records of readData(workspace, data)) {
+      const broken = records.find(({ problem }) => problem);
+      if (broken?.problem)
+        throw new SetupError(`${describeLocation(broken)}: ${broken.problem.message}.`, {
+          hint: broken.problem.hint,
+        });
+      if (records.length > 0) return;
+    }
+  }
+
+  private async unmatchedData(): Promise<string> {
+    const { entries } = listDataFolder(this.config.data_dir, () => true);
+    this.monitor.warn('Without the metadata, they cannot be matched to endpoints.');
+    return `${plural(entries.flatMap(({ files }) => files).length, 'file')} in ${this.config.data_dir}`;
+  }
+}
