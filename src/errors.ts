@@ -25,6 +25,9 @@ export class SetupError extends LightbeamError {}
 /** The API could not be reached, refused the credentials, or is no Ed-Fi API. */
 export class ApiError extends LightbeamError {}
 
+/** A row stopped a transform, which then replaced no file. */
+export class DataError extends LightbeamError {}
+
 /** The caller's AbortSignal stopped the run. State has been saved. */
 export class InterruptedError extends LightbeamError {
   constructor() {

@@ -11,6 +11,7 @@ import {
   SELECT_FLAGS,
   SEND_FLAGS,
   STRICT_FLAG,
+  TRANSFORM_FLAGS,
 } from './flags.js';
 
 export type CommandName =
@@ -25,6 +26,7 @@ export type CommandName =
   | 'delete'
   | 'truncate'
   | 'create'
+  | 'transform'
   | 'init'
   | 'doctor'
   | 'snapshot'
@@ -162,6 +164,17 @@ export const COMMANDS: Command[] = [
     summary: 'Write an earthmover project skeleton for the selected endpoints',
     flags: { ...SELECT_FLAGS, ...API_FLAGS },
     examples: ['create -s students,studentSchoolAssociations'],
+  },
+  {
+    name: 'transform',
+    summary: 'Make JSONL from CSV and other sources, with an earthmover project',
+    operands: '[run|compile|deps|init|clean]',
+    flags: TRANSFORM_FLAGS,
+    examples: [
+      'transform',
+      `transform -c bundle/earthmover.yaml -p '{"INPUT_FILE": "scores.csv"}'`,
+      'transform compile -g',
+    ],
   },
   {
     name: 'init',

@@ -1,5 +1,5 @@
 import type { Config } from '../config/settings.js';
-import { ApiError, errorMessage, InterruptedError, LightbeamError } from '../errors.js';
+import { ApiError, DataError, errorMessage, InterruptedError, LightbeamError } from '../errors.js';
 import { type RunResult, recordsIn } from '../findings/result.js';
 import { printable } from '../report/text.js';
 import { signalExitCode } from './signals.js';
@@ -34,6 +34,7 @@ function wasUnreachable({ totals, causes }: RunResult): boolean {
 export function exitCodeOfError(error: unknown): number {
   if (error instanceof InterruptedError) return signalExitCode();
   if (error instanceof ApiError) return EXIT.api;
+  if (error instanceof DataError) return EXIT.failed;
   return error instanceof LightbeamError ? EXIT.setup : EXIT.failed;
 }
 

@@ -108,3 +108,20 @@ export const CONFIRM_FLAGS: Flags = {
   yes: { short: 'y', help: 'Delete without asking' },
   'max-delete': { value: 'N', help: 'Refuse to delete more records than this' },
 };
+
+/** earthmover's flags. Several letters mean something else to the loader. */
+export const TRANSFORM_FLAGS: Flags = {
+  'config-file': {
+    short: 'c',
+    value: 'FILE',
+    help: 'The project. By default earthmover.yaml or earthmover.yml',
+  },
+  params: { short: 'p', value: 'JSON', help: 'Values for ${NAME}. The environment wins' },
+  set: { value: 'KEY VALUE...', help: 'Override the project, as in --set config.output_dir out' },
+  selector: { short: 's', value: 'LIST', help: 'Only the destinations that these nodes lead to' },
+  force: { short: 'f', aliases: ['--force-regenerate'], help: 'Run even if nothing has changed' },
+  'skip-hashing': { short: 'k', help: 'Neither read nor write the state file' },
+  'show-graph': { short: 'g', help: 'Draw the project as graph.svg' },
+  'show-stacktrace': { short: 'e', help: 'Print a stack trace with an error' },
+  'results-file': { short: 'r', value: 'FILE', help: 'Write the row counts to this file' },
+};

@@ -7,6 +7,9 @@ export interface ConfigNode {
   origin: string;
   /** It exists to be reused elsewhere, so its own key need not be a setting. */
   hasAnchor?: boolean;
+  /** It was written without quotes, so YAML would give it a type. The same for its key. */
+  isPlain?: boolean;
+  hasPlainKey?: boolean;
 }
 
 /** Settings as a program would write them. */

@@ -39,6 +39,8 @@ export class YamlReader {
     private readonly text: string,
     private readonly file: string,
     private readonly warn: (message: string) => void,
+    /** For text that was generated: the line that a position came from. */
+    private readonly lineOf?: (position: number) => number,
   ) {
     // The failsafe schema leaves scalars as text, so a secret such as 007 or 1e3 stays itself.
     const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false };
@@ -80,7 +82,8 @@ export class YamlReader {
       const value = node.items.map((item) => this.convert(item, startOf(item), [...trail, node]));
       return { value, origin, hasAnchor };
     }
-    return { value: isScalar(node) ? this.textOf(node) : null, origin, hasAnchor };
+    const value = isScalar(node) ? this.textOf(node) : null;
+    return { value, origin, hasAnchor, isPlain: isPlain(node) };
   }
 
   private convertMap(map: YAMLMap, trail: unknown[]): Map<string, ConfigNode> {
@@ -97,7 +100,7 @@ export class YamlReader {
         continue;
       }
       if (own.has(key)) this.warn(`${child.origin}: ${key} is set twice. The last one counts.`);
-      own.set(key, child);
+      own.set(key, { ...child, hasPlainKey: isPlain(pair.key) });
     }
     return new Map([...merged, ...own]);
   }
@@ -113,18 +116,25 @@ export class YamlReader {
   /** A Windows path in double quotes is full of bad escapes, and is taken as it was typed. */
   private isHarmless({ code, pos: [position] }: YAMLError): boolean {
     if (code === 'TAG_RESOLVE_FAILED') return this.text.startsWith('!!', position);
+    // PyYAML lets a comment follow a closing quote with no space between.
+    if (code === 'MISSING_CHAR' && this.text[position] === '#') return true;
     const opening = this.text.lastIndexOf('"', position);
     const written = this.text.slice(opening + 1, this.text.indexOf('"', position));
     return code === 'BAD_DQ_ESCAPE' && isWindowsPath(written);
   }
 
   private origin(position: number): string {
-    return `${this.file}:${Math.max(1, this.lines.linePos(position).line)}`;
+    const line = this.lineOf?.(position) ?? this.lines.linePos(position).line;
+    return `${this.file}:${Math.max(1, line)}`;
   }
 
   private error(position: number, message: string, hint: string): SetupError {
     return new SetupError(`${this.origin(position)}: ${message}`, { hint });
   }
+}
+
+function isPlain(node: unknown): boolean {
+  return isScalar(node) && node.type === 'PLAIN' && node.tag !== 'tag:yaml.org,2002:str';
 }
 
 function startOf(node: unknown): number {

@@ -29,7 +29,11 @@ export class TextDecoding {
   private held: Buffer = Buffer.alloc(0);
   private endedInReturn = false;
 
-  constructor(private readonly legacyEncoding: string) {}
+  constructor(
+    private readonly legacyEncoding: string,
+    /** Uses the legacy encoding even for a line that is valid UTF-8. */
+    private readonly isCertain = false,
+  ) {}
 
   write(chunk: Buffer): string {
     const bytes = this.held.length > 0 ? Buffer.concat([this.held, chunk]) : chunk;
@@ -51,16 +55,16 @@ export class TextDecoding {
       return whole.length === bytes.length ? text : text + UNDECODABLE;
     }
     if (isAscii(bytes)) return bytes.toString('latin1');
-    if (isUtf8(bytes)) return bytes.toString('utf8');
+    if (!this.isCertain && isUtf8(bytes)) return bytes.toString('utf8');
     return bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => this.decodeLine(line));
   }
 
   /** `raw` holds one character for each byte. */
   private decodeLine(raw: string): string {
     const bytes = Buffer.from(raw, 'latin1');
-    if (isUtf8(bytes)) return bytes.toString('utf8');
+    if (!this.isCertain && isUtf8(bytes)) return bytes.toString('utf8');
     if (raw.startsWith(UTF8_MARK)) return this.decodeLine(raw.slice(UTF8_MARK.length));
-    if (!isDamagedUtf8(raw) && !/^(utf|ucs)/i.test(this.legacyEncoding)) {
+    if ((this.isCertain || !isDamagedUtf8(raw)) && !/^(utf|ucs)/i.test(this.legacyEncoding)) {
       const text = iconv().decode(bytes, this.legacyEncoding);
       if (!text.includes('\ufffd')) {
         this.usedLegacyEncoding = true;

@@ -1,0 +1,50 @@
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { OutputFile } from '../../records/output-file.js';
+import type { Pipeline } from '../engine/pipeline.js';
+import type { Run } from '../engine/table.js';
+import type { Node } from '../project/graph.js';
+import { isInside } from '../project/options.js';
+import type { Piece, Writer } from './template.js';
+
+export interface Destination {
+  node: Node;
+  file: string;
+  write: Writer;
+}
+
+export function outputFileOf({ name, options }: Node, outputDir: string): string {
+  const extension = options.get('extension')?.text() ?? (options.get('conform') ? 'jsonl' : '');
+  const file = join(outputDir, extension ? `${name}.${extension}` : name);
+  return isInside(outputDir, file)
+    ? file
+    : options.fail('its file would lie outside the output folder.');
+}
+
+/** Replaces the files only when every one is complete, so that they always belong together. */
+export async function writeDestinations(
+  destinations: Destination[],
+  pipeline: Pipeline,
+  { monitor }: Run,
+  onPiece?: (file: string, piece: Piece) => void,
+): Promise<void> {
+  const drafts: OutputFile[] = [];
+  try {
+    for (const { node, file, write } of destinations) {
+      const draft = new OutputFile(file);
+      drafts.push(draft);
+      for await (const pieces of write(await pipeline.tableOf(node))) {
+        for (const piece of pieces) {
+          draft.write(piece.text);
+          onPiece?.(file, piece);
+        }
+        // Rows that come from memory never wait, and a signal needs its turn.
+        await nextTurn();
+        monitor.throwIfStopped();
+      }
+    }
+    for (const draft of drafts) draft.finish();
+  } finally {
+    for (const draft of drafts) draft.discard();
+  }
+}

@@ -1,0 +1,88 @@
+import { plural } from '../../text/words.js';
+import { outputValue, RowContext } from '../engine/row-context.js';
+import type { Row, Run, Table } from '../engine/table.js';
+import type { Template } from '../jinja/template.js';
+import type { Options } from '../project/options.js';
+import { hasJinja } from '../project/templates.js';
+import { toJson } from '../python/printing.js';
+
+/** A piece of an output file, and the source row behind it. */
+export interface Piece {
+  text: string;
+  origin: string;
+}
+
+/** Turns a destination's rows into its file. */
+export type Writer = (table: Table) => AsyncIterable<Piece[]>;
+
+export function templateWriter(options: Options, file: string, run: Run): Writer {
+  const { templates } = run.project;
+  const linearize = options.isOn('linearize', true);
+  const path = options.get('template');
+  const body = path && templates.file(path, linearize);
+  const [header, footer] = ['header', 'footer'].map((key) => {
+    const text = options.get(key);
+    return text && hasJinja(text.text()) ? templates.inline(text) : text?.text();
+  });
+
+  return async function* ({ columns, rows }) {
+    const context = new RowContext(columns, true);
+    const render = (template: Template, { cells, origin }: Row): string => {
+      try {
+        return `${template.render(context.at(cells))}\n`;
+      } catch (error) {
+        return options.rethrow(error, origin);
+      }
+    };
+    // A header or a footer sees the first row.
+    let first: Row | undefined;
+    const edge = (part: Template | string | undefined): Piece[] => {
+      const row = first ?? { cells: columns.map(() => ''), origin: 'the header' };
+      return part === undefined
+        ? []
+        : [{ text: typeof part === 'string' ? part : render(part, row), origin: '' }];
+    };
+    const invalid = { count: 0, first: '' };
+    for await (const batch of rows()) {
+      if (!first && batch[0]) {
+        first = batch[0];
+        yield edge(header);
+      }
+      const pieces = batch.map((row) => ({
+        text: body ? render(body, row) : wholeRow(columns, row),
+        origin: row.origin,
+      }));
+      if (/\.jsonl$/i.test(file))
+        for (const { text, origin } of pieces)
+          if (!isJson(text) && invalid.count++ === 0) invalid.first = origin;
+      yield pieces;
+    }
+    yield [...(first ? [] : edge(header)), ...edge(footer)];
+    if (invalid.count > 0) {
+      run.monitor.warn(
+        `${file}: the template made text that is not valid JSON from ${plural(invalid.count, 'row')}. The first is ${invalid.first}. Look for a quote in a value, which the filter tojson would escape, or an empty number.`,
+      );
+    }
+  };
+}
+
+/** What is written without a template. */
+function wholeRow(columns: readonly string[], { cells }: Row): string {
+  const members = cells.map(
+    (cell, position) => `${JSON.stringify(columns[position])}: ${toJson(outputValue(cell))}`,
+  );
+  return `{ ${members.join(', ')} }\n`;
+}
+
+/** One row may give several lines, or one record over several, or none. */
+function isJson(text: string): boolean {
+  const parses = (part: string) => {
+    try {
+      JSON.parse(part);
+      return true;
+    } catch {
+      return part.trim() === '';
+    }
+  };
+  return parses(text) || text.split('\n').every(parses);
+}

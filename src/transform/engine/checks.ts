@@ -1,0 +1,70 @@
+import { plural } from '../../text/words.js';
+import type { Options } from '../project/options.js';
+import { str } from '../python/printing.js';
+import { RowContext } from './row-context.js';
+import type { Row, Run, Table } from './table.js';
+
+const DEBUG_ROWS = 5;
+
+/** `expect`, `require_rows` and `debug`, which any node may have. They judge rows as they pass. */
+export function nodeChecks(
+  options: Options,
+  run: Run,
+  onCount: (rows: number) => void,
+): (table: Table) => Table {
+  const expectations = (options.get('expect')?.items() ?? []).map((item) => ({
+    item,
+    template: run.project.templates.inline(item, `{{ ${item.text()} }}`),
+  }));
+  const required = options.get('require_rows');
+  const fewest =
+    typeof required?.value === 'boolean' ? Number(required.value) : (required?.integer() ?? 0);
+  const isDebugged = options.isOn('debug');
+
+  return (table) => ({
+    columns: table.columns,
+    async *rows() {
+      const context = new RowContext(table.columns);
+      const tallies = expectations.map((expectation) => ({ ...expectation, failed: 0, first: '' }));
+      const head: Row[] = [];
+      let count = 0;
+      for await (const rows of table.rows()) {
+        run.monitor.throwIfStopped();
+        count += rows.length;
+        if (isDebugged) head.push(...rows.slice(0, DEBUG_ROWS - head.length));
+        for (const tally of tallies) {
+          for (const { cells, origin } of rows) {
+            try {
+              if (
+                tally.template.render(context.at(cells)).trim() === 'False' &&
+                tally.failed++ === 0
+              )
+                tally.first = origin;
+            } catch (error) {
+              tally.item.rethrow(error, origin);
+            }
+          }
+        }
+        yield rows;
+      }
+      onCount(count);
+      if (isDebugged)
+        run.debug(`${options.label}: ${plural(count, 'row')}`, {
+          columns: [...table.columns],
+          rows: head.map(({ cells }) => cells.map(str)),
+        });
+      for (const { item, failed, first } of tallies) {
+        if (failed > 0)
+          item.reject(
+            undefined,
+            `${plural(failed, 'row')} failed the expectation ${item.text()}. The first is ${first}.`,
+          );
+      }
+      if (count < fewest)
+        required?.reject(
+          undefined,
+          `require_rows asks for ${plural(fewest, 'row')}, and there are ${count}.`,
+        );
+    },
+  });
+}

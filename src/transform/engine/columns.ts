@@ -1,0 +1,78 @@
+import { Float, isMissing, NAN, type Value } from '../python/values.js';
+import { RowList } from './row-list.js';
+import type { Spill } from './spill.js';
+import { cellAt, editRows, mapBatches, type Row, type Table } from './table.js';
+
+export const isWholeNumber = (cell: Value) => typeof cell === 'number' || typeof cell === 'bigint';
+
+/**
+ * A pandas column of numbers has one type. So once it holds a float or a missing value, `2` prints
+ * as `2.0`. That shows in earthmover's output, and cannot be known before the last row.
+ */
+export async function withOneNumberType(
+  table: Table,
+  candidates: readonly number[],
+  spill: Spill,
+): Promise<Table> {
+  if (candidates.length === 0) return table;
+  const list = new RowList(spill);
+  let numeric = candidates;
+  const mixed = new Set<number>();
+  for await (const rows of table.rows()) {
+    numeric = numeric.filter((position) =>
+      rows.every((row) => {
+        const cell = cellAt(row, position);
+        if (cell instanceof Float || cell === null) return mixed.add(position);
+        return isWholeNumber(cell);
+      }),
+    );
+    list.add(rows);
+  }
+  const positions = numeric.filter((position) => mixed.has(position));
+  return editRows(list.asTable(table.columns), table.columns, (cells) => {
+    for (const position of positions) {
+      const cell = cells[position] as Value;
+      if (isWholeNumber(cell)) cells[position] = new Float(Number(cell));
+    }
+  });
+}
+
+/** A row that names its own columns. */
+export interface NamedRow {
+  values: Iterable<readonly [string, Value]>;
+  origin: string;
+}
+
+/** The columns are all that any row names, so every row is read before the first is given. */
+export async function tableOfNamedRows(
+  batches: AsyncIterable<NamedRow[]>,
+  spill: Spill,
+  known: readonly string[] = [],
+): Promise<Table> {
+  const positions = new Map<string, number>();
+  const toRow = ({ values, origin }: NamedRow): Row => {
+    const cells: Value[] = Array(positions.size).fill(NAN);
+    for (const [name, value] of values) {
+      if (!positions.has(name)) positions.set(name, positions.size);
+      cells[positions.get(name) ?? 0] = value;
+    }
+    return { cells, origin };
+  };
+  const list = new RowList(spill);
+  for await (const rows of batches) list.add(rows.map(toRow));
+  const columns = positions.size > 0 ? [...positions.keys()] : known;
+  return mapBatches(list.asTable(columns), columns, (rows) =>
+    rows.map((row) => padded(row, columns.length, NAN)),
+  );
+}
+
+export function padded(row: Row, length: number, filler: Value): Row {
+  const lacking = length - row.cells.length;
+  return lacking > 0
+    ? { cells: row.cells.concat(Array(lacking).fill(filler)), origin: row.origin }
+    : row;
+}
+
+export function isBlank(cell: Value): boolean {
+  return cell === '' || isMissing(cell);
+}

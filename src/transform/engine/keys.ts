@@ -1,0 +1,39 @@
+import { repr } from '../python/printing.js';
+import { isMissing, numberOf, type Value } from '../python/values.js';
+import { cellAt, type Row } from './table.js';
+
+const bits = new DataView(new ArrayBuffer(8));
+
+/**
+ * Text that is equal when the cells are equal, and sorts as they do: numbers, then text, then
+ * missing values. So memory and SQLite both order rows by comparing one string.
+ */
+export function keyOf(
+  row: Row,
+  positions: readonly number[],
+  descending: readonly boolean[] = [],
+): string {
+  let key = '';
+  for (const [at, position] of positions.entries()) {
+    const cell = cellAt(row, position);
+    if (isMissing(cell)) key += '~';
+    else key += descending[at] ? inverted(partOf(cell)) : partOf(cell);
+  }
+  return key;
+}
+
+/** No part is the start of another. */
+function partOf(cell: Value): string {
+  if (typeof cell === 'string') return `s${cell.replaceAll('\0', '\0\x02')}\0\x01`;
+  const number = numberOf(cell);
+  if (number === undefined) return `t${repr(cell)}\0\x01`;
+  // Adding zero makes -0 equal 0. Flipping bits makes a float's bytes sort as its value does.
+  bits.setFloat64(0, Number(number) + 0);
+  const flipped = bits.getBigUint64(0) ^ (number < 0 ? 0xffffffffffffffffn : 0x8000000000000000n);
+  const lostDigits = typeof number === 'bigint' ? number : '';
+  return `n${flipped.toString(16).padStart(16, '0')}${lostDigits}\x01`;
+}
+
+function inverted(part: string): string {
+  return Buffer.from(Buffer.from(part).map((byte) => 255 - byte)).toString('hex');
+}

@@ -1,0 +1,92 @@
+import type Database from 'better-sqlite3';
+import { packRows, type Spill, sizeOf, unpackRows } from './spill.js';
+import { inBatches, type Row } from './table.js';
+
+const SCHEMA = 'CREATE TABLE bag (key TEXT, rows TEXT)';
+
+/** Keeps what is read back at once small, however many rows share a key. */
+const MOST_ROWS_TOGETHER = 1000;
+
+/** Rows by key, in memory or on disk. Rows of one key keep the order in which they came. */
+export class RowBag {
+  private readonly groups = new Map<string, Row[]>();
+  private size = 0;
+  private db: Database.Database | undefined;
+  private find: Database.Statement<[string], string> | undefined;
+
+  constructor(private readonly spill: Spill) {}
+
+  add(key: string, row: Row): void {
+    const group = this.groups.get(key);
+    if (group) group.push(row);
+    else this.groups.set(key, [row]);
+    const growth = sizeOf(row) + key.length;
+    this.size += growth;
+    if (this.spill.mustLeave(this.size, growth)) this.flush();
+  }
+
+  /** Nothing may be added after this, or after `sorted`. */
+  get(key: string): Row[] {
+    if (!this.db) return this.groups.get(key) ?? [];
+    this.find ??= this.indexed()
+      .prepare<[string], string>('SELECT rows FROM bag WHERE key = ? ORDER BY rowid')
+      .pluck();
+    return this.find.all(key).flatMap(unpackRows);
+  }
+
+  /** Every row with its key, in the order of the keys. */
+  *sorted(): Generator<[string, Row]> {
+    if (!this.db) {
+      for (const key of [...this.groups.keys()].sort())
+        for (const row of this.get(key)) yield [key, row];
+      return;
+    }
+    const all = this.indexed().prepare<[], [string, string]>(
+      'SELECT key, rows FROM bag ORDER BY key, rowid',
+    );
+    for (const [key, rows] of all.raw().iterate())
+      for (const row of unpackRows(rows)) yield [key, row];
+  }
+
+  /** The rows of each key in turn. */
+  *sortedGroups(): Generator<[Row, ...Row[]]> {
+    let open: { key: string; rows: [Row, ...Row[]] } | undefined;
+    for (const [key, row] of this.sorted()) {
+      if (open?.key === key) {
+        open.rows.push(row);
+        continue;
+      }
+      if (open) yield open.rows;
+      open = { key, rows: [row] };
+    }
+    if (open) yield open.rows;
+  }
+
+  /** Every row in the order of the keys, after which the bag is closed. */
+  *drain(): Generator<Row[]> {
+    for (const batch of inBatches(this.sorted())) yield batch.map(([, row]) => row);
+    this.close();
+  }
+
+  close(): void {
+    this.groups.clear();
+    this.spill.release(this.size, this.db);
+  }
+
+  private flush(): Database.Database {
+    this.db ??= this.spill.database(SCHEMA);
+    const insert = this.db.prepare('INSERT INTO bag VALUES (?, ?)');
+    for (const [key, rows] of this.groups) {
+      for (let at = 0; at < rows.length; at += MOST_ROWS_TOGETHER)
+        insert.run(key, packRows(rows.slice(at, at + MOST_ROWS_TOGETHER)));
+    }
+    this.groups.clear();
+    this.spill.release(this.size);
+    this.size = 0;
+    return this.db;
+  }
+
+  private indexed(): Database.Database {
+    return this.flush().exec('CREATE INDEX IF NOT EXISTS by_key ON bag (key)');
+  }
+}

@@ -1,0 +1,57 @@
+import type { Context } from '../jinja/scope.js';
+import { str } from '../python/printing.js';
+import { Dict, Float, isMissing, type Value } from '../python/values.js';
+
+const WHOLE_ROW = '__row_data__';
+
+/** Shows a template one row after another, each column as a variable. */
+export class RowContext implements Context {
+  private readonly positions: Map<string, number>;
+  private cells: readonly Value[] = [];
+  private whole: Dict | undefined;
+
+  /** A destination's template sees numbers as text, and a missing value as empty text. */
+  constructor(
+    columns: readonly string[],
+    private readonly isDestination = false,
+  ) {
+    this.positions = new Map(columns.map((name, position) => [name, position]));
+  }
+
+  /** Gives a column a second name. */
+  alias(name: string, position: number): this {
+    this.positions.set(name, position);
+    return this;
+  }
+
+  at(cells: readonly Value[]): this {
+    this.cells = cells;
+    this.whole = undefined;
+    return this;
+  }
+
+  get(name: string): Value | undefined {
+    const position = this.positions.get(name);
+    if (position !== undefined) return this.cell(position);
+    return name === WHOLE_ROW ? this.wholeRow() : undefined;
+  }
+
+  private cell(position: number): Value {
+    const cell = this.cells[position] as Value;
+    return typeof cell === 'string' || !this.isDestination ? cell : outputValue(cell);
+  }
+
+  private wholeRow(): Dict {
+    if (this.whole) return this.whole;
+    this.whole = new Dict();
+    for (const [name, position] of this.positions) this.whole.set(name, this.cell(position));
+    // In earthmover it holds itself here, and templates count on that when they loop over it.
+    if (this.isDestination) this.whole.set(WHOLE_ROW, this.whole);
+    return this.whole;
+  }
+}
+
+export function outputValue(cell: Value): Value {
+  if (isMissing(cell)) return '';
+  return typeof cell !== 'object' || cell instanceof Float ? str(cell) : cell;
+}

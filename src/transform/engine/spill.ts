@@ -1,0 +1,111 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import type Database from 'better-sqlite3';
+import { errorCode, SetupError, tryTo } from '../../errors.js';
+import { Dict, Float, sequenceOf, type Value } from '../python/values.js';
+import type { Row } from './table.js';
+
+/** A rough cost in memory of a row and of a cell, apart from text. */
+const ROW_BYTES = 120;
+const CELL_BYTES = 16;
+
+/** Shares one memory budget among all that holds rows, and gives those that outgrow it a file. */
+export class Spill {
+  private held = 0;
+  private folder: string | undefined;
+  private opened = 0;
+  private readonly open = new Set<Database.Database>();
+
+  constructor(
+    private readonly budget: number,
+    private readonly tmpDir: string,
+  ) {}
+
+  /** Notes that a store has grown to `size`. A small one may stay in memory whoever else is there. */
+  mustLeave(size: number, growth: number): boolean {
+    this.held += growth;
+    return this.held > this.budget && size > this.budget / 16;
+  }
+
+  release(size: number, db?: Database.Database): void {
+    this.held -= size;
+    if (db && this.open.delete(db)) db.close();
+  }
+
+  database(schema: string): Database.Database {
+    this.folder ??= tryTo(`write in ${this.tmpDir}`, () => {
+      mkdirSync(this.tmpDir, { recursive: true });
+      return mkdtempSync(join(this.tmpDir, 'lightbeam-'));
+    });
+    const file = join(this.folder, String(this.opened++));
+    // Loaded here, since most projects never spill.
+    const Sqlite: typeof Database = createRequire(import.meta.url)('better-sqlite3');
+    const db = new Sqlite(file);
+    this.open.add(db);
+    db.unsafeMode(true);
+    db.exec(
+      `PRAGMA page_size = 32768; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -4000; BEGIN; ${schema}`,
+    );
+    // Without a name, the rows cannot outlive a process that is killed.
+    if (process.platform !== 'win32') rmSync(file);
+    return db;
+  }
+
+  /** Puts a full disk into words. */
+  explain(error: unknown): unknown {
+    if (!/^SQLITE_(FULL|IOERR)/.test(errorCode(error) ?? '') || this.opened === 0) return error;
+    return new SetupError(`Cannot hold rows in ${this.tmpDir}: the disk is full or failing.`, {
+      hint: 'Free some space, or set config.tmp_dir.',
+      cause: error,
+    });
+  }
+
+  close(): void {
+    for (const db of this.open) this.release(0, db);
+    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+  }
+}
+
+export function sizeOf({ cells }: Row): number {
+  let size = ROW_BYTES + cells.length * CELL_BYTES;
+  for (const cell of cells)
+    size += typeof cell === 'string' ? cell.length : typeof cell === 'object' ? ROW_BYTES : 0;
+  return size;
+}
+
+type Packed =
+  | string
+  | number
+  | boolean
+  | null
+  | Packed[]
+  | { float: string }
+  | { int: string }
+  | { dict: Packed[][] };
+
+export function packRows(rows: Row[]): string {
+  return JSON.stringify(rows.map(({ cells, origin }) => [origin, cells.map(pack)]));
+}
+
+export function unpackRows(text: string): Row[] {
+  const rows: [string, Packed[]][] = JSON.parse(text);
+  return rows.map(([origin, cells]) => ({ origin, cells: cells.map(unpack) }));
+}
+
+function pack(cell: Value): Packed {
+  if (typeof cell === 'bigint') return { int: String(cell) };
+  if (typeof cell !== 'object') return cell;
+  if (cell instanceof Float) return { float: String(cell.value) };
+  if (cell instanceof Dict) return { dict: cell.entries().map((pair) => pair.map(pack)) };
+  return sequenceOf(cell)?.map(pack) ?? null;
+}
+
+function unpack(cell: Packed): Value {
+  if (typeof cell !== 'object' || cell === null) return cell;
+  if (Array.isArray(cell)) return cell.map(unpack);
+  if ('float' in cell) return new Float(Number(cell.float));
+  return 'int' in cell
+    ? BigInt(cell.int)
+    : new Dict(cell.dict.map(([key = null, value = null]) => [unpack(key), unpack(value)]));
+}

@@ -1,0 +1,153 @@
+import type { Monitor } from '../../run/monitor.js';
+import { didYouMean } from '../../text/nearest.js';
+import { escapeRegExp } from '../../text/wildcard.js';
+import type { Options } from '../project/options.js';
+import type { Project } from '../project/project.js';
+import type { Value } from '../python/values.js';
+import type { Spill } from './spill.js';
+
+/** Rows are shared between nodes, and so are never changed. */
+export interface Row {
+  readonly cells: readonly Value[];
+  /** The source row behind it, such as `roster.csv:3`. */
+  readonly origin: string;
+}
+
+/** Rows that stream in batches. */
+export interface Table {
+  readonly columns: readonly string[];
+  rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
+}
+
+/** What sources, operations and destinations share during one transform. */
+export interface Run {
+  readonly project: Project;
+  readonly monitor: Monitor;
+  readonly spill: Spill;
+  readonly signal: AbortSignal | undefined;
+  /** Shows rows that the project asks to see. */
+  debug(title: string, preview: Preview): void;
+  /** A data value for a message, unless those are to be kept out. */
+  quote(value: Value): string;
+}
+
+/** A few rows, as text. */
+export interface Preview {
+  columns: string[];
+  rows: string[][];
+}
+
+/** Reads its options at once, so that a mistake shows before any row is read. */
+export type Operation = (options: Options, run: Run) => Step;
+
+/** `others` are the tables that the operation's `sources` name. */
+export type Step = (table: Table, others: Table[]) => Table | Promise<Table>;
+
+export const BATCH_ROWS = 256;
+
+export function cellAt({ cells }: Row, position: number): Value {
+  return cells[position] as Value;
+}
+
+export function mapBatches(
+  table: Table,
+  columns: readonly string[],
+  change: (rows: Row[]) => Row[],
+): Table {
+  return {
+    columns,
+    async *rows() {
+      for await (const rows of table.rows()) yield change(rows);
+    },
+  };
+}
+
+/** `edit` changes a copy of each row's cells. */
+export function editRows(
+  table: Table,
+  columns: readonly string[],
+  edit: (cells: Value[], origin: string) => void,
+): Table {
+  return mapBatches(table, columns, (rows) =>
+    rows.map(({ cells, origin }) => {
+      const copy = cells.slice();
+      edit(copy, origin);
+      return { cells: copy, origin };
+    }),
+  );
+}
+
+export function narrowed(row: Row, positions: readonly number[]): Row {
+  return { cells: positions.map((position) => cellAt(row, position)), origin: row.origin };
+}
+
+export function keepColumns(table: Table, names: readonly string[]): Table {
+  const positions = names.map((name) => table.columns.indexOf(name));
+  return mapBatches(table, names, (rows) => rows.map((row) => narrowed(row, positions)));
+}
+
+export function* inBatches<T>(items: Iterable<T>): Generator<T[]> {
+  let batch: T[] = [];
+  for (const item of items) {
+    if (batch.push(item) < BATCH_ROWS) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** The position of a column, which is added to the list if it is new. */
+export function placeFor(columns: string[], name: string): number {
+  return columns.includes(name) ? columns.indexOf(name) : columns.push(name) - 1;
+}
+
+/** `options` is the setting that names the column. */
+export function positionOf(
+  columns: readonly string[],
+  options: Options,
+  name = options.text(),
+): number {
+  const position = columns.indexOf(name);
+  if (position >= 0) return position;
+  const some = `The columns are ${columns.slice(0, 20).join(', ')}${columns.length > 20 ? ' and more' : ''}.`;
+  return options.fail(`there is no column named ${name}.`, didYouMean(name, columns) ?? some);
+}
+
+export function positionsOf(columns: readonly string[], options: Options | undefined): number[] {
+  return options?.items().map((item) => positionOf(columns, item)) ?? [];
+}
+
+/** The columns that a pattern with `*`, `?` or `[abc]` matches. A column's own name always does. */
+export function columnsLike(columns: readonly string[], pattern: string): string[] {
+  if (columns.includes(pattern)) return [pattern];
+  const source = pattern.replace(
+    /\*+|\?|\[(!?)((?:\d-\d|[a-z]-[a-z]|[A-Z]-[A-Z]|[\w ])+)\]|./gs,
+    (piece, not, set) => {
+      if (set) return `[${not ? '^' : ''}${set}]`;
+      return piece === '?' ? '.' : piece.startsWith('*') ? '.*' : escapeRegExp(piece);
+    },
+  );
+  const expression = new RegExp(`^${source}$`, 's');
+  return columns.filter((name) => expression.test(name));
+}
+
+/** Every pattern must match something. */
+export function matchColumns(columns: readonly string[], patterns: Options): string[] {
+  const matches = patterns.items().flatMap((pattern) => {
+    const found = columnsLike(columns, pattern.text());
+    if (found.length === 0) positionOf(columns, pattern);
+    return found;
+  });
+  return [...new Set(matches)];
+}
+
+const MOST_ORIGINS = 3;
+
+/** The origin of a row that is made from several: the first few of theirs. */
+export function jointOrigin(soFar: string, next: string): string {
+  if (soFar === '') return next;
+  const known = soFar.split(', ');
+  return known.length >= MOST_ORIGINS
+    ? soFar
+    : [...new Set([...known, ...next.split(', ')])].slice(0, MOST_ORIGINS).join(', ');
+}

@@ -1,0 +1,136 @@
+import { didYouMean } from '../../text/nearest.js';
+import { isBlank, isWholeNumber } from '../engine/columns.js';
+import { cellAt, type Row, type Run } from '../engine/table.js';
+import type { Options } from '../project/options.js';
+import { parseDecimal, parseInteger } from '../python/numbers.js';
+import { ARITHMETIC, compare } from '../python/operators.js';
+import { dumps } from '../python/printing.js';
+import { Float, isMissing, NAN, numberOf, table, type Value } from '../python/values.js';
+import { textOf } from './values.js';
+
+type Reduce = (cells: Value[], argument: string) => Value;
+
+const present = (cells: Value[]) => cells.filter((cell) => !isMissing(cell));
+const floatsOf = (cells: Value[]) =>
+  cells.map((cell) => (isMissing(cell) ? 0 : Number(numberOf(cell))));
+
+const extreme =
+  (sign: number): Reduce =>
+  (cells) => {
+    const [first = NAN, ...rest] = present(cells);
+    return rest.reduce(
+      (best: Value, cell) => (compare(cell, best) * sign > 0 ? cell : best),
+      first,
+    );
+  };
+
+const OF_TEXT = table<Reduce>({
+  count: (cells) => cells.length,
+  agg: (cells, separator) => cells.map(textOf).join(separator),
+  json_array_agg: (cells, type) => `[${cells.map(type === 'str' ? pandasJson : textOf).join(',')}]`,
+  str_max: extreme(1),
+  str_min: extreme(-1),
+});
+
+/** These get whole numbers, or else floats with NaN for each blank. */
+const OF_NUMBERS = table<Reduce>({
+  max: extreme(1),
+  min: extreme(-1),
+  sum: (cells) =>
+    cells.every(isWholeNumber) ? cells.reduce(ARITHMETIC['+'], 0) : new Float(sum(floatsOf(cells))),
+  // Blanks count in the divisor, as in earthmover.
+  mean: (cells) => new Float(sum(floatsOf(cells)) / cells.length),
+  var: (cells) => new Float(variance(cells)),
+  std: (cells) => new Float(Math.sqrt(variance(cells))),
+});
+
+const ALIASES = table({
+  size: 'count',
+  aggregate: 'agg',
+  str_maximum: 'str_max',
+  str_minimum: 'str_min',
+  maximum: 'max',
+  minimum: 'min',
+  avg: 'mean',
+  variance: 'var',
+  stdev: 'std',
+  stddev: 'std',
+});
+
+/** One of `create_columns`, such as `agg(name,;)`. */
+export function aggregateOf(options: Options, run: Run) {
+  const [, written = '', column = '', argument = ''] =
+    /(\w*)\(([^,]*?)(?:,(.*))?\)\s*$/s.exec(options.text()) ??
+    options.fail('write a function and a column, as in sum(score).');
+  const name = ALIASES.get(written) ?? written;
+  const known = [...OF_TEXT.keys(), ...OF_NUMBERS.keys()];
+  const reduce =
+    OF_TEXT.get(name) ??
+    OF_NUMBERS.get(name) ??
+    options.fail(
+      `there is no function named ${written}.`,
+      didYouMean(written, known) ?? `Use one of ${known.join(', ')}.`,
+    );
+  const isNumeric = OF_NUMBERS.has(name);
+
+  const numberAt = (row: Row, position: number): Value => {
+    const cell = cellAt(row, position);
+    if (isBlank(cell)) return NAN;
+    if (typeof cell !== 'string' && numberOf(cell) !== undefined) return cell;
+    const decimal = parseDecimal(textOf(cell));
+    if (decimal === undefined)
+      options.reject(
+        row.origin,
+        `${column} is ${run.quote(cell)}, which is no number.`,
+        'Filter such rows out first, or use str_min or str_max.',
+      );
+    return parseInteger(textOf(cell)) ?? new Float(decimal);
+  };
+  const apply = (rows: Row[], position: number): Value => {
+    const cells = rows.map((row) => (isNumeric ? numberAt : cellAt)(row, position));
+    try {
+      return reduce(
+        isNumeric && !cells.every(isWholeNumber)
+          ? cells.map((cell) => new Float(Number(numberOf(cell))))
+          : cells,
+        argument,
+      );
+    } catch (error) {
+      return options.rethrow(error, rows[0]?.origin ?? '');
+    }
+  };
+  return { options, column: name === 'count' ? undefined : column.trim(), isNumeric, apply };
+}
+
+/** pandas escapes slashes, but none of what Jinja's `tojson` does. */
+function pandasJson(cell: Value): string {
+  return isMissing(cell) ? 'null' : dumps(cell).replaceAll('/', '\\/');
+}
+
+function variance(cells: Value[]): number {
+  const count = present(cells).length;
+  const values = floatsOf(cells);
+  const mean = sum(values) / count;
+  const squares = values.map((value, at) =>
+    isMissing(cells[at] ?? null) ? 0 : (mean - value) ** 2,
+  );
+  return count > 1 ? sum(squares) / (count - 1) : Number.NaN;
+}
+
+/** Adds in the order that numpy does, in eight lanes and then by halves, so that the last digit agrees. */
+function sum(values: number[]): number {
+  const { length } = values;
+  if (length > 128) {
+    const half = (length >> 1) & ~7;
+    return sum(values.slice(0, half)) + sum(values.slice(half));
+  }
+  const inLanes = length & ~7;
+  const lane = (first: number) =>
+    values.reduce(
+      (total, value, at) => (at < inLanes && at % 8 === first ? total + value : total),
+      0,
+    );
+  const four = (first: number) =>
+    lane(first) + lane(first + 1) + (lane(first + 2) + lane(first + 3));
+  return values.slice(inLanes).reduce((total, value) => total + value, four(0) + four(4));
+}

@@ -1,0 +1,92 @@
+import { didYouMean } from '../../text/nearest.js';
+import {
+  columnsLike,
+  editRows,
+  keepColumns,
+  matchColumns,
+  type Operation,
+  placeFor,
+  positionOf,
+  type Run,
+  type Table,
+} from '../engine/table.js';
+import type { Options } from '../project/options.js';
+import type { Value } from '../python/values.js';
+
+export const duplicateColumns: Operation = (options, run) => {
+  const pairs = options.need('columns').children();
+  return (table) => {
+    const columns = [...table.columns];
+    const copies = pairs.map((pair) => {
+      if (columns.includes(pair.text()) && pair.text() !== pair.name)
+        run.monitor.notice('debug', `${pair.place}: this overwrites the column ${pair.text()}.`);
+      return { from: positionOf(columns, pair, pair.name), to: placeFor(columns, pair.text()) };
+    });
+    return editRows(table, columns, (cells) => {
+      for (const { from, to } of copies) cells[to] = cells[from] as Value;
+    });
+  };
+};
+
+export const renameColumns: Operation = (options) => {
+  const pairs = options.need('columns').children();
+  return (table) => {
+    const columns = [...table.columns];
+    for (const pair of pairs) columns[positionOf(table.columns, pair, pair.name)] = pair.text();
+    return renamed(table, columns, options);
+  };
+};
+
+export function recased(recase: (name: string) => string): Operation {
+  return (options) => (table) => renamed(table, table.columns.map(recase), options);
+}
+
+export function renamed(table: Table, columns: readonly string[], options: Options): Table {
+  const twice = columns.find((name, position) => columns.indexOf(name) < position);
+  if (twice !== undefined)
+    options.fail(`two columns would be named ${twice}.`, 'Drop or rename one of them first.');
+  return { columns, rows: () => table.rows() };
+}
+
+export function snakeCase(name: string): string {
+  return name
+    .replace(/(.)([A-Z][a-z]+)/g, '$1_$2')
+    .replace(/([a-z\d])([A-Z])/g, '$1_$2')
+    .replace(/[ -/:-@[-`{-~]+/g, '_')
+    .replace(/^_/, '')
+    .toLowerCase();
+}
+
+export const keepListedColumns: Operation = (options) => {
+  const patterns = options.need('columns');
+  return (table) => keepColumns(table, matchColumns(table.columns, patterns));
+};
+
+export const dropColumns: Operation = (options, run) => {
+  const patterns = options.need('columns').items();
+  return (table) => {
+    const dropped = patterns.flatMap((pattern) =>
+      columnsIfAny(table.columns, pattern, pattern.text(), run),
+    );
+    return keepColumns(
+      table,
+      table.columns.filter((name) => !dropped.includes(name)),
+    );
+  };
+};
+
+/** For the operations that earthmover lets pass when nothing matches. */
+export function columnsIfAny(
+  columns: readonly string[],
+  options: Options,
+  pattern: string,
+  { monitor }: Run,
+): string[] {
+  const found = columnsLike(columns, pattern);
+  if (found.length === 0 && !pattern.includes('*')) {
+    monitor.warn(
+      `${options.place}: there is no column named ${pattern}, so this does nothing. ${didYouMean(pattern, columns) ?? ''}`.trim(),
+    );
+  }
+  return found;
+}

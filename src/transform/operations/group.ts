@@ -1,0 +1,100 @@
+import { plural } from '../../text/words.js';
+import { withOneNumberType } from '../engine/columns.js';
+import { keyOf } from '../engine/keys.js';
+import { RowBag } from '../engine/row-bag.js';
+import {
+  cellAt,
+  editRows,
+  inBatches,
+  jointOrigin,
+  narrowed,
+  type Operation,
+  placeFor,
+  positionOf,
+  positionsOf,
+  type Row,
+  type Run,
+  type Table,
+} from '../engine/table.js';
+import type { Options } from '../project/options.js';
+import { isMissing, type Value } from '../python/values.js';
+import { aggregateOf } from './aggregates.js';
+
+export const groupBy: Operation = (options, run) => {
+  const by = options.need('group_by_columns');
+  const created = options
+    .need('create_columns')
+    .children()
+    .map((column) => aggregateOf(column, run));
+  return async (table) => {
+    const keys = positionsOf(table.columns, by);
+    const inputs = created.map(({ options: written, column }) =>
+      column === undefined ? 0 : positionOf(table.columns, written, column),
+    );
+    const groups = await groupsOf(table, keys, inputs, options, run);
+    const summarize = (rows: [Row, ...Row[]]): Row => ({
+      cells: [
+        ...rows[0].cells.slice(0, keys.length),
+        ...created.map(({ apply }, at) => apply(rows, keys.length + at)),
+      ],
+      origin: originOf(rows),
+    });
+    const columns = [...by.texts(), ...created.map(({ options: { name } }) => name)];
+    const numeric = created.flatMap(({ isNumeric }, at) => (isNumeric ? keys.length + at : []));
+    return withOneNumberType(
+      { columns, rows: () => inBatches(groups(summarize)) },
+      numeric,
+      run.spill,
+    );
+  };
+};
+
+export function originOf(rows: Row[]): string {
+  return rows.slice(0, 10).reduce((soFar, { origin }) => jointOrigin(soFar, origin), '');
+}
+
+/** Gathers rows by key, keeping only the key's cells and then the others named. */
+export async function groupsOf(
+  table: Table,
+  keys: number[],
+  others: number[],
+  options: Options,
+  run: Run,
+) {
+  const bag = new RowBag(run.spill);
+  const kept = [...keys, ...others];
+  const dropped = { count: 0, first: '' };
+  for await (const rows of table.rows()) {
+    for (const row of rows) {
+      if (!keys.some((key) => isMissing(cellAt(row, key))))
+        bag.add(keyOf(row, keys), narrowed(row, kept));
+      else if (dropped.count++ === 0) dropped.first = row.origin;
+    }
+  }
+  if (dropped.count > 0) {
+    run.monitor.warn(
+      `${options.place}: left out ${plural(dropped.count, 'row')} with a missing key, as earthmover does. The first is ${dropped.first}.`,
+    );
+  }
+  return function* (summarize: (rows: [Row, ...Row[]]) => Row): Generator<Row> {
+    for (const rows of bag.sortedGroups()) yield summarize(rows);
+    bag.close();
+  };
+}
+
+export const groupByWithRank: Operation = (options) => {
+  const by = options.need('group_by_columns');
+  const name = options.need('rank_column').text();
+  return (table) => {
+    const keys = positionsOf(table.columns, by);
+    const columns = [...table.columns];
+    const position = placeFor(columns, name);
+    const counts = new Map<string, number>();
+    return editRows(table, columns, (cells: Value[], origin) => {
+      const key = keyOf({ cells, origin }, keys);
+      const rank = counts.get(key) ?? 0;
+      counts.set(key, rank + 1);
+      cells[position] = rank;
+    });
+  };
+};

@@ -1,0 +1,114 @@
+import { createHash } from 'node:crypto';
+import { oneOf } from '../../config/kinds.js';
+import { withOneNumberType } from '../engine/columns.js';
+import { keyOf } from '../engine/keys.js';
+import { RowBag } from '../engine/row-bag.js';
+import {
+  mapBatches,
+  type Operation,
+  positionOf,
+  positionsOf,
+  type Row,
+  type Table,
+} from '../engine/table.js';
+import { NAN } from '../python/values.js';
+import { compileQuery } from '../query/query.js';
+
+/** A longer key is remembered by its digest, so memory follows the rows and not their width. */
+const LONGEST_KEY = 64;
+
+export const distinctRows: Operation = (options) => {
+  const listed = options.get('column') ?? options.get('columns');
+  return (table) => {
+    const named = positionsOf(table.columns, listed);
+    const positions = named.length > 0 ? named : [...table.columns.keys()];
+    // One set holds 16 million entries at most.
+    const seen = Array.from({ length: 16 }, () => new Set<string>());
+    const isFirst = (row: Row) => {
+      const key = keyOf(row, positions);
+      const short =
+        key.length > LONGEST_KEY ? createHash('sha256').update(key).digest('binary') : key;
+      const set = seen[short.charCodeAt(short.length - 3) & 15] as Set<string>;
+      return set.size < set.add(short).size;
+    };
+    return mapBatches(table, table.columns, (rows) => rows.filter(isFirst));
+  };
+};
+
+export const filterRows: Operation = (options) => {
+  const query = options.need('query');
+  const bind = compileQuery(query, query.text());
+  const keeps = options.need('behavior').as(oneOf(['include', 'exclude'])) === 'include';
+  return (table) => {
+    const matches = bind(table.columns);
+    return mapBatches(table, table.columns, (rows) => rows.filter((row) => matches(row) === keeps));
+  };
+};
+
+export const sortRows: Operation = (options, run) => {
+  const items = options.need('columns').items();
+  const allDescend = options.isOn('descending');
+  const descending = items.map((item) => allDescend || item.text().startsWith('-'));
+  return (table) => {
+    const positions = items.map((item) =>
+      positionOf(table.columns, item, item.text().replace(/^[-+]/, '')),
+    );
+    return {
+      columns: table.columns,
+      async *rows() {
+        const bag = new RowBag(run.spill);
+        for await (const rows of table.rows())
+          for (const row of rows) bag.add(keyOf(row, positions, descending), row);
+        yield* bag.drain();
+      },
+    };
+  };
+};
+
+export const limitRows: Operation = (options) => {
+  const count = options.need('count').integer(1);
+  const offset = options.get('offset')?.integer() ?? 0;
+  return (table) => {
+    let passed = 0;
+    // The rest is still read, so that expectations judge every row.
+    return mapBatches(table, table.columns, (rows) =>
+      rows.filter(() => ++passed > offset && passed <= offset + count),
+    );
+  };
+};
+
+export const union: Operation = (options, run) => {
+  options.need('sources');
+  const fills = options.isOn('fill_missing_columns');
+  return (first, others) => {
+    const tables = [first, ...others];
+    const columns = [...new Set(tables.flatMap((table) => table.columns))];
+    const partial = columns.filter((name) => tables.some((table) => !table.columns.includes(name)));
+    if (partial.length > 0 && !fills) {
+      options.fail(
+        `not every source has the columns ${partial.slice(0, 10).join(', ')}.`,
+        'Rename them, or set fill_missing_columns: true.',
+      );
+    }
+    const all: Table = {
+      columns,
+      async *rows() {
+        for (const table of tables) yield* inOrderOf(columns, table).rows();
+      },
+    };
+    return withOneNumberType(
+      all,
+      partial.map((name) => columns.indexOf(name)),
+      run.spill,
+    );
+  };
+};
+
+function inOrderOf(columns: string[], table: Table): Table {
+  const positions = columns.map((name) => table.columns.indexOf(name));
+  const reorder = ({ cells, origin }: Row): Row => ({
+    cells: positions.map((position) => (position < 0 ? NAN : (cells[position] ?? null))),
+    origin,
+  });
+  return mapBatches(table, columns, (rows) => rows.map(reorder));
+}

@@ -1,0 +1,165 @@
+import { isBlank } from '../engine/columns.js';
+import { RowContext } from '../engine/row-context.js';
+import {
+  editRows,
+  matchColumns,
+  type Operation,
+  placeFor,
+  type Run,
+  type Step,
+  type Table,
+} from '../engine/table.js';
+import type { Options } from '../project/options.js';
+import { hasJinja } from '../project/templates.js';
+import { dateFormatter, dateParser } from '../python/dates.js';
+import { str } from '../python/printing.js';
+import { Dict, isMissing, NAN, type Value } from '../python/values.js';
+import { readSmallCsv } from '../sources/csv.js';
+import { columnsIfAny } from './columns.js';
+
+type Compute = (cells: Value[], origin: string) => Value;
+
+/** A column's constant or template. It is given the row's variables once the columns are known. */
+function formula(options: Options, { project }: Run): (context: () => RowContext) => Compute {
+  const { value } = options;
+  if (typeof value === 'string' && hasJinja(value)) {
+    const template = project.templates.inline(options);
+    return (makeContext) => {
+      const context = makeContext();
+      return (cells, origin) => {
+        try {
+          return template.render(context.at(cells));
+        } catch (error) {
+          return options.rethrow(error, origin);
+        }
+      };
+    };
+  }
+  if (options.isMapping)
+    options.fail(
+      `${options.name} must be a value or a template.`,
+      'Put a template in quotes, between {% raw %} and {% endraw %}.',
+    );
+  return () => () => value;
+}
+
+/** In turn, so that each sees what those before it have set. */
+function assign(
+  table: Table,
+  columns: readonly string[],
+  assignments: { position: number; compute: Compute }[],
+): Table {
+  return editRows(table, columns, (cells, origin) => {
+    for (const { position, compute } of assignments) cells[position] = compute(cells, origin);
+  });
+}
+
+export const addColumns: Operation = (options, run) => {
+  const added = options
+    .need('columns')
+    .children()
+    .map((column) => ({ name: column.name, bind: formula(column, run) }));
+  return (table) => {
+    const columns = [...table.columns];
+    const assignments = added.map(({ name, bind }) => ({
+      compute: bind(() => new RowContext(columns)),
+      position: placeFor(columns, name),
+    }));
+    return assign(table, columns, assignments);
+  };
+};
+
+export const modifyColumns: Operation = (options, run) => {
+  const changed = options
+    .need('columns')
+    .children()
+    .map((column) => ({ column, bind: formula(column, run) }));
+  return (table) => {
+    const { columns } = table;
+    const assignments = changed.flatMap(({ column, bind }) =>
+      columnsIfAny(columns, column, column.name, run).map((name) => {
+        const position = columns.indexOf(name);
+        return { position, compute: bind(() => new RowContext(columns).alias('value', position)) };
+      }),
+    );
+    return assign(table, columns, assignments);
+  };
+};
+
+export const combineColumns: Operation = (options) => {
+  const patterns = options.need('columns');
+  const name = options.need('new_column').text();
+  const separator = options.get('separator')?.text() ?? '';
+  return (table) => {
+    const parts = matchColumns(table.columns, patterns).map((part) => table.columns.indexOf(part));
+    const columns = [...table.columns];
+    const compute: Compute = (cells) =>
+      parts.map((part) => textOf(cells[part] as Value)).join(separator);
+    return assign(table, columns, [{ position: placeFor(columns, name), compute }]);
+  };
+};
+
+export function textOf(cell: Value): string {
+  return isMissing(cell) ? '' : str(cell);
+}
+
+/** Changes each cell of the operation's `column` or `columns`. */
+function eachCell(
+  options: Options,
+  change: (cell: Value, origin: string, column: string) => Value,
+): Step {
+  const patterns = options.get('column') ?? options.need('columns');
+  return (table) => {
+    const assignments = matchColumns(table.columns, patterns).map((name) => {
+      const position = table.columns.indexOf(name);
+      return {
+        position,
+        compute: (cells: Value[], origin: string) => change(cells[position] as Value, origin, name),
+      };
+    });
+    return assign(table, table.columns, assignments);
+  };
+}
+
+export const mapValues: Operation = (options) => {
+  const file = options.get('map_file');
+  const mapping =
+    file && !options.get('mapping') ? readMapFile(file) : options.need('mapping').value;
+  if (!(mapping instanceof Dict)) return options.fail('mapping must map old values to new ones.');
+  return eachCell(options, (cell) => {
+    if (Array.isArray(cell) || cell instanceof Dict) return cell;
+    const mapped = mapping.get(isMissing(cell) ? null : cell);
+    return mapped === undefined ? cell : mapped;
+  });
+};
+
+function readMapFile(options: Options): Dict {
+  const [, ...rows] = readSmallCsv(options);
+  return new Dict(
+    rows.map(({ cells: [old, replacement, ...more], line }) => {
+      if (old !== undefined && replacement !== undefined && !more.some(Boolean))
+        return [old, replacement];
+      return options.fail(
+        `${options.path()}:${line} must have two columns, the old value and the new.`,
+      );
+    }),
+  );
+}
+
+export const dateFormat: Operation = (options, run) => {
+  const from = options.need('from_format').text();
+  const parse = options.compiling(() => dateParser(from, options.isOn('exact_match')));
+  const format = options.compiling(() => dateFormatter(options.need('to_format').text()));
+  const ignoresErrors = options.isOn('ignore_errors');
+  return eachCell(options, (cell, origin, column) => {
+    if (isBlank(cell) || cell === 'nan' || cell === 'NaT') return NAN;
+    const moment = parse(str(cell));
+    if (moment) return format(moment);
+    if (ignoresErrors) return NAN;
+    return options.reject(
+      origin,
+      `${column} is ${run.quote(cell)}, which is no date of the form ${from}.`,
+      'Correct from_format, or set ignore_errors: true to leave such dates empty.',
+    );
+  });
+};

@@ -1,0 +1,162 @@
+import { isAbsolute, relative, resolve } from 'node:path';
+import { flag, type Kind, path, whole } from '../../config/kinds.js';
+import { DataError, SetupError } from '../../errors.js';
+import { didYouMean } from '../../text/nearest.js';
+import { RenderError } from '../jinja/template.js';
+import { TemplateError } from '../jinja/tokens.js';
+import { PythonError, type Value } from '../python/values.js';
+import { type Entry, valueIn } from './entry.js';
+
+/** Reads one part of a project. Every error names the file, the line, the node and the operation. */
+export class Options {
+  private readonly asked = new Set<string>();
+
+  constructor(
+    readonly entry: Entry,
+    /** Such as `$transformations.scores, join`. */
+    readonly label: string,
+    readonly name = '',
+  ) {}
+
+  get place(): string {
+    return this.label ? `${this.entry.origin}: ${this.label}` : this.entry.origin;
+  }
+
+  get value(): Value {
+    return valueIn(this.entry);
+  }
+
+  get isMapping(): boolean {
+    return this.entry.content instanceof Map;
+  }
+
+  labelled(label: string): Options {
+    return new Options(this.entry, label, this.name);
+  }
+
+  /** Undefined for a key that is absent or empty. */
+  get(key: string): Options | undefined {
+    this.asked.add(key);
+    const child = this.mapping().get(key);
+    return child && child.content !== null ? new Options(child, this.label, key) : undefined;
+  }
+
+  need(key: string): Options {
+    return this.get(key) ?? this.fail(`${key} is missing.`, this.misspelling(key));
+  }
+
+  /** A mapping's values, each with its key as its name. */
+  children(): Options[] {
+    return [...this.mapping()].map(([key, child]) => new Options(child, this.label, key));
+  }
+
+  /** One item may stand in place of a list. */
+  items(): Options[] {
+    const { content } = this.entry;
+    return Array.isArray(content)
+      ? content.map((item) => new Options(item, this.label, this.name))
+      : [this];
+  }
+
+  text(): string {
+    const { content } = this.entry;
+    return typeof content === 'string'
+      ? content
+      : this.fail(`${this.name} must be text.`, 'If it starts with { or [, put it in quotes.');
+  }
+
+  texts(): string[] {
+    return this.items().map((item) => item.text());
+  }
+
+  as<T>(kind: Kind<T>): T {
+    return kind.read({ value: this.text(), origin: this.place }, this.name);
+  }
+
+  integer(minimum = 0): number {
+    return this.as(whole(minimum));
+  }
+
+  isOn(key: string, usually = false): boolean {
+    return this.get(key)?.as(flag) ?? usually;
+  }
+
+  path(): string {
+    return displayed(resolve(this.entry.folder, this.as(path)));
+  }
+
+  /** Picks what this names from a table. */
+  choice<T>(choices: ReadonlyMap<string, T>): T {
+    const names = [...choices.keys()];
+    const hint = () => didYouMean(this.text(), names) ?? `Use one of ${names.join(', ')}.`;
+    return (
+      choices.get(this.text()) ??
+      this.fail(`there is no ${this.name} named ${this.text()}.`, hint())
+    );
+  }
+
+  /** A warning for each key that nothing has asked for. */
+  unused(alsoKnown: readonly string[] = []): string[] {
+    const known = [...this.asked, ...alsoKnown];
+    return this.children()
+      .filter(({ name }) => !known.includes(name))
+      .map(({ place, name }) =>
+        `${place}: ${name} has no effect here. ${didYouMean(name, known) ?? ''}`.trim(),
+      );
+  }
+
+  fail(message: string, hint?: string): never {
+    throw new SetupError(`${this.place}: ${message}`, { hint });
+  }
+
+  /** For a fault that lies in the data. */
+  reject(origin: string | undefined, message: string, hint?: string): never {
+    throw new DataError(`${this.place}: ${origin ? `at ${origin}, ` : ''}${message}`, { hint });
+  }
+
+  /** Compiles something that this holds, and places the fault if it is wrong. */
+  compiling<T>(compile: () => T): T {
+    try {
+      return compile();
+    } catch (error) {
+      if (error instanceof RenderError)
+        throw new SetupError(`${error.place}: ${this.label}: ${error.message}.`);
+      if (error instanceof PythonError || error instanceof TemplateError)
+        this.fail(`${error.message}.`);
+      throw error;
+    }
+  }
+
+  /** Places what a template or a function threw for a row. */
+  rethrow(error: unknown, origin: string): never {
+    if (error instanceof RenderError)
+      throw new DataError(`${error.place}: ${this.label}: at ${origin}, ${error.message}.`);
+    if (error instanceof PythonError) this.reject(origin, `${error.message}.`);
+    throw error;
+  }
+
+  private mapping(): Map<string, Entry> {
+    const { content } = this.entry;
+    if (content === null) return new Map();
+    return content instanceof Map
+      ? content
+      : this.fail(`${this.name || 'this'} must be a mapping of names to values.`);
+  }
+
+  private misspelling(key: string): string | undefined {
+    const written = [...this.mapping().keys()].find(
+      (name) => name !== key && !this.asked.has(name) && didYouMean(name, [key]),
+    );
+    return written && `Is ${written} meant to be ${key}?`;
+  }
+}
+
+export function isInside(folder: string, file: string): boolean {
+  const way = relative(folder, file);
+  return !/^\.\.($|[/\\])/.test(way) && !isAbsolute(way);
+}
+
+/** The shorter way to write a path that lies below the working folder. */
+export function displayed(file: string): string {
+  return isInside('.', file) ? relative('.', file) || '.' : file;
+}

@@ -1,0 +1,43 @@
+import type { Expression } from '../jinja/ast.js';
+import { ExpressionParser } from '../jinja/expression-parser.js';
+import { afterSpace, matchAt, wordAt } from '../jinja/lexer.js';
+import { type Token, TokenStream } from '../jinja/tokens.js';
+
+/** pandas reads `&` and `|` as the words, so they bind more loosely than a comparison. */
+const REWRITTEN = new Map<string, Pick<Token, 'kind' | 'text'>>([
+  ['&', { kind: 'name', text: 'and' }],
+  ['|', { kind: 'name', text: 'or' }],
+  // Both invert a test, and bind equally tightly.
+  ['~', { kind: 'operator', text: '-' }],
+]);
+
+/** Parses a pandas query. Apart from its tokens, that is the grammar of a Jinja expression. */
+export function parseQuery(text: string): Expression {
+  const tokens: Token[] = [];
+  for (let at = afterSpace(text, 0); at < text.length; ) {
+    const { token, end } = tokenAt(text, at);
+    tokens.push(token);
+    at = afterSpace(text, end);
+  }
+  const stream = new TokenStream([...tokens, { kind: 'end', text: '', at: text.length }]);
+  const query = new ExpressionParser(stream).or();
+  return stream.peek().kind === 'end'
+    ? query
+    : stream.unexpected('"and", "or" or a comparison such as "=="');
+}
+
+function tokenAt(text: string, at: number): { token: Token; end: number } {
+  const rewritten = REWRITTEN.get(text.charAt(at));
+  if (rewritten) return { token: { ...rewritten, at }, end: at + 1 };
+  const quoted = matchAt(/`([^`]*)`|r'([^']*)'|r"([^"]*)"/y, text, at);
+  if (!quoted) return wordAt(text, at);
+  const [whole, column, single, double] = quoted;
+  return {
+    token: {
+      kind: column === undefined ? 'string' : 'column',
+      text: column ?? single ?? double ?? '',
+      at,
+    },
+    end: at + whole.length,
+  };
+}

@@ -1,0 +1,37 @@
+import { Monitor } from '../run/monitor.js';
+import type { RunOptions } from '../run/options.js';
+import { shorten } from '../text/words.js';
+import { Spill } from './engine/spill.js';
+import type { Preview, Run } from './engine/table.js';
+import type { Project } from './project/project.js';
+import { repr } from './python/printing.js';
+
+export interface WatchOptions
+  extends Pick<RunOptions, 'signal' | 'redact' | 'onNotice' | 'onProgress' | 'onFinding'> {
+  /** Called with the rows that a `debug` setting or operation asks to see. */
+  onDebug?: ((title: string, preview: Preview) => void) | undefined;
+}
+
+/** Sets up what a transform's parts share, and clears it away afterwards. */
+export async function withRun<T>(
+  project: Project,
+  options: WatchOptions,
+  work: (run: Run) => Promise<T>,
+): Promise<T> {
+  const spill = new Spill(project.settings.spillSize, project.settings.tmpDir);
+  const { redact, signal, onDebug } = options;
+  try {
+    return await work({
+      project,
+      spill,
+      signal,
+      monitor: new Monitor(options),
+      debug: (title, preview) => onDebug?.(title, redact ? { ...preview, rows: [] } : preview),
+      quote: (value) => (redact ? 'a value' : shorten(repr(value), 60)),
+    });
+  } catch (error) {
+    throw spill.explain(error);
+  } finally {
+    spill.close();
+  }
+}

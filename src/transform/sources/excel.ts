@@ -1,0 +1,37 @@
+import { errorMessage } from '../../errors.js';
+import { didYouMean } from '../../text/nearest.js';
+import { withOneNumberType } from '../engine/columns.js';
+import { inBatches, type Table } from '../engine/table.js';
+import { type GridRow, tableOfGrid } from './grid.js';
+import { fromHost } from './host-values.js';
+import type { Input } from './input.js';
+
+/** A workbook is a zip file with shared strings, and so is read whole. */
+export async function readExcel(input: Input): Promise<Table> {
+  const table = await tableOfGrid(rowsOf(input), input);
+  return withOneNumberType(table, [...table.columns.keys()], input.run.spill);
+}
+
+async function* rowsOf({ path, name, options }: Input): AsyncGenerator<GridRow[]> {
+  const { default: readWorkbook } = await import('read-excel-file/node');
+  const sheets = await readWorkbook(path, { trim: false }).catch((error: unknown) =>
+    options.reject(
+      undefined,
+      `${name} is not an .xlsx workbook: ${errorMessage(error)}`,
+      'Save it from Excel as .xlsx, without a password.',
+    ),
+  );
+  const wanted = options.get('sheet')?.value ?? 0;
+  const names = sheets.map(({ sheet }) => sheet);
+  const found =
+    typeof wanted === 'number' ? sheets[wanted] : sheets.find(({ sheet }) => sheet === wanted);
+  const { data } =
+    found ??
+    options.fail(
+      `${name} has no sheet ${String(wanted)}.`,
+      didYouMean(String(wanted), names) ?? `Its sheets are ${names.join(', ')}.`,
+    );
+  yield* inBatches(
+    data.map((cells, at) => ({ cells: cells.map((cell) => fromHost(cell ?? '')), line: at + 1 })),
+  );
+}

@@ -1,0 +1,135 @@
+import { inBatches, positionOf, type Row, type Table } from '../engine/table.js';
+import type { Options } from '../project/options.js';
+import { charactersOf } from '../python/operators.js';
+import { NAN } from '../python/values.js';
+import { readSmallCsv } from './csv.js';
+import { checkText, type Input, textOf } from './input.js';
+
+type Span = [start: number, end: number];
+
+/** What pandas takes for a missing value, which earthmover leaves on for this format alone. */
+const MISSING = new Set([
+  '',
+  'NA',
+  'N/A',
+  'n/a',
+  '#N/A',
+  '#NA',
+  '<NA>',
+  'NULL',
+  'null',
+  'None',
+  'NaN',
+  'nan',
+  '-NaN',
+  '-nan',
+]);
+const LINES_TO_INFER_FROM = 100;
+
+export async function readFixedWidth(input: Input): Promise<Table> {
+  const { name, options, run } = input;
+  const specs = options.get('colspec_file');
+  const layout = specs && layoutIn(specs, options.need('colspec_headers'));
+  const columns = layout?.names ?? options.need('columns').texts();
+  const spans =
+    layout?.spans ?? writtenSpans(options.get('colspecs')) ?? (await inferredSpans(input));
+  if (spans.length !== columns.length)
+    options.fail(
+      `there are ${columns.length} columns and ${spans.length} spans of text.`,
+      'List each [start, end] under colspecs.',
+    );
+  // earthmover hands this number to pandas, for which it is the header's position from 0.
+  const skipped = (options.get('header_rows')?.integer() ?? -1) + 1;
+  if (skipped > 1)
+    run.monitor.warn(
+      `${options.place}: as in earthmover, header_rows skips ${skipped} lines of a fixed-width file. For one header line, write 0.`,
+    );
+
+  const toRow = ([text, line]: [string, number]): Row => {
+    const characters = charactersOf(text);
+    const cells = spans.map(([start, end]) => {
+      const piece = characters.slice(start, end);
+      const cell = (typeof piece === 'string' ? piece : piece.join('')).trim();
+      return MISSING.has(cell) ? NAN : cell;
+    });
+    return { cells, origin: `${name}:${line}` };
+  };
+  return {
+    columns,
+    async *rows() {
+      let toSkip = skipped;
+      for await (const lines of linesOf(input))
+        yield* inBatches(lines.filter(() => toSkip-- <= 0).map(toRow));
+    },
+  };
+}
+
+/** The lines that are not blank, with their numbers. */
+async function* linesOf(input: Input): AsyncGenerator<[string, number][]> {
+  let [rest, count] = ['', 0];
+  const numbered = (lines: string[]) =>
+    lines.flatMap((text): [string, number][] => {
+      checkText(input, text, ++count);
+      return text.trim() ? [[text, count]] : [];
+    });
+  for await (const text of textOf(input)) {
+    const lines = (rest + text).split('\n');
+    rest = lines.pop() ?? '';
+    yield numbered(lines);
+  }
+  yield numbered([rest]);
+}
+
+function writtenSpans(colspecs: Options | undefined): Span[] | undefined {
+  if (!colspecs || colspecs.value === 'infer') return undefined;
+  return colspecs.items().map((pair) => {
+    const [start, end] = pair.items().map((item) => item.integer());
+    return start !== undefined && end !== undefined
+      ? [start, end]
+      : pair.fail('each of colspecs must be [start, end].');
+  });
+}
+
+function layoutIn(file: Options, headers: Options): { names: string[]; spans: Span[] } {
+  const [header, ...rows] = readSmallCsv(file);
+  const column = (key: string) => {
+    const position = positionOf(header?.cells ?? [], headers.need(key));
+    return rows.map(({ cells }) => cells[position] ?? '');
+  };
+  const numbers = (key: string) =>
+    column(key).map((text, at) =>
+      /^\s*\d+(\.0)?\s*$/.test(text)
+        ? Number(text)
+        : file.fail(`${file.path()}:${rows[at]?.line} has no whole number as its ${key}.`),
+    );
+  if (headers.get('start') && headers.get('end')) {
+    const ends = numbers('end');
+    return {
+      names: column('name'),
+      spans: numbers('start').map((start, at) => [start, ends[at] ?? start]),
+    };
+  }
+  let end = 0;
+  const spans = numbers('width').map((width): Span => {
+    end += width;
+    return [end - width, end];
+  });
+  return { names: column('name'), spans };
+}
+
+/** A column is a run of positions at which some early line has text. */
+async function inferredSpans(input: Input): Promise<Span[]> {
+  const sample: string[] = [];
+  for await (const lines of linesOf(input)) {
+    if (sample.push(...lines.map(([text]) => text)) >= LINES_TO_INFER_FROM) break;
+  }
+  const used: string[] = [];
+  for (const line of sample.slice(0, LINES_TO_INFER_FROM)) {
+    for (const [at, character] of [...line].entries())
+      used[at] = character.trim() || used[at] === 'x' ? 'x' : ' ';
+  }
+  return Array.from(used.join('').matchAll(/x+/g), ({ index, 0: run }) => [
+    index,
+    index + run.length,
+  ]);
+}

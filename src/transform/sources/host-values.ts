@@ -1,0 +1,23 @@
+import { Dict, Float, int, type Value } from '../python/values.js';
+
+/** A value from a driver or a handler. A time prints as pandas prints it, in UTC. */
+export function fromHost(value: unknown): Value {
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'string' || typeof value === 'boolean') return value;
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? value : new Float(value);
+  if (typeof value === 'bigint') return int(value);
+  if (value instanceof Date)
+    return (
+      value
+        .toJSON()
+        ?.replace('T', ' ')
+        .replace(/(\.000)?Z$/, '') ?? null
+    );
+  if (value instanceof Uint8Array) return Buffer.from(value).toString();
+  if (Array.isArray(value)) return value.map(fromHost);
+  return typeof value === 'object' ? new Dict(namedValues(value)) : String(value);
+}
+
+export function namedValues(record: object): [string, Value][] {
+  return Object.entries(record).map(([name, value]) => [name, fromHost(value)]);
+}
