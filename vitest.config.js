@@ -11,10 +11,11 @@ export default defineConfig({
         test: {
           name: 'product',
           include: ['test/**/*.test.js'],
-          exclude: ['test/conformance/**', 'test/browser/**'],
+          exclude: ['test/conformance/**', 'test/browser/**', 'test/postgres/**'],
           ...limits,
         },
       },
+      { test: { name: 'postgres', include: ['test/postgres/**/*.test.js'], ...limits } },
       { test: { name: 'browser', include: ['test/browser/**/*.test.js'], ...limits } },
       {
         test: {

@@ -136,7 +136,7 @@ function takePairs(words: string[]): string[] {
 }
 
 function ignore(name: string, command: Command, args: Arguments): void {
-  if (command.isDestructive && NARROWING_FLAGS.includes(name)) {
+  if ((command.isDestructive || command.name === 'run') && NARROWING_FLAGS.includes(name)) {
     throw new SetupError(`--${name} does not narrow what ${command.name} deletes.`, {
       hint: `Leave it out. lightbeam ${command.name} --help lists what does.`,
     });

@@ -26,6 +26,7 @@ export type CommandName =
   | 'delete'
   | 'truncate'
   | 'create'
+  | 'run'
   | 'transform'
   | 'init'
   | 'doctor'
@@ -166,14 +167,30 @@ export const COMMANDS: Command[] = [
     examples: ['create -s students,studentSchoolAssociations'],
   },
   {
+    name: 'run',
+    summary: 'Transform a project into data_dir, then validate and send it',
+    flags: {
+      project: { value: 'FILE', help: 'The project. By default earthmover.yaml or earthmover.yml' },
+      sync: { help: 'Also delete what has left the sources, as sync does' },
+      ...API_FLAGS,
+      ...SELECT_FLAGS,
+      ...SEND_FLAGS,
+      ...GATE_FLAGS,
+      ...CONFIRM_FLAGS,
+      ...RESULT_FLAGS,
+    },
+    examples: ['run --project earthmover.yaml', 'run --project earthmover.yaml --sync --yes'],
+  },
+  {
     name: 'transform',
     summary: 'Make JSONL from CSV and other sources, with an earthmover project',
-    operands: '[run|compile|deps|init|clean]',
+    operands: '[run|compile|deps|init|clean|inspect NODE]',
     flags: TRANSFORM_FLAGS,
     examples: [
       'transform',
       `transform -c bundle/earthmover.yaml -p '{"INPUT_FILE": "scores.csv"}'`,
       'transform compile -g',
+      'transform inspect roster --rows 3',
     ],
   },
   {

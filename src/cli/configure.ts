@@ -13,13 +13,23 @@ const LEVELS = { DEBUG: 'debug', INFO: 'info', WARNING: 'warning', ERROR: 'error
 /** The configuration that the command line names. `more` gives way to `--set`. */
 export function configFrom(args: Arguments, more: Pick<LoadConfigOptions, 'set'> = {}): Config {
   const failOn = args.text('fail-on');
+  const overrides = Object.entries(settingOverrides(args)).filter(
+    ([key]) => !isProjectSetting(args, key),
+  );
   // Offline, the defaults are enough.
   const usual = args.has('offline') && !findConfigFile() ? false : undefined;
   return loadConfig({
     file: args.text('config-file') || usual,
     params: objectValue(args, 'params'),
-    set: { ...more.set, ...settingOverrides(args), ...(failOn && { fail_on: failOn }) },
+    set: { ...more.set, ...Object.fromEntries(overrides), ...(failOn && { fail_on: failOn }) },
   });
+}
+
+/** `run` has one `--set` for both files, whose sections have different names. */
+export function isProjectSetting({ command }: Arguments, key: string): boolean {
+  return (
+    command?.name === 'run' && /^(config|packages|sources|transformations|destinations)\./.test(key)
+  );
 }
 
 /** Loads the configuration, and sets the terminal up by it. */
@@ -41,7 +51,7 @@ export function commonOptions(args: Arguments, terminal: Terminal): RunOptions {
   const empty = NARROWING_FLAGS.find((name) =>
     args.all(name).some((value) => /^[\s,]*$/.test(value)),
   );
-  if (args.command?.isDestructive && empty) {
+  if ((args.command?.isDestructive || args.has('sync')) && empty) {
     throw new SetupError(`--${empty} is empty, and so would not narrow what is deleted.`, {
       hint: 'Give it a value, or leave it out.',
     });

@@ -9,7 +9,12 @@ export const EXIT = { ok: 0, failed: 1, setup: 2, api: 3, nothingToDo: 99 } as c
 
 export function exitCodeOf(result: RunResult, failOn: Config['fail_on']): number {
   const { totals, operation, dryRun, refusal, deletion } = result;
-  if (refusal || deletion?.totals.failed) return EXIT.failed;
+  if (
+    refusal ||
+    deletion?.totals.failed ||
+    (failOn === 'any' && result.transformation?.totals.failed)
+  )
+    return EXIT.failed;
   if (wasUnreachable(result)) return EXIT.api;
   if (totals.failed > 0) {
     const isTolerated =

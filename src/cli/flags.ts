@@ -123,5 +123,16 @@ export const TRANSFORM_FLAGS: Flags = {
   'skip-hashing': { short: 'k', help: 'Neither read nor write the state file' },
   'show-graph': { short: 'g', help: 'Draw the project as graph.svg' },
   'show-stacktrace': { short: 'e', help: 'Print a stack trace with an error' },
-  'results-file': { short: 'r', value: 'FILE', help: 'Write the row counts to this file' },
+  'results-file': {
+    short: 'r',
+    value: 'FILE',
+    help: 'Write the row counts and findings to this file',
+  },
+  offline: { value: 'FILE', help: 'For conform: take the model from this snapshot' },
+  'api-config': {
+    value: 'FILE',
+    help: "For conform: the API's configuration. By default lightbeam.yaml",
+  },
+  rows: { value: 'N', help: 'For inspect: how many rows. By default 10' },
+  format: { value: 'FORMAT', help: 'For inspect: table or json' },
 };

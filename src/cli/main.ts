@@ -22,6 +22,7 @@ const MODULES: Record<CommandName, () => Promise<CommandModule>> = {
   delete: () => import('./commands/delete.js'),
   truncate: () => import('./commands/truncate.js'),
   create: () => import('./commands/create.js'),
+  run: () => import('./commands/run.js'),
   transform: () => import('./commands/transform.js'),
   init: () => import('./commands/init.js'),
   doctor: () => import('./commands/doctor.js'),

@@ -29,6 +29,13 @@ const SYNTAX_FAULTS: Record<string, string> = {
   MULTIPLE_DOCS: 'a second document starts here',
 };
 
+interface Dialect {
+  /** For text that was generated: the line that a position came from. */
+  lineOf?: ((position: number) => number) | undefined;
+  /** Text in double quotes whose escapes are all valid is never taken for a Windows path. */
+  trustsEscapes?: boolean;
+}
+
 /** Reads YAML into nodes that know their line, with anchors and merges worked out. */
 export class YamlReader {
   private readonly lines = new LineCounter();
@@ -39,8 +46,7 @@ export class YamlReader {
     private readonly text: string,
     private readonly file: string,
     private readonly warn: (message: string) => void,
-    /** For text that was generated: the line that a position came from. */
-    private readonly lineOf?: (position: number) => number,
+    private readonly dialect: Dialect = {},
   ) {
     // The failsafe schema leaves scalars as text, so a secret such as 007 or 1e3 stays itself.
     const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false };
@@ -110,7 +116,9 @@ export class YamlReader {
     if (scalar.type === 'PLAIN' && /^(|~|null|Null|NULL)$/.test(text)) return null;
     const [start, end] = scalar.range ?? [0, 0];
     const written = this.text.slice(start + 1, end - 1);
-    return scalar.type === 'QUOTE_DOUBLE' && isWindowsPath(written) ? written : text;
+    if (scalar.type !== 'QUOTE_DOUBLE' || !isWindowsPath(written)) return text;
+    const hasBadEscape = this.document.errors.some(({ pos: [at] }) => at > start && at < end);
+    return hasBadEscape || !this.dialect.trustsEscapes ? written : text;
   }
 
   /** A Windows path in double quotes is full of bad escapes, and is taken as it was typed. */
@@ -124,7 +132,7 @@ export class YamlReader {
   }
 
   private origin(position: number): string {
-    const line = this.lineOf?.(position) ?? this.lines.linePos(position).line;
+    const line = this.dialect.lineOf?.(position) ?? this.lines.linePos(position).line;
     return `${this.file}:${Math.max(1, line)}`;
   }
 

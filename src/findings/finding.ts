@@ -26,8 +26,17 @@ export interface Location {
 /** A problem and its place. One about a record that is only in the API has no file or line. */
 export interface Finding extends Problem, Partial<Location> {
   endpoint: string;
+  /** The source rows that a project made the record from, such as `roster.csv:3`. */
+  source?: string | undefined;
 }
 
-export function describeLocation({ file, line }: Partial<Location>): string {
-  return file === undefined ? '' : `${file}:${line}`;
+export function describeLocation({
+  file,
+  line,
+  source,
+}: Pick<Finding, 'file' | 'line' | 'source'>): string {
+  if (file === undefined) return source ?? '';
+  const place = `${file}:${line}`;
+  // What a mapping finds is in the source itself.
+  return source?.split(', ')[0] === place ? source : source ? `${place} (from ${source})` : place;
 }

@@ -1,3 +1,4 @@
+import type { JsonObject } from '../json/value.js';
 import type { Finding } from './finding.js';
 
 /** Every record read ends in exactly one of these. */
@@ -24,6 +25,8 @@ export interface Occurrences {
   first: Finding;
   count: number;
   lines: number[];
+  /** The source rows behind each of the lines, where a project made the file. */
+  sources?: (string | undefined)[];
 }
 
 /** Like findings: one rule and kind of fault, at one path of one endpoint. */
@@ -34,7 +37,7 @@ export interface Cause {
 }
 
 export type Operation =
-  'validate' | 'send' | 'fetch' | 'count' | 'delete' | 'truncate' | 'diff' | 'sync';
+  'validate' | 'send' | 'fetch' | 'count' | 'delete' | 'truncate' | 'diff' | 'sync' | 'transform';
 
 export interface RunResult {
   operation: Operation;
@@ -46,6 +49,10 @@ export interface RunResult {
   causes: Cause[];
   /** Why a guard kept the run from sending or deleting. */
   refusal?: { message: string; hint: string };
+  /** The transform that made the data files, where there was one. */
+  transformation?: RunResult;
+  /** In a transform, the `coverage` and `license` of each source that states one. */
+  sources?: JsonObject;
   /** The validation that came before, where there was one. */
   validation?: RunResult;
   /** The deleting that came after, in a sync. */
@@ -54,4 +61,9 @@ export interface RunResult {
 
 export function recordsIn(counts: Counts): number {
   return counts.succeeded + counts.skipped + counts.failed + counts.unchecked + counts.unfinished;
+}
+
+/** The records that failed in any step. Those that validation failed are in `totals`. */
+export function failuresIn({ totals, transformation, deletion }: RunResult): number {
+  return totals.failed + (transformation?.totals.failed ?? 0) + (deletion?.totals.failed ?? 0);
 }

@@ -46,8 +46,9 @@ export const VALIDATION_RULES = {
 
 export type ValidationRule = keyof typeof VALIDATION_RULES;
 
-/** Rules for what happens at the API. They report facts, so no setting changes them. */
+/** Rules for what happens in a merge or at the API. They report facts, so no setting changes them. */
 export type OperationRule =
+  | 'merge-conflict'
   | 'api-invalid'
   | 'api-unresolved-reference'
   | 'api-dependent-item'

@@ -22,6 +22,7 @@ export interface TallyOptions {
   onFinding?: ((finding: Finding) => void) | undefined;
   dryRun?: boolean | undefined;
   redact?: boolean | undefined;
+  sourceOf?: ((location: Location) => string | undefined) | undefined;
 }
 
 /** Collects one operation's counts and findings. */
@@ -52,10 +53,29 @@ export class Tally {
     if (status) counts.statuses[status] = (counts.statuses[status] ?? 0) + 1;
   }
 
-  report(endpoint: string, location: Partial<Location>, problem: Problem): void {
+  report(
+    endpoint: string,
+    location: Pick<Finding, 'file' | 'line' | 'source'>,
+    problem: Problem,
+  ): void {
     const { rule, severity, summary, message, path, value, hint, status } = problem;
     const { file, line } = location;
-    this.add({ rule, severity, endpoint, file, line, path, value, summary, message, hint, status });
+    const source =
+      location.source ?? (file && line ? this.options.sourceOf?.({ file, line }) : undefined);
+    this.add({
+      rule,
+      severity,
+      endpoint,
+      file,
+      line,
+      source,
+      path,
+      value,
+      summary,
+      message,
+      hint,
+      status,
+    });
   }
 
   private add(whole: Finding): void {
@@ -67,6 +87,7 @@ export class Tally {
     occurrences.count++;
     if (finding.line !== undefined && finding.line !== occurrences.lines.at(-1)) {
       occurrences.lines.push(finding.line);
+      occurrences.sources?.push(finding.source);
     }
   }
 
@@ -109,16 +130,28 @@ function occurrencesOf({ byMessage }: Group, finding: Finding): Occurrences {
   let occurrences = byMessage.get(key);
   if (!occurrences) {
     const value = message === finding.message ? finding.value : undefined;
-    occurrences = { first: { ...finding, message, value }, count: 0, lines: [] };
+    occurrences = {
+      first: { ...finding, message, value },
+      count: 0,
+      lines: [],
+      ...(finding.source && { sources: [] }),
+    };
     byMessage.set(key, occurrences);
   }
   return occurrences;
 }
 
 function toCause({ count, byMessage }: Group): Cause[] {
-  for (const { lines } of byMessage.values()) lines.sort((a, b) => a - b);
+  for (const occurrences of byMessage.values()) sortLines(occurrences);
   const [first, ...rest] = byMessage.values();
   return first ? [{ count, occurrences: [first, ...rest] }] : [];
+}
+
+function sortLines(occurrences: Occurrences): void {
+  const { lines, sources } = occurrences;
+  const byLine = sources && new Map(lines.map((line, at) => [line, sources[at]]));
+  lines.sort((a, b) => a - b);
+  if (byLine) occurrences.sources = lines.map((line) => byLine.get(line));
 }
 
 function byWeight(a: Cause, b: Cause): number {

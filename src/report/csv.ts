@@ -12,6 +12,7 @@ const COLUMNS = [
   'value',
   'message',
   'hint',
+  'source',
 ] as const;
 
 /** A row for each finding. The byte-order mark tells Excel that it is UTF-8. */

@@ -10,12 +10,14 @@ export function jsonLine(finding: Finding): string {
 
 /** A GitHub Actions workflow command, which shows the finding on its line of the file. */
 export function githubAnnotation(finding: Finding, root: string): string {
-  const { severity, rule, file, line, hint } = finding;
+  const { severity, rule, file, line, hint, source } = finding;
   const escaped = (text: string, special: RegExp) =>
     printable(text).replace(special, (character) => encodeURIComponent(character));
   const place = file
     ? `file=${escaped(relative(root, file).replaceAll(sep, '/'), /[%:,]/g)},line=${line},`
     : '';
-  const message = [fullMessage(finding), hint].flatMap((text) => (text ? escaped(text, /%/g) : []));
+  const message = [fullMessage(finding), source && `From ${source}`, hint].flatMap((text) =>
+    text ? escaped(text, /%/g) : [],
+  );
   return `::${severity} ${place}title=${rule}::${message.join('%0A')}\n`;
 }

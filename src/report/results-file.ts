@@ -31,7 +31,7 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     api_url: (config && ifSet(config.edfi_api, 'base_url')) ?? null,
     namespace: (config && ifSet(config, 'namespace')) ?? null,
     namespace_overrides: (config && ifSet(config, 'namespace_overrides')) ?? {},
-    resources: result ? resourcesOf(result, causesOf(result)) : {},
+    resources: result ? resourcesOf(result) : {},
     command: result?.operation ?? facts.command,
     completed_at: localTime(completedAt),
     runtime_sec: (completedAt.getTime() - startedAt.getTime()) / 1000,
@@ -42,13 +42,21 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     error: facts.error,
     dry_run: result?.dryRun || undefined,
     refusal: result?.refusal?.message,
+    sources: result?.transformation?.sources,
+    transformation: result?.transformation && totalsOf(result.transformation.totals),
     validation: result?.validation && totalsOf(result.validation.totals),
     deletion: result?.deletion && totalsOf(result.deletion.totals),
   };
   return `${indented(document, '')}\n`;
 }
 
-function resourcesOf({ endpoints, deletion }: RunResult, causes: Cause[]) {
+export function resourcesOf(result: RunResult) {
+  const { deletion, transformation } = result;
+  const causes = causesOf(result);
+  // An endpoint that was not loaded may still have rows that a mapping failed.
+  const isOnlyThere = ({ endpoint, failed }: EndpointResult) =>
+    failed > 0 && !result.endpoints.some((loaded) => loaded.endpoint === endpoint);
+  const endpoints = [...result.endpoints, ...(transformation?.endpoints.filter(isOnlyThere) ?? [])];
   const deletedFrom = (name: string) =>
     deletion?.endpoints.find(({ endpoint }) => endpoint === name)?.succeeded;
   return Object.fromEntries(
@@ -81,12 +89,13 @@ function entriesOf(causes: Cause[], severity: Severity) {
   return causes
     .flatMap((cause) => cause.occurrences)
     .filter(({ first }) => first.severity === severity)
-    .map(({ first, lines, count }) => ({
+    .map(({ first, lines, sources, count }) => ({
       method: methodOf(first.rule),
       status_code: first.status,
       message: fullMessage(first),
       file: first.file ?? null,
       line_numbers: lines,
+      source_rows: sources,
       count,
       rule: first.rule,
       path: first.path,

@@ -36,7 +36,11 @@ export function renderTerminal(result: RunResult, style: Style): string {
   }
   const phases = phasesOf(result);
   for (const phase of phases) {
-    if (phase !== result.validation && recordsIn(phase.totals) > 0)
+    if (
+      phase !== result.validation &&
+      phase !== result.transformation &&
+      recordsIn(phase.totals) > 0
+    )
       blocks.push(renderCounts(phase, style));
   }
   const outcomes = phases.map((phase) =>

@@ -1,7 +1,8 @@
-import type { Finding } from '../findings/finding.js';
+import { describeLocation, type Finding } from '../findings/finding.js';
 import {
   type Cause,
   type Counts,
+  failuresIn,
   type Occurrences,
   type Operation,
   type RunResult,
@@ -17,6 +18,7 @@ const SUCCESS: Record<Operation, [done: string, planned: string]> = {
   send: ['delivered', 'to send'],
   sync: ['delivered', 'to send'],
   diff: ['matching', 'matching'],
+  transform: ['written', 'written'],
   fetch: ['fetched', 'fetched'],
   count: ['counted', 'counted'],
   delete: ['deleted', 'to delete'],
@@ -38,7 +40,9 @@ export function countsShown({ totals }: RunResult): CountName[] {
 
 /** The steps of a run, in the order that they happened. */
 export function phasesOf(result: RunResult): RunResult[] {
-  return [result.validation, result, result.deletion].flatMap((phase) => phase ?? []);
+  return [result.transformation, result.validation, result, result.deletion].flatMap(
+    (phase) => phase ?? [],
+  );
 }
 
 export function causesOf(result: RunResult): Cause[] {
@@ -74,14 +78,17 @@ export function fullMessage({ status, message, path }: Finding): string {
 const MOST_LINES = 3;
 
 /** Such as `students.jsonl:3: message (2 times, also at line 9)`. */
-export function describeOccurrences({ first, count, lines }: Occurrences): string {
+export function describeOccurrences({ first, count, lines, sources }: Occurrences): string {
   const { file, message, path } = first;
-  const place = file === undefined ? '' : `${file}:${lines[0]}: `;
+  const place =
+    file === undefined
+      ? ''
+      : `${describeLocation({ file, line: lines[0] ?? 0, source: sources?.[0] })}: `;
   if (count === 1) return place + message + (path?.includes('[') ? ` (at ${path})` : '');
-  const next = lines.slice(1, MOST_LINES);
+  const next = (sources ?? lines).slice(1, MOST_LINES);
   const others =
     next.length > 0
-      ? `, also at line ${next.join(', ')}${lines.length > MOST_LINES ? ', …' : ''}`
+      ? `, also ${sources ? 'from' : 'at line'} ${next.join(', ')}${lines.length > MOST_LINES ? ', …' : ''}`
       : '';
   return `${place}${message} (${formatCount(count)} times${others})`;
 }
@@ -89,8 +96,8 @@ export function describeOccurrences({ first, count, lines }: Occurrences): strin
 /** A run's ending in a few words, for a headline. */
 export function verdictOf({ result, error }: Ending): { text: string; isGood: boolean } {
   if (error || !result) return { text: 'stopped by an error', isGood: false };
-  const { failed, unchecked } = result.totals;
-  const failures = failed + (result.deletion?.totals.failed ?? 0);
+  const { unchecked } = result.totals;
+  const failures = failuresIn(result);
   if (failures > 0) return { text: `${plural(failures, 'record')} failed`, isGood: false };
   if (result.refusal) return { text: 'refused', isGood: false };
   return {

@@ -1,6 +1,6 @@
 import type { Config } from '../config/settings.js';
 import { InterruptedError, LightbeamError, SetupError } from '../errors.js';
-import type { RunResult } from '../findings/result.js';
+import { failuresIn, type RunResult } from '../findings/result.js';
 import { Ledger, type RunEnd, type RunOutcome } from '../state/ledger.js';
 import type { Connection } from './connect.js';
 
@@ -49,8 +49,9 @@ export async function withLedger(
   });
 }
 
-function endOf({ totals, deletion, refusal }: RunResult, error: unknown): RunEnd {
-  const failed = totals.failed + (deletion?.totals.failed ?? 0);
+function endOf(result: RunResult, error: unknown): RunEnd {
+  const { totals, deletion, refusal } = result;
+  const failed = failuresIn(result);
   let outcome: RunOutcome = refusal ? 'refused' : 'succeeded';
   if (failed > 0) outcome = 'failed';
   if (error) outcome = error instanceof InterruptedError ? 'interrupted' : 'error';

@@ -9,21 +9,19 @@ import { nodesOf } from './project/graph.js';
 import { displayed } from './project/options.js';
 import type { Project } from './project/project.js';
 import { Float } from './python/values.js';
-import { withRun } from './run.js';
-import { drawGraph, plan, type TransformOptions } from './transform.js';
+import { drawGraph, type TransformOptions, withPlan } from './transform.js';
 
 const compiledFileOf = ({ file }: Project) =>
   displayed(join(file.folder, 'earthmover_compiled.yaml'));
 
 /** Checks a project, and writes it out with its parameters, Jinja and packages worked in. */
 export function compileProject(project: Project, options: TransformOptions): Promise<string> {
-  return withRun(project, options, async (run) => {
-    const file = compiledFileOf(project);
-    // It is written first, since it is most needed when the project is wrong. It may hold a password.
-    replaceFile(file, stringify(plainOf(project.root.entry), { version: '1.1', lineWidth: 0 }), {
-      isPrivate: true,
-    });
-    const { pipeline } = plan(run, options.select);
+  const file = compiledFileOf(project);
+  // It is written first, since it is most needed when the project is wrong. It may hold a password.
+  replaceFile(file, stringify(plainOf(project.root.entry), { compat: 'yaml-1.1', lineWidth: 0 }), {
+    isPrivate: true,
+  });
+  return withPlan(project, options, async ({ pipeline }) => {
     if (options.graph) drawGraph(project, pipeline);
     return file;
   });

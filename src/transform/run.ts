@@ -1,3 +1,4 @@
+import { InterruptedError } from '../errors.js';
 import { Monitor } from '../run/monitor.js';
 import type { RunOptions } from '../run/options.js';
 import { shorten } from '../text/words.js';
@@ -20,18 +21,21 @@ export async function withRun<T>(
 ): Promise<T> {
   const spill = new Spill(project.settings.spillSize, project.settings.tmpDir);
   const { redact, signal, onDebug } = options;
+  const closers: (() => unknown)[] = [() => spill.close()];
   try {
     return await work({
       project,
       spill,
       signal,
       monitor: new Monitor(options),
+      atEnd: (close) => closers.push(close),
       debug: (title, preview) => onDebug?.(title, redact ? { ...preview, rows: [] } : preview),
       quote: (value) => (redact ? 'a value' : shorten(repr(value), 60)),
     });
   } catch (error) {
-    throw spill.explain(error);
+    // Stopping breaks connections, and those failures are not the news.
+    throw signal?.aborted ? new InterruptedError() : spill.explain(error);
   } finally {
-    spill.close();
+    for (const close of closers) await close();
   }
 }

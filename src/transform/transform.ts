@@ -1,13 +1,22 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { RunResult } from '../findings/result.js';
+import { Tally } from '../findings/tally.js';
+import type { JsonObject } from '../json/value.js';
 import { replaceFile } from '../records/output-file.js';
+import type { Workspace } from '../run/connect.js';
+import { Domains } from './conform/domains.js';
+import { conformWriter } from './destinations/conform.js';
 import { type Destination, outputFileOf, writeDestinations } from './destinations/index.js';
-import { templateWriter } from './destinations/template.js';
+import type { Origins } from './destinations/origins.js';
+import { templateWriter, type Writer } from './destinations/template.js';
 import { Pipeline } from './engine/pipeline.js';
 import type { Run } from './engine/table.js';
-import { nodesOf, selectDestinations } from './project/graph.js';
+import { type Node, nodesOf, selectDestinations } from './project/graph.js';
 import { graphSvg } from './project/graph-svg.js';
 import type { Project } from './project/project.js';
 import { type WatchOptions, withRun } from './run.js';
+import { creditsOf } from './sources/index.js';
 import { TransformState } from './state.js';
 
 export interface TransformOptions extends WatchOptions {
@@ -19,19 +28,32 @@ export interface TransformOptions extends WatchOptions {
   skipHashing?: boolean | undefined;
   /** Writes graph.svg beside the project file. */
   graph?: boolean | undefined;
+  /** Lends the model, from an API or a snapshot. Called only if a destination has a mapping. */
+  withModel<T>(work: (workspace: Workspace) => Promise<T>): Promise<T>;
+  /** Is told the source rows behind each line. */
+  origins?: Origins;
 }
 
 export interface TransformResult {
   /** Nothing had changed, so nothing was written. */
   wasCurrent: boolean;
-  outputs: { file: string; rows: number }[];
+  /** Records by destination, and the findings of mappings. */
+  records: RunResult;
   /** By node, such as `$sources.roster`. */
   rowCounts: Record<string, number>;
+  /** The `coverage` and `license` of each source that has one. */
+  sources: JsonObject;
+}
+
+interface Plan {
+  run: Run;
+  pipeline: Pipeline;
+  destinations: Destination[];
+  tally: Tally;
 }
 
 export function runProject(project: Project, options: TransformOptions): Promise<TransformResult> {
-  return withRun(project, options, async (run) => {
-    const { pipeline, destinations } = plan(run, options.select);
+  return withPlan(project, options, async ({ run, pipeline, destinations, tally }) => {
     const { stateFile, showGraph } = project.settings;
     const state =
       stateFile && !options.skipHashing ? new TransformState(stateFile, project) : undefined;
@@ -40,35 +62,74 @@ export function runProject(project: Project, options: TransformOptions): Promise
       (await Promise.all(destinations.map(({ node, file }) => state.isCurrent(node, file))));
     const wasCurrent = !options.force && !!current?.every(Boolean);
     if (!wasCurrent) {
-      run.monitor.begin('Reading');
-      await writeDestinations(destinations, pipeline, run);
+      run.monitor.begin('Transforming');
+      await writeDestinations(destinations, pipeline, run, options.origins);
       state?.save();
     }
-    const { rowCounts } = pipeline;
     if (options.graph || showGraph) drawGraph(project, pipeline);
-    const outputs = wasCurrent
-      ? []
-      : destinations.map(({ node, file }) => ({ file, rows: rowCounts[node.id] ?? 0 }));
-    return { wasCurrent, outputs, rowCounts };
+    return {
+      wasCurrent,
+      records: tally.result(),
+      rowCounts: pipeline.rowCounts,
+      sources: creditsOf(pipeline.nodes),
+    };
   });
 }
 
-/** Checks all that can be checked without reading data. */
-export function plan(
-  run: Run,
-  select: readonly string[] | undefined,
-): { pipeline: Pipeline; destinations: Destination[] } {
-  const { root, settings } = run.project;
-  const nodes = selectDestinations(nodesOf(root), select);
-  if (nodes.length === 0)
+/** Checks all that can be checked without reading data, and then does the work. */
+export function withPlan<T>(
+  project: Project,
+  options: TransformOptions,
+  work: (plan: Plan) => Promise<T>,
+): Promise<T> {
+  const { root, settings } = project;
+  const selected = selectDestinations(nodesOf(root), options.select);
+  if (selected.length === 0)
     root.fail('no destination is selected or defined, so there is nothing to write.');
-  const pipeline = new Pipeline(nodes, run);
-  const destinations = nodes.map((node) => {
-    const file = outputFileOf(node, settings.outputDir);
-    return { node, file, write: templateWriter(node.options, file, run) };
-  });
-  pipeline.warnOfUnusedKeys();
-  return { pipeline, destinations };
+  // Descriptors go first, since a mapping may look values up among them.
+  const rank = ({ name }: Node) => Number(!/Descriptors$/i.test(name));
+  const outputs = selected
+    .toSorted((a, b) => rank(a) - rank(b))
+    .map((node) => ({ node, file: outputFileOf(node, settings.outputDir) }));
+
+  const begin = (workspace?: Workspace) =>
+    withRun(project, options, (run) => {
+      const pipeline = new Pipeline(selected, run);
+      const tally = new Tally('transform', options);
+      const folder = existsSync(settings.outputDir) ? settings.outputDir : undefined;
+      const domains =
+        workspace &&
+        new Domains(
+          workspace,
+          folder,
+          outputs.map(({ file }) => file),
+        );
+      const destinations = outputs.map(({ node, file }) => {
+        const write =
+          domains && node.options.get('conform')
+            ? conformWriter(node, domains, tally, run)
+            : counted(templateWriter(node.options, file, run), node, tally);
+        return {
+          node,
+          file,
+          write,
+          onText: domains && ((text: string) => domains.learn(node.name, text)),
+        };
+      });
+      pipeline.warnOfUnusedKeys();
+      return work({ run, pipeline, destinations, tally });
+    });
+  return selected.some((node) => node.options.get('conform')) ? options.withModel(begin) : begin();
+}
+
+function counted(write: Writer, { name }: Node, tally: Tally): Writer {
+  return async function* (table) {
+    const counts = tally.of(name);
+    for await (const pieces of write(table)) {
+      counts.succeeded += pieces.filter(({ origin }) => origin !== '').length;
+      yield pieces;
+    }
+  };
 }
 
 export function drawGraph({ file }: Project, { nodes, rowCounts }: Pipeline): void {

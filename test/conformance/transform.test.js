@@ -1,9 +1,11 @@
 import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { lightbeam, projectPath, scratch } from '../support/cli.js';
+import { lightbeam, scratch } from '../support/cli.js';
+import { createWorld, readJsonl } from '../support/world.js';
+import { reference } from './reference.js';
 
-const shared = projectPath('../shared/transform');
+const shared = reference('transform');
 const checkouts = process.env.EARTHMOVER_CHECKOUTS;
 const cases = JSON.parse(readFileSync(join(shared, 'cases.json'), 'utf8'));
 
@@ -47,6 +49,44 @@ describe('a project writes what earthmover wrote', () => {
     });
   }
 });
+
+test.skipIf(!checkouts)(
+  'MAP_Growth goes from its sample to the API, given its students',
+  async () => {
+    const world = await createWorld({
+      sandbox: { spec: reference('ed-fi', 'ds-5.0') },
+      settings: { validate: { methods: '*' } },
+    });
+    await world.call('send', {
+      select: ['*Descriptors'],
+      set: { data_dir: reference('grand-bend') },
+    });
+    const { repo, dir, params } = cases.find(({ name }) => name === 'MAP_Growth');
+    const expected = readJsonl(join(shared, 'expected/MAP_Growth/studentAssessments.jsonl'));
+    const ids = new Set(expected.map(({ studentReference }) => studentReference.studentUniqueId));
+    world.write(
+      'students',
+      [...ids].map((studentUniqueId) => ({
+        studentUniqueId,
+        firstName: 'A',
+        lastSurname: 'B',
+        birthDate: '2015-01-01',
+      })),
+    );
+
+    const { code, stdout } = await world.cli([
+      'run',
+      '--project',
+      join(checkouts, repo, dir, 'earthmover.yaml'),
+      '-p',
+      JSON.stringify(params),
+    ]);
+    expect(code, stdout).toBe(0);
+    const identifiers = (records) =>
+      records.map((record) => record.studentAssessmentIdentifier).sort();
+    expect(identifiers(await world.held('studentAssessments'))).toEqual(identifiers(expected));
+  },
+);
 
 function isNeeded(path, dir) {
   const bundle = /assessments\/[^/]+/.exec(path)?.[0];

@@ -4,12 +4,16 @@ import { join, relative } from 'node:path';
 import { paint, wrap } from '../../report/text.js';
 import { startSandbox } from '../../sandbox/sandbox.js';
 import { type Arguments, parseArguments } from '../arguments.js';
+import type { CommandName } from '../catalog.js';
 import { EXIT } from '../exit.js';
 import { packagePath } from '../package.js';
 import type { Terminal } from '../terminal.js';
+import { run as runProject } from './run.js';
 import { apiSection } from './sandbox.js';
 import { run as send } from './send.js';
 import { run as validate } from './validate.js';
+
+const COMMANDS: Partial<Record<CommandName, typeof send>> = { validate, run: runProject };
 
 const STEPS = [
   {
@@ -28,6 +32,12 @@ const STEPS = [
       'Nothing has changed, so a second load skips every record. Airflow reads exit code 99 as "skipped".',
     command: 'send',
     exitCode: EXIT.nothingToDo,
+  },
+  {
+    story:
+      'A project maps a CSV roster onto the model. One command transforms, validates and sends it.',
+    command: 'run --project project/earthmover.yaml --set data_dir roster',
+    exitCode: EXIT.ok,
   },
 ];
 
@@ -60,7 +70,7 @@ async function show(story: string, command: string, terminal: Terminal): Promise
     `\n${paint(style, 'bold', wrap(style, story, '', '   '))}\n\n$ lightbeam ${command}\n`,
   );
   const args = parseArguments(command.split(' '));
-  const exitCode = await (args.command?.name === 'validate' ? validate : send)(args, terminal);
+  const exitCode = await (COMMANDS[args.command?.name ?? 'send'] ?? send)(args, terminal);
   terminal.print(paint(style, 'dim', `(exit code ${exitCode})\n`));
   return exitCode;
 }

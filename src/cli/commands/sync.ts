@@ -1,5 +1,6 @@
 import { deleteLimit } from '../../config/kinds.js';
-import { sync } from '../../operations/sync.js';
+import type { Config } from '../../config/settings.js';
+import { type SyncOptions, sync } from '../../operations/sync.js';
 import type { Arguments } from '../arguments.js';
 import { confirmation } from '../confirm.js';
 import { perform } from '../perform.js';
@@ -9,11 +10,14 @@ import { loadOptions } from './send.js';
 
 export function run(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) =>
-    sync(config, {
-      ...options,
-      ...loadOptions(args),
-      maxDelete: valueOfKind(args, 'max-delete', deleteLimit),
-      confirm: confirmation(args, config, terminal),
-    }),
+    sync(config, { ...options, ...syncOptions(args, config, terminal) }),
   );
+}
+
+export function syncOptions(args: Arguments, config: Config, terminal: Terminal): SyncOptions {
+  return {
+    ...loadOptions(args),
+    maxDelete: valueOfKind(args, 'max-delete', deleteLimit),
+    confirm: confirmation(args, config, terminal),
+  };
 }

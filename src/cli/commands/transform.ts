@@ -1,25 +1,35 @@
 import { resolve } from 'node:path';
+import { oneOf, whole } from '../../config/kinds.js';
+import { findConfigFile, loadConfig } from '../../config/load.js';
 import { SetupError } from '../../errors.js';
+import { stringify } from '../../json/value.js';
 import { ensureWritable, replaceFile } from '../../records/output-file.js';
-import { printable, table } from '../../report/text.js';
+import { resourcesOf } from '../../report/results-file.js';
+import { renderTerminal } from '../../report/terminal.js';
+import { printable } from '../../report/text.js';
+import type { Workspace } from '../../run/connect.js';
+import type { RunOptions } from '../../run/options.js';
 import { didYouMean } from '../../text/nearest.js';
-import { formatCount, plural } from '../../text/words.js';
+import { plural } from '../../text/words.js';
 import type { Preview } from '../../transform/engine/table.js';
 import { cleanProject, compileProject, startProject } from '../../transform/housekeeping.js';
+import { inspectNode } from '../../transform/inspect.js';
 import { installPackage } from '../../transform/project/packages.js';
 import { type Installer, loadProject, type Project } from '../../transform/project/project.js';
+import { str } from '../../transform/python/printing.js';
+import { toHost } from '../../transform/sources/host-values.js';
 import { runProject, type TransformOptions } from '../../transform/transform.js';
 import type { Arguments } from '../arguments.js';
 import { EXIT } from '../exit.js';
 import { showProgress } from '../progress.js';
 import { stopSignal } from '../signals.js';
 import type { Terminal } from '../terminal.js';
-import { listValue, objectValue, settingOverrides } from '../values.js';
+import { listValue, objectValue, settingOverrides, valueOfKind } from '../values.js';
 
 type Action = (args: Arguments, terminal: Terminal) => Promise<number> | number;
 
 const ACTIONS = new Map<string, Action>(
-  Object.entries({ run: transform, compile, deps, init, clean }),
+  Object.entries({ run: transform, compile, deps, init, clean, inspect }),
 );
 
 export async function run(args: Arguments, terminal: Terminal): Promise<number> {
@@ -39,16 +49,14 @@ export async function run(args: Arguments, terminal: Terminal): Promise<number> 
 
 function load(args: Arguments, terminal: Terminal, install?: Installer): Project {
   terminal.showsStackTraces = args.has('show-stacktrace');
-  const warned = new Set<string>();
-  const warn = (message: string) =>
-    warned.size < warned.add(message).size && terminal.log('warning', message);
+
   const project = loadProject(
     {
       project: args.text('config-file'),
       params: objectValue(args, 'params'),
       set: settingOverrides(args),
     },
-    warn,
+    warnOnce(terminal),
     install,
   );
   const { logLevel, showStacktrace } = project.settings;
@@ -58,22 +66,54 @@ function load(args: Arguments, terminal: Terminal, install?: Installer): Project
   return project;
 }
 
+/** A project file is read more than once. */
+export function warnOnce(terminal: Terminal): (message: string) => void {
+  const warned = new Set<string>();
+  return (message) => {
+    if (!warned.has(message)) terminal.log('warning', message);
+    warned.add(message);
+  };
+}
+
 function optionsOf(args: Arguments, terminal: Terminal): TransformOptions {
+  const watch: RunOptions = {
+    signal: stopSignal(),
+    onNotice: ({ level, message }) => terminal.log(level, message),
+  };
   return {
+    ...watch,
+    withModel: (work) => withModel(args, watch, work),
     select: listValue(args, 'selector'),
     force: args.has('force'),
     skipHashing: args.has('skip-hashing'),
     graph: args.has('show-graph'),
-    signal: stopSignal(),
-    onNotice: ({ level, message }) => terminal.log(level, message),
-    onDebug: (title, preview) => terminal.print(`${printable(title)}\n${previewText(preview)}\n`),
+    onDebug: (title, preview) => terminal.print(previewText(preview, title)),
   };
 }
 
-export function previewText({ columns, rows }: Preview): string {
+async function withModel<T>(
+  args: Arguments,
+  options: RunOptions,
+  work: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
+  const snapshot = args.text('offline');
+  const file = args.text('api-config') ?? findConfigFile();
+  if (!file && !snapshot) {
+    throw new SetupError(
+      'A conform mapping needs the Ed-Fi model, and there is no lightbeam.yaml here.',
+      { hint: 'Name one with --api-config, or a snapshot with --offline.' },
+    );
+  }
+  const config = loadConfig({ file: file ?? false, params: objectValue(args, 'params') });
+  if (snapshot)
+    return work((await import('../../run/offline.js')).offlineWorkspace(config, snapshot, options));
+  return (await import('../../run/connect.js')).withConnection(config, options, work);
+}
+
+export function previewText({ columns, rows }: Preview, title?: string): string {
   const lines = [columns, ...rows].map((cells) => cells.map(printable));
   const widths = columns.map((_, at) => Math.max(...lines.map((cells) => cells[at]?.length ?? 0)));
-  return lines
+  const text = lines
     .map(
       (cells) =>
         `${cells
@@ -82,6 +122,7 @@ export function previewText({ columns, rows }: Preview): string {
           .trimEnd()}\n`,
     )
     .join('');
+  return title ? `${printable(title)}\n${text}\n` : text;
 }
 
 async function transform(args: Arguments, terminal: Terminal): Promise<number> {
@@ -103,6 +144,9 @@ async function transform(args: Arguments, terminal: Terminal): Promise<number> {
       config_file: resolve(project.file.path),
       output_dir: project.settings.outputDir,
       row_counts: result.rowCounts,
+      sources: result.sources,
+      resources: resourcesOf(result.records),
+      results_version: 1,
     };
     replaceFile(resultsFile, `${JSON.stringify(facts, null, 2)}\n`);
   }
@@ -110,13 +154,33 @@ async function transform(args: Arguments, terminal: Terminal): Promise<number> {
     terminal.print('transform: nothing has changed since the last run. -f runs it anyway.\n');
     return EXIT.nothingToDo;
   }
-  const lines = table(
-    terminal.style,
-    ['File', 'Rows'],
-    result.outputs.map(({ file, rows }) => [printable(file), formatCount(rows)]),
+  terminal.print(renderTerminal(result.records, terminal.style));
+  return result.records.totals.failed > 0 ? EXIT.failed : EXIT.ok;
+}
+
+async function inspect(args: Arguments, terminal: Terminal): Promise<number> {
+  const name = args.operands[1];
+  if (!name)
+    throw new SetupError('inspect needs the name of a node.', {
+      hint: 'As in lightbeam transform inspect roster.',
+    });
+  const format = valueOfKind(args, 'format', oneOf(['table', 'json']));
+  const count = valueOfKind(args, 'rows', whole(1)) ?? 10;
+  const { columns, rows } = await inspectNode(load(args, terminal), name, count, {
+    ...optionsOf(args, terminal),
+    onDebug: undefined,
+  });
+  const records = rows.map(({ cells }) =>
+    printable(
+      stringify(
+        Object.fromEntries(columns.map((column, at) => [column, toHost(cells[at] ?? null)])),
+      ),
+    ),
   );
   terminal.print(
-    `${lines.join('\n')}\n\ntransform: wrote ${plural(result.outputs.length, 'file')}.\n`,
+    format === 'json'
+      ? `[${records.join(',\n ')}]\n`
+      : previewText({ columns: [...columns], rows: rows.map(({ cells }) => cells.map(str)) }),
   );
   return EXIT.ok;
 }

@@ -1,3 +1,4 @@
+import type { Location } from '../../findings/finding.js';
 import type { Operation, RunResult } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
 import type { Connection } from '../../run/connect.js';
@@ -29,6 +30,13 @@ export interface LoadOptions extends RunOptions, CheckOptions, DryRunOptions {
   resend?: LedgerCriteria | undefined;
 }
 
+/** The step that made the data files, where that is part of the same run. */
+export interface Upstream {
+  result: RunResult;
+  /** The source rows behind a line of a data file. */
+  sourceOf(location: Location): string | undefined;
+}
+
 /** How sync follows a load. */
 export interface Follower extends Witness {
   planned(plan: Plan, table: RecordTable): void;
@@ -49,6 +57,7 @@ export class Load {
     private readonly connection: Connection,
     operation: Operation,
     private readonly options: LoadOptions,
+    private readonly upstream?: Upstream,
   ) {
     const selection = new Selection(connection, options, { isDestructive: operation !== 'send' });
     this.folder = new DataFolder(connection);
@@ -64,11 +73,15 @@ export class Load {
     this.rejects = options.rejects
       ? new Rejects(options.rejects, this.folder, connection.monitor)
       : undefined;
-    this.tally = new Tally(operation, options);
+    this.tally = new Tally(operation, { ...options, sourceOf: upstream?.sourceOf });
+  }
+
+  result(): RunResult {
+    return { ...this.ownResult(), ...(this.upstream && { transformation: this.upstream.result }) };
   }
 
   /** Until validation lets the load go ahead, the result is the validation's own. */
-  result(): RunResult {
+  private ownResult(): RunResult {
     const validation = this.validation?.result();
     if (validation && !this.verdicts) return validation;
     if (validation && this.isBlocked) return { ...validation, refusal: NOTHING_SENT };
@@ -78,14 +91,19 @@ export class Load {
   /** Whether the load may go ahead. */
   async validate(): Promise<boolean> {
     const { connection, options, rejects } = this;
-    this.validation = new Tally('validate', { ...options, dryRun: false });
+    this.validation = new Tally('validate', {
+      ...options,
+      dryRun: false,
+      sourceOf: this.upstream?.sourceOf,
+    });
     const validator = new Validator(connection, this.validation, {
       strict: options.strict,
       rejects,
     });
     this.verdicts = await validator.run(this.folder, this.selected);
     const skipsInvalid = options.skipInvalid || connection.config.fail_on === 'all';
-    const hasFailures = this.validation.result().totals.failed > 0;
+    const hasFailures =
+      this.validation.result().totals.failed > 0 || !!this.upstream?.result.totals.failed;
     this.isBlocked = hasFailures && !(skipsInvalid && this.verdicts.isComplete);
     return !this.isBlocked;
   }

@@ -9,12 +9,16 @@ const USUAL_PERCENT = 10;
 const ALWAYS_ALLOWED = 10;
 
 /** A record that could not be read or sent may be the very one that seems to have left. */
-export function unsoundRun({ totals }: RunResult, holdings: Holdings[]): GuardRefusal | undefined {
+export function unsoundRun(
+  { totals, transformation }: RunResult,
+  holdings: Holdings[],
+): GuardRefusal | undefined {
   const keyless = holdings.reduce((sum, { plan }) => sum + plan.keyless, 0);
-  if (totals.failed + keyless === 0) return undefined;
+  const failed = totals.failed + (transformation?.totals.failed ?? 0);
+  if (failed + keyless === 0) return undefined;
   const reason =
-    totals.failed > 0
-      ? `${plural(totals.failed, 'record')} failed`
+    failed > 0
+      ? `${plural(failed, 'record')} failed`
       : `${plural(keyless, 'record')} had no natural key`;
   return {
     message: `Nothing was deleted, because ${reason}.`,

@@ -5,12 +5,15 @@ import type { Pipeline } from '../engine/pipeline.js';
 import type { Run } from '../engine/table.js';
 import type { Node } from '../project/graph.js';
 import { isInside } from '../project/options.js';
-import type { Piece, Writer } from './template.js';
+import type { Origins } from './origins.js';
+import type { Writer } from './template.js';
 
 export interface Destination {
   node: Node;
   file: string;
   write: Writer;
+  /** Is shown each piece of the file. */
+  onText: ((text: string) => void) | undefined;
 }
 
 export function outputFileOf({ name, options }: Node, outputDir: string): string {
@@ -26,17 +29,18 @@ export async function writeDestinations(
   destinations: Destination[],
   pipeline: Pipeline,
   { monitor }: Run,
-  onPiece?: (file: string, piece: Piece) => void,
+  origins?: Origins,
 ): Promise<void> {
   const drafts: OutputFile[] = [];
   try {
-    for (const { node, file, write } of destinations) {
+    for (const { node, file, write, onText } of destinations) {
       const draft = new OutputFile(file);
       drafts.push(draft);
       for await (const pieces of write(await pipeline.tableOf(node))) {
         for (const piece of pieces) {
           draft.write(piece.text);
-          onPiece?.(file, piece);
+          origins?.add(file, piece);
+          onText?.(piece.text);
         }
         // Rows that come from memory never wait, and a signal needs its turn.
         await nextTurn();

@@ -66,6 +66,25 @@ export async function tableOfNamedRows(
   );
 }
 
+/** The rows of one table after those of another. A column that one lacks is missing there. */
+export function stacked(tables: Table[]): Table {
+  if (tables[0] && tables.length === 1) return tables[0];
+  const columns = [...new Set(tables.flatMap((table) => table.columns))];
+  return {
+    columns,
+    async *rows() {
+      for (const table of tables) {
+        const positions = columns.map((name) => table.columns.indexOf(name));
+        const reorder = (row: Row): Row => ({
+          cells: positions.map((position) => (position < 0 ? NAN : cellAt(row, position))),
+          origin: row.origin,
+        });
+        for await (const rows of table.rows()) yield rows.map(reorder);
+      }
+    },
+  };
+}
+
 export function padded(row: Row, length: number, filler: Value): Row {
   const lacking = length - row.cells.length;
   return lacking > 0

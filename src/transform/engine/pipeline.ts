@@ -2,6 +2,7 @@ import { planOperation } from '../operations/index.js';
 import { type Node, withInputs } from '../project/graph.js';
 import { planSource } from '../sources/index.js';
 import { nodeChecks } from './checks.js';
+import { stacked } from './columns.js';
 import { stored } from './row-list.js';
 import type { Run, Table } from './table.js';
 
@@ -59,12 +60,14 @@ export class Pipeline {
       step: planOperation(options, this.run),
       sources: options.get('sources')?.items().length ?? 0,
     }));
-    // This only asks for the text, to refuse a list.
-    node.options.need('source').text();
+    const first = node.options.need('source');
+    const count = first.items().length;
+    if (count !== 1 && !(count > 1 && node.options.get('conform')))
+      first.fail('source must name one node.', 'Join several with the operation union.');
     return async () => {
       const inputs: Table[] = [];
       for (const input of node.inputs) inputs.push(await this.tableOf(input));
-      let table = inputs.shift() as Table;
+      let table = stacked(inputs.splice(0, count));
       for (const { step, sources } of steps) table = await step(table, inputs.splice(0, sources));
       return check(table);
     };

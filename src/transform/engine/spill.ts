@@ -33,12 +33,17 @@ export class Spill {
     if (db && this.open.delete(db)) db.close();
   }
 
-  database(schema: string): Database.Database {
+  /** A path in a private folder that goes when the run ends. */
+  newFile(): string {
     this.folder ??= tryTo(`write in ${this.tmpDir}`, () => {
       mkdirSync(this.tmpDir, { recursive: true });
       return mkdtempSync(join(this.tmpDir, 'lightbeam-'));
     });
-    const file = join(this.folder, String(this.opened++));
+    return join(this.folder, String(this.opened++));
+  }
+
+  database(schema: string): Database.Database {
+    const file = this.newFile();
     // Loaded here, since most projects never spill.
     const Sqlite: typeof Database = createRequire(import.meta.url)('better-sqlite3');
     const db = new Sqlite(file);

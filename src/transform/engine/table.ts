@@ -29,6 +29,8 @@ export interface Run {
   debug(title: string, preview: Preview): void;
   /** A data value for a message, unless those are to be kept out. */
   quote(value: Value): string;
+  /** Closes something when the run ends, however it ends. */
+  atEnd(close: () => unknown): void;
 }
 
 /** A few rows, as text. */

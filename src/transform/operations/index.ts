@@ -1,4 +1,5 @@
 import type { Operation, Run, Step } from '../engine/table.js';
+import { handlerOperation } from '../handler.js';
 import type { Options } from '../project/options.js';
 import { table } from '../python/values.js';
 import {
@@ -41,8 +42,13 @@ const OPERATIONS = table<Operation>({
   melt,
   pivot,
   debug,
+  handler: handlerOperation,
 });
 
 export function planOperation(options: Options, run: Run): Step {
-  return options.need('operation').choice(OPERATIONS)(options, run);
+  const isHandler = !options.get('operation') && options.get('handler');
+  return (isHandler ? handlerOperation : options.need('operation').choice(OPERATIONS))(
+    options,
+    run,
+  );
 }

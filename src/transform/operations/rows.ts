@@ -1,17 +1,10 @@
 import { createHash } from 'node:crypto';
 import { oneOf } from '../../config/kinds.js';
-import { withOneNumberType } from '../engine/columns.js';
+import { stacked, withOneNumberType } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import { RowBag } from '../engine/row-bag.js';
-import {
-  mapBatches,
-  type Operation,
-  positionOf,
-  positionsOf,
-  type Row,
-  type Table,
-} from '../engine/table.js';
-import { NAN } from '../python/values.js';
+import { mapBatches, type Operation, positionOf, positionsOf, type Row } from '../engine/table.js';
+
 import { compileQuery } from '../query/query.js';
 
 /** A longer key is remembered by its digest, so memory follows the rows and not their width. */
@@ -41,7 +34,14 @@ export const filterRows: Operation = (options) => {
   const keeps = options.need('behavior').as(oneOf(['include', 'exclude'])) === 'include';
   return (table) => {
     const matches = bind(table.columns);
-    return mapBatches(table, table.columns, (rows) => rows.filter((row) => matches(row) === keeps));
+    const stays = (row: Row) => {
+      try {
+        return matches(row) === keeps;
+      } catch (error) {
+        return query.rethrow(error, row.origin);
+      }
+    };
+    return mapBatches(table, table.columns, (rows) => rows.filter(stays));
   };
 };
 
@@ -82,7 +82,8 @@ export const union: Operation = (options, run) => {
   const fills = options.isOn('fill_missing_columns');
   return (first, others) => {
     const tables = [first, ...others];
-    const columns = [...new Set(tables.flatMap((table) => table.columns))];
+    const all = stacked(tables);
+    const { columns } = all;
     const partial = columns.filter((name) => tables.some((table) => !table.columns.includes(name)));
     if (partial.length > 0 && !fills) {
       options.fail(
@@ -90,12 +91,6 @@ export const union: Operation = (options, run) => {
         'Rename them, or set fill_missing_columns: true.',
       );
     }
-    const all: Table = {
-      columns,
-      async *rows() {
-        for (const table of tables) yield* inOrderOf(columns, table).rows();
-      },
-    };
     return withOneNumberType(
       all,
       partial.map((name) => columns.indexOf(name)),
@@ -103,12 +98,3 @@ export const union: Operation = (options, run) => {
     );
   };
 };
-
-function inOrderOf(columns: string[], table: Table): Table {
-  const positions = columns.map((name) => table.columns.indexOf(name));
-  const reorder = ({ cells, origin }: Row): Row => ({
-    cells: positions.map((position) => (position < 0 ? NAN : (cells[position] ?? null))),
-    origin,
-  });
-  return mapBatches(table, columns, (rows) => rows.map(reorder));
-}

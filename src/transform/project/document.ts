@@ -88,7 +88,9 @@ export class ProjectFile {
 
   private parse(yaml: string, lineOf?: (position: number) => number): Entry {
     return entryOf(
-      new YamlReader(yaml, this.path, this.warn, lineOf).read(MOST_ALIASES),
+      new YamlReader(yaml, this.path, this.warn, { lineOf, trustsEscapes: true }).read(
+        MOST_ALIASES,
+      ),
       this.folder,
     );
   }

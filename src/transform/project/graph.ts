@@ -25,7 +25,7 @@ export function nodesOf(root: Options): Node[] {
       const options = child.labelled(id);
       const steps = kind === 'transformations' ? (options.get('operations')?.items() ?? []) : [];
       const operations = steps.map((step) =>
-        step.labelled(`${id}, ${step.need('operation').text()}`),
+        step.labelled(`${id}, ${step.get('handler') ? 'handler' : step.need('operation').text()}`),
       );
       nodes.set(id, { id, kind, name: child.name, options, operations, inputs: [] });
     }

@@ -25,6 +25,8 @@ export interface Project {
   root: Options;
   settings: ReturnType<typeof settingsOf>;
   templates: Templates;
+  /** Whether the project's own file names this handler, before any package had a say. */
+  isOwnHandler(handler: Options): boolean;
 }
 
 /** Puts a package into its folder. Returns the folder that its own local packages start from. */
@@ -91,10 +93,18 @@ export function loadProject(
       : withOverrides(
           files.map((each) => each.render()).reduce((over, base) => merged(base, over)),
         );
-  return { file, files, root: new Options(whole, ''), settings, templates };
+  const ownHandlers = handlersIn(own);
+  const isOwnHandler = (handler: Options) =>
+    handler.entry.folder === file.folder && ownHandlers.includes(handler.text());
+  return { file, files, root: new Options(whole, ''), settings, templates, isOwnHandler };
 }
 
-export function projectFileIn(folder: string): string | undefined {
+function handlersIn({ key, content }: Entry): string[] {
+  if (typeof content === 'string') return key === 'handler' ? [content] : [];
+  return [...(content?.values() ?? [])].flatMap(handlersIn);
+}
+
+function projectFileIn(folder: string): string | undefined {
   return ['earthmover.yaml', 'earthmover.yml']
     .map((name) => join(folder, name))
     .find((path) => existsSync(path));

@@ -54,7 +54,7 @@ function compiled(pattern: string, flags: string): RegExp {
   if (patterns.size > 1000) patterns.clear();
   const expression = patterns.get(`${flags} ${pattern}`) ?? pythonRegExp(pattern, flags);
   patterns.set(`${flags} ${pattern}`, expression);
-  expression.lastIndex = 0;
+
   return expression;
 }
 
@@ -114,7 +114,7 @@ export const TEXT_METHODS = table<Builtin<Value>>({
     (text, [pattern, replacement, isRegex]) => {
       const [old, by] = [textArgument(pattern), textArgument(replacement)];
       return isRegex
-        ? substitute(text, compiled(old, ''), (match) => expand(by, match))
+        ? substitute(text, compiled(old, 'g'), (match) => expand(by, match))
         : text.replaceAll(old, () => by);
     },
   ]),

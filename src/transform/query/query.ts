@@ -37,13 +37,7 @@ export function compileQuery(
   options.compiling(() => compile(query, () => 0));
   return (columns) => {
     const read = compile(query, (name) => positionOf(columns, options, name));
-    return (row) => {
-      try {
-        return truthOf(read(row));
-      } catch (error) {
-        return options.rethrow(error, row.origin);
-      }
-    };
+    return (row) => truthOf(read(row));
   };
 }
 

@@ -1,4 +1,6 @@
-import { Dict, Float, int, type Value } from '../python/values.js';
+import type { Json } from '../../json/value.js';
+import { str } from '../python/printing.js';
+import { Dict, Float, int, isMissing, sequenceOf, type Value } from '../python/values.js';
 
 /** A value from a driver or a handler. A time prints as pandas prints it, in UTC. */
 export function fromHost(value: unknown): Value {
@@ -20,4 +22,14 @@ export function fromHost(value: unknown): Value {
 
 export function namedValues(record: object): [string, Value][] {
   return Object.entries(record).map(([name, value]) => [name, fromHost(value)]);
+}
+
+/** A value for a handler or a results file. An integer too long for a number is text. */
+export function toHost(value: Value): Json {
+  if (isMissing(value)) return null;
+  if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;
+  if (value instanceof Float) return value.value;
+  if (value instanceof Dict)
+    return Object.fromEntries(value.entries().map(([key, item]) => [str(key), toHost(item)]));
+  return sequenceOf(value)?.map(toHost) ?? null;
 }

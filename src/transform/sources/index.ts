@@ -1,14 +1,20 @@
 import { readdirSync, statSync } from 'node:fs';
-import { padded } from '../engine/columns.js';
-import { keepColumns, mapBatches, positionsOf, type Run, type Table } from '../engine/table.js';
-import { renamed } from '../operations/columns.js';
+import type { JsonObject } from '../../json/value.js';
+import { mapBatches, type Run, type Table } from '../engine/table.js';
+import { handlerSource } from '../handler.js';
+import type { Node } from '../project/graph.js';
 import type { Options } from '../project/options.js';
 import { table as tableOf } from '../python/values.js';
+import { planColumns, planPatch } from './columns.js';
 import { readCsv } from './csv.js';
+import { planDatabase } from './database.js';
+import { planDownload, publicName } from './download.js';
 import { readExcel } from './excel.js';
 import { readFixedWidth } from './fixed-width.js';
+import { toHost } from './host-values.js';
 import type { Input } from './input.js';
 import { readJson } from './json.js';
+import { readParquet } from './parquet.js';
 
 type Reader = (input: Input) => Promise<Table>;
 
@@ -19,6 +25,8 @@ const READERS = tableOf<Reader>({
   json: (input) => readJson(input, true),
   jsonl: (input) => readJson(input, false),
   excel: readExcel,
+  parquet: readParquet,
+  xml: async (input) => (await import('./xml.js')).readXml(input),
 });
 
 /** Where an extension is not the name of its type. */
@@ -30,8 +38,11 @@ const TYPES = tableOf({
   xlsm: 'excel',
 });
 
-/** Settings that only some types read. */
-const KEYS = [
+const CREDITS = ['coverage', 'license'];
+
+/** Settings that are asked for only later, or only by some types. */
+const LATER_KEYS = [
+  ...CREDITS,
   'type',
   'encoding',
   'delimiter',
@@ -44,41 +55,56 @@ const KEYS = [
   'sheet',
   'orientation',
   'object_type',
+  'xpath',
 ];
 
 export function planSource(options: Options, run: Run): () => Promise<Table> {
-  for (const key of KEYS) options.get(key);
-  const read = planFile(options, run);
-  const shape = planColumns(options);
+  for (const key of LATER_KEYS) options.get(key);
+  const read = planReading(options, run);
+  const [shape, patch] = [planColumns(options), planPatch(options)];
   return async () => {
     const table = await read();
     const counted = mapBatches(table, table.columns, (rows) => {
       run.monitor.advance(options.name, rows.length);
       return rows;
     });
-    return shape(counted);
+    return patch(shape(counted));
   };
 }
 
-function planFile(options: Options, run: Run): () => Promise<Table> {
-  const isOptional = options.isOn('optional');
-  const file = isOptional ? options.get('file') : options.need('file');
-  const columns = isOptional ? options.need('columns').texts() : [];
-  if (!file || !isThere(file)) {
-    if (isOptional) return async () => ({ columns, rows: () => [] });
-    const unset = /\$\{(\w+)\}/.exec(file?.text() ?? '')?.[1];
-    const hint = unset
-      ? `Set the parameter: -p '{"${unset}": "..."}'.`
-      : 'A relative path starts at the folder of the project file.';
-    return () =>
-      (file ?? options).fail(
-        file?.text() ? `${file.path()} does not exist.` : 'file is empty.',
-        hint,
-      );
+function planReading(options: Options, run: Run): () => Promise<Table> {
+  if (options.get('handler')) return handlerSource(options, run);
+  if (options.get('connection')) return planDatabase(options, run);
+  const nothing = options.isOn('optional')
+    ? { columns: options.need('columns').texts(), rows: () => [] }
+    : undefined;
+  const file = options.get('file');
+  if (file?.text().includes('://')) return planUrl(file, nothing, options, run);
+  if (file && isThere(file)) {
+    const [path, reader] = [file.path(), readerFor(file.path(), options)];
+    return () => reader({ path, name: path, options, run });
   }
-  const path = file.path();
-  const reader = readerFor(path, options);
-  return () => reader({ path, name: path, options, run });
+  return async () => nothing ?? missing(file ?? options.need('file'));
+}
+
+function planUrl(
+  file: Options,
+  nothing: Table | undefined,
+  options: Options,
+  run: Run,
+): () => Promise<Table> {
+  if (!/^https?:/i.test(file.text()) || !URL.canParse(file.text()))
+    file.fail(
+      'only http and https URLs are supported.',
+      'Copy the file here first, or fetch its rows in a handler.',
+    );
+  const url = new URL(file.text());
+  const [name, download] = [publicName(url), planDownload(url, options, run)];
+  const reader = readerFor(url.pathname, options);
+  return async () => {
+    const path = await download();
+    return path ? reader({ path, name, options, run }) : (nothing as Table);
+  };
 }
 
 function isThere(file: Options): boolean {
@@ -86,9 +112,19 @@ function isThere(file: Options): boolean {
   return !!found && (!found.isDirectory() || readdirSync(file.path()).length > 0);
 }
 
+function missing(file: Options): never {
+  const unset = /\$\{(\w+)\}/.exec(file.text())?.[1];
+  const hint = unset
+    ? `Set the parameter: -p '{"${unset}": "..."}'.`
+    : 'A relative path starts at the folder of the project file.';
+  return file.fail(file.text() ? `${file.path()} does not exist.` : 'file is empty.', hint);
+}
+
 function readerFor(name: string, options: Options): Reader {
   const type =
-    options.get('type')?.text() ?? /\.(\w+?)(\.gz)?$/i.exec(name)?.[1]?.toLowerCase() ?? '';
+    options.get('type')?.text() ??
+    /\.(\w+?)(\.gz)?$/i.exec(name.replace(/\.gz$/i, ''))?.[1]?.toLowerCase() ??
+    '';
   const hint = `Set type to one of ${[...READERS.keys()].join(', ')}, or export the data as one of those.`;
   return (
     READERS.get(TYPES.get(type) ?? type) ??
@@ -99,23 +135,13 @@ function readerFor(name: string, options: Options): Reader {
   );
 }
 
-/** `columns` picks columns, or with `rename_cols` names them. `optional_fields` adds those that are absent. */
-function planColumns(options: Options): (table: Table) => Table {
-  const renames = options.isOn('rename_cols');
-  const listed = renames ? options.need('columns') : options.get('columns');
-  const optional = options.get('optional_fields')?.texts() ?? [];
-  return (read) => {
-    if (renames && listed?.texts().length !== read.columns.length)
-      listed?.fail(
-        `columns lists ${listed.texts().length} names, and the data has ${read.columns.length} columns.`,
-      );
-    const table = renames && listed ? renamed(read, listed.texts(), listed) : read;
-    const columns = [...new Set([...table.columns, ...optional])];
-    const filled = mapBatches(table, columns, (rows) =>
-      rows.map((row) => padded(row, columns.length, '')),
-    );
-    return positionsOf(columns, listed).length > 0
-      ? keepColumns(filled, [...new Set([...(listed?.texts() ?? []), ...optional])])
-      : filled;
-  };
+/** What the sources say of their coverage and licence, for the results file. */
+export function creditsOf(nodes: Node[]): JsonObject {
+  const credits = nodes.flatMap(({ kind, name, options }) => {
+    const stated = kind === 'sources' ? CREDITS.flatMap((key) => options.get(key) ?? []) : [];
+    return stated.length > 0
+      ? [[name, Object.fromEntries(stated.map((credit) => [credit.name, toHost(credit.value)]))]]
+      : [];
+  });
+  return Object.fromEntries(credits);
 }

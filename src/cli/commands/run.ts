@@ -1,0 +1,27 @@
+import { transformAndLoad } from '../../transform/load.js';
+import { loadProject } from '../../transform/project/project.js';
+import type { Arguments } from '../arguments.js';
+import { isProjectSetting } from '../configure.js';
+import { perform } from '../perform.js';
+import type { Terminal } from '../terminal.js';
+import { objectValue, settingOverrides } from '../values.js';
+import { syncOptions } from './sync.js';
+import { previewText, warnOnce } from './transform.js';
+
+export function run(args: Arguments, terminal: Terminal): Promise<number> {
+  return perform(args, terminal, (config, options) => {
+    const set = Object.fromEntries(
+      Object.entries(settingOverrides(args)).filter(([key]) => isProjectSetting(args, key)),
+    );
+    const project = loadProject(
+      { project: args.text('project'), params: objectValue(args, 'params'), set },
+      warnOnce(terminal),
+    );
+    return transformAndLoad(config, project, {
+      ...options,
+      ...syncOptions(args, config, terminal),
+      sync: args.has('sync'),
+      onDebug: (title, preview) => terminal.tell(previewText(preview, title)),
+    });
+  });
+}

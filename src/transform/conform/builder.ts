@@ -1,0 +1,116 @@
+import type { Problem } from '../../findings/finding.js';
+import type { Json, JsonObject } from '../../json/value.js';
+import type { Row } from '../engine/table.js';
+import type { ListMapping, Mapping, ObjectMapping, ValueMapping } from './mapping.js';
+import { Misfit } from './misfit.js';
+import { converted } from './types.js';
+
+/** Makes one part of a record from a row. Several results are one for each item of the list around it. */
+export interface Builder {
+  /** It holds nothing from the row. */
+  isLiteral: boolean;
+  build(row: Row, problems: Problem[]): (Json | undefined)[];
+}
+
+export function builderOf(
+  mapping: Mapping,
+  columns: readonly string[],
+  isRecord = false,
+): Promise<Builder> {
+  if (mapping.kind === 'value') return valueBuilder(mapping, columns);
+  return mapping.kind === 'list'
+    ? listBuilder(mapping, columns)
+    : objectBuilder(mapping, columns, isRecord);
+}
+
+async function valueBuilder(
+  { leaf, scalar, path }: ValueMapping,
+  columns: readonly string[],
+): Promise<Builder> {
+  const { read, isLiteral } = await leaf.bind(columns);
+  const isInList = path.includes('[');
+  return {
+    isLiteral,
+    build(row, problems) {
+      try {
+        const values = read(row);
+        return (isInList ? values.flat() : values).map((value) => converted(value, scalar.type));
+      } catch (error) {
+        if (!(error instanceof Misfit)) throw error;
+        problems.push(error.at(path));
+        return [];
+      }
+    },
+  };
+}
+
+async function listBuilder({ items }: ListMapping, columns: readonly string[]): Promise<Builder> {
+  const builders = await Promise.all(
+    [...items].sort(([a], [b]) => a - b).map(([, item]) => builderOf(item, columns)),
+  );
+  return {
+    isLiteral: builders.every(({ isLiteral }) => isLiteral),
+    build(row, problems) {
+      const list = builders
+        .flatMap((builder) => builder.build(row, problems))
+        .filter((item) => item !== undefined);
+      return [list.length > 0 ? list : undefined];
+    },
+  };
+}
+
+async function objectBuilder(
+  { members, shape }: ObjectMapping,
+  columns: readonly string[],
+  isRecord: boolean,
+): Promise<Builder> {
+  const parts = await Promise.all(
+    [...members].map(async ([name, member]) => ({
+      name,
+      isRequired: !!shape.properties.get(name)?.required,
+      ...(await builderOf(member, columns)),
+    })),
+  );
+  const assemble = (results: Results[], at: number): JsonObject | undefined => {
+    const object: JsonObject = {};
+    for (const { name, values } of results) {
+      // One value serves every item.
+      const value = values[values.length === 1 ? 0 : at];
+      if (value !== undefined) object[name] = value;
+    }
+    return isRecord || isWorthKeeping(object, results) ? object : undefined;
+  };
+  return {
+    isLiteral: parts.every(({ isLiteral }) => isLiteral),
+    build(row, problems) {
+      const results = parts.map(({ name, isRequired, isLiteral, build }) => ({
+        name,
+        isRequired,
+        isLiteral,
+        values: build(row, problems),
+      }));
+      const count = Math.max(1, ...results.map(({ values }) => values.length));
+      return Array.from({ length: count }, (_, at) => assemble(results, at));
+    },
+  };
+}
+
+/** What one property gave for a row. */
+interface Results {
+  name: string;
+  isRequired: boolean;
+  isLiteral: boolean;
+  values: (Json | undefined)[];
+}
+
+/** An e-mail item that has its literal type and no address is as good as empty. */
+function isWorthKeeping(object: JsonObject, results: Results[]): boolean {
+  const isThere = ({ name }: Results) => Object.hasOwn(object, name);
+  const fromRow = results.filter(({ isLiteral }) => !isLiteral);
+  const several = fromRow.filter(({ values }) => values.length !== 1);
+  if (several.length > 0) return several.some(isThere);
+  return (
+    fromRow.some(isThere) ||
+    (results.some(isThere) && results.every((each) => isThere(each) || !each.isRequired))
+  );
+}

@@ -1,0 +1,177 @@
+import { oneOf } from '../../config/kinds.js';
+import type { Resource } from '../../model/types.js';
+import { didYouMean } from '../../text/nearest.js';
+import { isBlank } from '../engine/columns.js';
+import { positionOf } from '../engine/table.js';
+import type { Options } from '../project/options.js';
+import { NAN, PythonError, table, type Value } from '../python/values.js';
+import { cast } from '../query/methods.js';
+import { compileQuery } from '../query/query.js';
+import type { Domain, Domains } from './domains.js';
+import { Misfit } from './misfit.js';
+import { descriptorAt, regexFind, regexSub } from './patterns.js';
+import { plainText } from './types.js';
+
+/** What a function knows of its place in a mapping. */
+export interface Site {
+  domains: Domains;
+  /** The descriptor type of the property that is being filled, if it has one. */
+  descriptor: Resource | undefined;
+  /** The names of the values that it is given. */
+  names: string[];
+}
+
+/** Checks its options at once. Descriptor values are loaded later, when the rows are about to come. */
+export type Planner<Apply> = (options: Options, site: Site) => () => Apply | Promise<Apply>;
+
+const direct: Planner<(value: Value) => Value> = (options) => {
+  const type =
+    options.get('cast_type')?.value === 'None'
+      ? undefined
+      : options.get('cast_type')?.as(oneOf(['int', 'float', 'str']));
+  return () => (value) => {
+    if (!type || isBlank(value)) return type ? NAN : value;
+    try {
+      return cast(type === 'int' ? plainText(value).replace(/\.0*$/, '') : value, type);
+    } catch (error) {
+      if (!(error instanceof PythonError)) throw error;
+      throw new Misfit(
+        'wrong-type',
+        `cannot be cast to ${type}`,
+        plainText(value),
+        'Correct the source, or map the value first.',
+      );
+    }
+  };
+};
+
+/** Keys are compared as text, since a CSV has no numbers. A value that is not listed stays as it is. */
+const mapValues: Planner<(value: Value) => Value> = (options) => {
+  const isExact = options.isOn('case_sensitive');
+  const fold = (text: string) => (isExact ? text : text.toLowerCase());
+  const lookup = new Map(
+    options
+      .need('lookup')
+      .children()
+      .map((pair) => [fold(pair.name), literalOf(pair)]),
+  );
+  return () => (value) => lookup.get(fold(plainText(value))) ?? value;
+};
+
+/** As it was written, so that `007` and `No` stay themselves. The model gives it its type. */
+export function literalOf(options: Options): string {
+  return options.value === null ? '' : options.text();
+}
+
+const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
+  const endpoint = options.get('table');
+  const named =
+    endpoint &&
+    (descriptorAt(site.domains, endpoint.text(), options.need('field').text()) ??
+      endpoint.fail('table and field must name a descriptor property of an endpoint.'));
+  const type =
+    named ??
+    site.descriptor ??
+    options.fail(
+      'apply_domain needs a descriptor property, and this is none.',
+      'Name one with table and field.',
+    );
+  const namespace = options.get('namespace')?.text();
+  options.get('default');
+  const fallback = options.children().find(({ name }) => name === 'default');
+  return async () => {
+    const domain = await site.domains.of(type);
+    const otherwise = fallback && defaultIn(domain, fallback, namespace);
+    return (value) => {
+      const text = plainText(value);
+      if (text.trim() === '') return otherwise ?? value;
+      const [uri, another] = domain.find(text, namespace);
+      if (another)
+        throw new Misfit(
+          'unknown-descriptor',
+          `is in several namespaces of the ${type.name}`,
+          text,
+          'Pick one with the namespace option of apply_domain.',
+        );
+      const found = uri ?? otherwise;
+      if (found !== undefined) return found;
+      throw new Misfit(
+        'unknown-descriptor',
+        `is not one of the ${type.name}`,
+        text,
+        didYouMean(text, domain.codes) ?? 'Map it with map_values, or give apply_domain a default.',
+      );
+    };
+  };
+};
+
+function defaultIn(domain: Domain, fallback: Options, namespace: string | undefined): string {
+  const text = literalOf(fallback);
+  const [uri, another] = domain.find(text, namespace);
+  if (another)
+    fallback.fail(
+      `the default is in several namespaces of the ${domain.type.name}.`,
+      'Write its whole URI.',
+    );
+  if (uri || text === '' || text === 'None') return uri ?? '';
+  return text.includes('#')
+    ? text
+    : fallback.fail(
+        `the default is not one of the ${domain.type.name}.`,
+        didYouMean(text, domain.codes),
+      );
+}
+
+const concatenate: Planner<(values: Value[]) => Value> = (options) => {
+  options.get('columns');
+  const separator = options.get('separator')?.text() ?? ' ';
+  return () => (values) =>
+    values
+      .map(plainText)
+      .filter((text) => text.trim() !== '')
+      .join(separator);
+};
+
+/** The first query that holds gives the value. */
+const queryAssign: Planner<(values: Value[]) => Value> = (options, site) => {
+  options.get('engine');
+  const names = options.get('columns')?.texts() ?? site.names;
+  if (names.length !== site.names.length)
+    options.fail(`columns has ${names.length} names for ${site.names.length} values.`);
+  const cases = options
+    .need('lookup')
+    .children()
+    .map((outcome) => {
+      const written = outcome.isMapping ? outcome.get('value') : outcome;
+      const isColumn =
+        outcome.isMapping && outcome.get('type')?.as(oneOf(['string', 'column'])) === 'column';
+      const position =
+        written && isColumn
+          ? site.names.includes(written.text())
+            ? site.names.indexOf(written.text())
+            : positionOf(names, written)
+          : undefined;
+      return {
+        holds: compileQuery(outcome, outcome.name)(names),
+        position,
+        literal: written ? literalOf(written) : '',
+      };
+    });
+  return () => (cells) => {
+    const match = cases.find(({ holds }) => holds({ cells, origin: '' }));
+    if (!match) return NAN;
+    return match.position === undefined ? match.literal : (cells[match.position] ?? NAN);
+  };
+};
+
+/** These change each value on its own. */
+export const OF_ONE = table({
+  direct,
+  map_values: mapValues,
+  apply_domain: applyDomain,
+  regex_find: regexFind,
+  regex_sub: regexSub,
+});
+
+/** These make one value of several. */
+export const OF_SEVERAL = table({ concatenate, query_assign: queryAssign });

@@ -1,0 +1,163 @@
+import type { Scalar } from '../../model/types.js';
+import { didYouMean, nearest } from '../../text/nearest.js';
+import { cellAt, positionsOf, type Row } from '../engine/table.js';
+import type { Options } from '../project/options.js';
+import type { Value } from '../python/values.js';
+import type { Domains } from './domains.js';
+import { literalOf, OF_ONE, OF_SEVERAL, type Site } from './functions.js';
+import { Misfit } from './misfit.js';
+import { converted } from './types.js';
+
+/** Where one property's values come from. */
+export interface Leaf {
+  /** How many values it gives for each row. */
+  count: number;
+  bind(columns: readonly string[]): Promise<BoundLeaf>;
+}
+
+export interface BoundLeaf {
+  isLiteral: boolean;
+  read(row: Row): Value[];
+}
+
+type Link = (values: Value[]) => Value[];
+
+export function planLeaf(options: Options, scalar: Scalar, domains: Domains): Leaf {
+  if (!options.isMapping) {
+    const items = options.items();
+    return {
+      count: items.length,
+      bind: async (columns) => bindPlain(items, columns, scalar, domains),
+    };
+  }
+  if (!options.children().some(({ name }) => name === 'value'))
+    return planChain(options, scalar, domains);
+  const values = options
+    .get('value')
+    ?.items()
+    .map((item) => checkedLiteral(item, scalar)) ?? [''];
+  return { count: values.length, bind: async () => ({ isLiteral: true, read: () => values }) };
+}
+
+/** A plain value is a column if one has that name, and otherwise a literal. */
+function bindPlain(
+  items: Options[],
+  columns: readonly string[],
+  scalar: Scalar,
+  { workspace }: Domains,
+): BoundLeaf {
+  const readers = items.map((item): ((row: Row) => Value) => {
+    const position = columns.indexOf(literalOf(item));
+    if (position >= 0) return (row) => cellAt(row, position);
+    const literal = checkedLiteral(item, scalar, columns);
+    const close = typeof item.value === 'string' && nearest(literal, columns);
+    if (close)
+      workspace.monitor.warn(
+        `${item.place}: ${literal} is no column, so every record gets it as text. Did you mean ${close}? If not, write {value: ${literal}}.`,
+      );
+    return () => literal;
+  });
+  return {
+    isLiteral: !items.some((item) => columns.includes(literalOf(item))),
+    read: (row) => readers.map((read) => read(row)),
+  };
+}
+
+function checkedLiteral(item: Options, { type }: Scalar, columns?: readonly string[]): string {
+  const literal = literalOf(item);
+  try {
+    converted(literal, type);
+    return literal;
+  } catch (error) {
+    if (!(error instanceof Misfit)) throw error;
+    return item.fail(
+      `${literal} ${columns ? 'is no column, and ' : ''}${error.message}.`,
+      didYouMean(literal, columns ?? []),
+    );
+  }
+}
+
+function planChain(options: Options, scalar: Scalar, domains: Domains): Leaf {
+  const fields = options.need('fields');
+  const steps = options.get('functions')?.items() ?? [];
+  const groups = options.isOn('process_separately')
+    ? fields.texts().map((name) => [name])
+    : [fields.texts()];
+  const descriptor = domains.workspace.model.resources.get(scalar.descriptor ?? '');
+  const chains = groups.map((names) => {
+    let site: Site = { domains, descriptor, names };
+    const links = steps.map((step) => {
+      const planned = planLink(step, site);
+      site = { ...site, names: planned.names };
+      return planned.load;
+    });
+    return { links, taken: names.length, given: site.names.length };
+  });
+  for (const warning of [options, ...steps].flatMap((each) => each.unused()))
+    domains.workspace.monitor.warn(warning);
+
+  async function bind(columns: readonly string[]): Promise<BoundLeaf> {
+    const remaining = positionsOf(columns, fields);
+    const bound = await Promise.all(
+      chains.map(async ({ links, taken }) => ({
+        positions: remaining.splice(0, taken),
+        links: await Promise.all(links.map((load) => load())),
+      })),
+    );
+    const read = (row: Row) =>
+      bound.flatMap(({ positions, links }) =>
+        links.reduce(
+          (values, link) => link(values),
+          positions.map((position) => cellAt(row, position)),
+        ),
+      );
+    return { isLiteral: false, read };
+  }
+  return { count: chains.reduce((sum, { given }) => sum + given, 0), bind };
+}
+
+/** One function of a chain, and the names of the values that it passes on. */
+function planLink(options: Options, site: Site): { names: string[]; load(): Promise<Link> } {
+  const name = options.need('function');
+  const chosen = options
+    .get('iterate_cols')
+    ?.items()
+    .map((item) =>
+      item.integer() < site.names.length
+        ? item.integer()
+        : item.fail(`iterate_cols counts from 0, and there are ${site.names.length} values here.`),
+    );
+  const ofSeveral = OF_SEVERAL.get(name.text());
+  if (ofSeveral && !chosen) {
+    const load = ofSeveral(options, site);
+    return {
+      names: site.names.slice(0, 1),
+      async load() {
+        const apply = await load();
+        return (values) => [apply(values)];
+      },
+    };
+  }
+  if (!ofSeveral && !OF_ONE.has(name.text()))
+    name.choice(new Map<string, unknown>([...OF_ONE, ...OF_SEVERAL]));
+  const loaders = site.names.map((each, at) => {
+    if (chosen && !chosen.includes(at)) return async () => (value: Value) => value;
+    if (!ofSeveral) return name.choice(OF_ONE)(options, site);
+    const load = ofSeveral(options, { ...site, names: [each] });
+    return async () => {
+      const apply = await load();
+      return (value: Value) => apply([value]);
+    };
+  });
+  return {
+    names: site.names,
+    async load() {
+      const appliers = await Promise.all(loaders.map((load) => load()));
+      // A cell from JSON may itself be a list of values.
+      return (values) =>
+        appliers.map((apply, at) =>
+          Array.isArray(values[at]) ? values[at].map(apply) : apply(values[at] ?? null),
+        );
+    },
+  };
+}

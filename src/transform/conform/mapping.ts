@@ -1,0 +1,144 @@
+import type { ListShape, ObjectShape, Property, Scalar, Shape } from '../../model/types.js';
+import { didYouMean } from '../../text/nearest.js';
+import type { Options } from '../project/options.js';
+import type { Domains } from './domains.js';
+import { type Leaf, planLeaf } from './leaf.js';
+
+/** A `conform` block, laid over the model's shape. */
+export type Mapping = ValueMapping | ObjectMapping | ListMapping;
+
+export interface ValueMapping {
+  kind: 'value';
+  scalar: Scalar;
+  path: string;
+  leaf: Leaf;
+}
+
+export interface ObjectMapping {
+  kind: 'object';
+  shape: ObjectShape;
+  members: Map<string, Mapping>;
+}
+
+export interface ListMapping {
+  kind: 'list';
+  /** By the position that was written. Each may give several items. */
+  items: Map<number, Mapping>;
+}
+
+/** Checks every key against the model. No row is needed for that. */
+export function mappingOf(conform: Options, shape: ObjectShape, domains: Domains): ObjectMapping {
+  const root: ObjectMapping = { kind: 'object', shape, members: new Map() };
+  for (const child of conform.children())
+    new Placer(child, domains).inObject(root, stepsOf(child.name), '$');
+  return root;
+}
+
+/** `addresses[1].city` and `addresses.1.city` both give addresses, 1, city. */
+function stepsOf(key: string): string[] {
+  return key.split(/[.[\]]+/).filter(Boolean);
+}
+
+/** Walks one key's steps down the model, and puts its value at their end. */
+class Placer {
+  constructor(
+    private readonly options: Options,
+    private readonly domains: Domains,
+  ) {}
+
+  inObject(mapping: ObjectMapping, [name = '', ...rest]: string[], path: string): void {
+    const { properties } = mapping.shape;
+    const property =
+      properties.get(name) ??
+      this.options.fail(
+        `${path === '$' ? 'this endpoint' : path} has no property ${name}.`,
+        didYouMean(name, properties.keys()) ?? `It has ${[...properties.keys()].join(', ')}.`,
+      );
+    if (this.options.value !== null)
+      mapping.members.set(
+        name,
+        this.place(mapping.members.get(name), property.shape, rest, `${path}.${name}`),
+      );
+  }
+
+  private place(known: Mapping | undefined, shape: Shape, steps: string[], path: string): Mapping {
+    if (shape.kind === 'list')
+      return this.inList(
+        known?.kind === 'list' ? known : { kind: 'list', items: new Map() },
+        shape,
+        steps,
+        path,
+      );
+    if (shape.kind === 'open')
+      return this.options.fail(
+        `the model does not say what ${path} holds.`,
+        'Use a template for this endpoint.',
+      );
+    if (shape.kind === 'scalar') return this.atValue(known, shape, steps, path);
+
+    const mapping: ObjectMapping =
+      known?.kind === 'object' ? known : { kind: 'object', shape, members: new Map() };
+    if (steps.length > 0) this.inObject(mapping, steps, path);
+    else if (this.isValue(shape))
+      this.inObject(mapping, [this.onlyProperty(shape, path).name], path);
+    else
+      for (const child of this.options.children())
+        new Placer(child, this.domains).inObject(mapping, stepsOf(child.name), path);
+    return mapping;
+  }
+
+  private inList(
+    mapping: ListMapping,
+    { item }: ListShape,
+    steps: string[],
+    path: string,
+  ): Mapping {
+    const put = (placer: Placer, index: number, rest: string[]) =>
+      mapping.items.set(index, placer.place(mapping.items.get(index), item, rest, `${path}[*]`));
+    if (/^\d+$/.test(steps[0] ?? '')) put(this, Number(steps[0]), steps.slice(1));
+    else if (steps.length > 0) put(this, 0, steps);
+    else
+      for (const [index, each] of this.options.items().entries())
+        put(new Placer(each, this.domains), index, []);
+    return mapping;
+  }
+
+  private atValue(
+    known: Mapping | undefined,
+    scalar: Scalar,
+    steps: string[],
+    path: string,
+  ): Mapping {
+    const { options } = this;
+    if (steps.length > 0) options.fail(`${path} holds a value, and has no property ${steps[0]}.`);
+    if (known) options.fail(`${path} is mapped twice.`);
+    const leaf = planLeaf(options, scalar, this.domains);
+    if (leaf.count > 1 && !path.includes('['))
+      options.fail(
+        `${path} takes one value, and is given ${leaf.count}.`,
+        'Join them with the function concatenate.',
+      );
+    return { kind: 'value', scalar, path, leaf };
+  }
+
+  private isValue({ properties }: ObjectShape): boolean {
+    return (
+      !this.options.isMapping ||
+      this.options
+        .children()
+        .some(({ name }) => (name === 'fields' || name === 'value') && !properties.has(name))
+    );
+  }
+
+  /** A value may stand for an object that has only one property to fill. */
+  private onlyProperty({ properties }: ObjectShape, path: string): Property {
+    const all = [...properties.values()];
+    const [only, another] = all.length === 1 ? all : all.filter(({ required }) => required);
+    return only && !another
+      ? only
+      : this.options.fail(
+          `${path} has several properties, so name the one that this fills.`,
+          `It has ${[...properties.keys()].join(', ')}.`,
+        );
+  }
+}

@@ -1,0 +1,141 @@
+import type { Resource } from '../../model/types.js';
+import { escapeRegExp } from '../../text/wildcard.js';
+import type { Options } from '../project/options.js';
+import { expand, pythonRegExp, substitute } from '../python/regex.js';
+import { NAN, type Value } from '../python/values.js';
+import type { Domains } from './domains.js';
+import type { Planner } from './functions.js';
+import { plainText } from './types.js';
+
+const DOMAIN = /domain_([a-zA-Z]+)_([a-zA-Z]+)/g;
+
+/** The descriptor type of a property, named by its path or by its last part. */
+export function descriptorAt(
+  domains: Domains,
+  endpoint: string,
+  property: string,
+): Resource | undefined {
+  const uses = domains.endpoints.get(endpoint.toLowerCase())?.descriptors ?? [];
+  const isNamed = (name: string) => name.toLowerCase() === property.toLowerCase();
+  return (
+    uses.find(({ path }) => isNamed(path.text.replaceAll('[]', ''))) ??
+    uses.find(({ path }) => isNamed(path.last))
+  )?.resource;
+}
+
+/** `domain_<endpoint>_<property>` stands for that property's code values, in any letter case. */
+function planPattern(options: Options, domains: Domains): () => Promise<RegExp> {
+  const pattern = options.text();
+  const types = Array.from(
+    pattern.matchAll(DOMAIN),
+    ([keyword, endpoint = '', property = '']) =>
+      descriptorAt(domains, endpoint, property) ??
+      options.fail(
+        `${keyword} names no descriptor property.`,
+        'Write it as domain_students_birthSexDescriptor.',
+      ),
+  );
+  const compile = (text: string) =>
+    options.compiling(() => pythonRegExp(text, types.length > 0 ? 'gi' : 'g'));
+  compile(pattern);
+  return async () => {
+    const lists = await Promise.all(types.map((type) => domains.of(type)));
+    // The longest first, so that "North" does not win over "Northwest".
+    const choices = lists.map(
+      ({ codes }) =>
+        [...codes]
+          .sort((a, b) => b.length - a.length)
+          .map(escapeRegExp)
+          .join('|') || '(?!)',
+    );
+    return compile(pattern.replace(DOMAIN, () => `(?:${choices.shift()})`));
+  };
+}
+
+/** `repl` is a replacement, or a mapping from what was matched to what replaces it. */
+function replacer(options: Options): (match: RegExpMatchArray) => string {
+  const replacement = options.get('repl');
+  if (!replacement?.isMapping) return (match) => expand(replacement?.text() ?? '', match);
+  const lookup = new Map(
+    replacement
+      .children()
+      .map((pair) => [pair.name.toLowerCase(), pair.value === null ? '' : pair.text()]),
+  );
+  return ([matched]) => lookup.get(matched.toLowerCase()) ?? matched;
+}
+
+export const regexSub: Planner<(value: Value) => Value> = (options, { domains }) => {
+  const load = planPattern(options.need('pattern'), domains);
+  const replace = replacer(options);
+  const count = options.get('count')?.integer();
+  return async () => {
+    const expression = await load();
+    return (value) =>
+      plainText(value) === '' ? value : substitute(plainText(value), expression, replace, count);
+  };
+};
+
+export const regexFind: Planner<(value: Value) => Value> = (options, { domains }) => {
+  const load = planPattern(options.need('pattern'), domains);
+  const matchIndex = options.get('match_index')?.integer(-1000) ?? 0;
+  const groupIndexes = options
+    .get('group_index')
+    ?.items()
+    .map((item) => item.integer(-1000)) ?? [0];
+  const strips = options.isOn('strip_result');
+  const beforehand = options.get('sub_inplace');
+  const preparation = beforehand && {
+    load: planPattern(beforehand.need('pattern'), domains),
+    replace: replacer(beforehand),
+  };
+  return async () => {
+    const found = await load();
+    const expression = new RegExp(found, `${found.flags}d`);
+    const prepared = await preparation?.load();
+    return (value) => {
+      const original = plainText(value);
+      const { text, positions } =
+        preparation && prepared
+          ? traced(original, prepared, preparation.replace)
+          : { text: original, positions: undefined };
+      const spans = [...text.matchAll(expression)].at(matchIndex)?.indices ?? [];
+      // Groups count from 0. A pattern with none gives its whole match.
+      const groups = spans.length > 1 ? spans.slice(1) : spans;
+      const span = groupIndexes
+        .map((index) => groups.at(index))
+        .find((each) => each && each[1] > each[0]);
+      if (!span) return strips ? value : NAN;
+      const [start = 0, end = 0] = span.map((at) => positions?.[at] ?? at);
+      return strips ? closedUp(original.slice(0, start), original.slice(end)) : text.slice(...span);
+    };
+  };
+};
+
+/** Substitutes, and says where in the original each position of the result came from. */
+function traced(
+  original: string,
+  expression: RegExp,
+  replace: (match: RegExpMatchArray) => string,
+) {
+  const positions: number[] = [];
+  let end = 0;
+  const copyUpTo = (stop: number) => {
+    while (end < stop) positions.push(end++);
+  };
+  const text = substitute(original, expression, (match) => {
+    copyUpTo(match.index ?? 0);
+    const replacement = replace(match);
+    positions.push(...Array(replacement.length).fill(end));
+    end += match[0].length;
+    return replacement;
+  });
+  copyUpTo(original.length + 1);
+  return { text, positions };
+}
+
+/** Joins the two sides of a cut, without doubling the separator that stood around it. */
+function closedUp(before: string, after: string): string {
+  if (before.trim() === '' || after.trim() === '')
+    return before.replace(/[\s-]+$/, '') + after.replace(/^[\s-]+/, '');
+  return /[\s-]$/.test(before) ? before + after.replace(/^[\s-]/, '') : before + after;
+}

@@ -1,0 +1,51 @@
+import { type Json, LongNumber } from '../../json/value.js';
+import { readDate } from '../../model/calendar.js';
+import { readNumber } from '../../model/meaning.js';
+import type { ScalarType } from '../../model/types.js';
+import { str } from '../python/printing.js';
+import { Dict, Float, isMissing, type Value } from '../python/values.js';
+import { Misfit } from './misfit.js';
+
+const CONVERTERS: Record<ScalarType, (text: string) => Json> = {
+  string: (text) => text,
+  integer: (text) => numberIn(text, /^-?\d+$/) ?? wrong(text, 'a whole number'),
+  number: (text) => numberIn(text, /./) ?? wrong(text, 'a number'),
+  boolean(text) {
+    if (/^\s*(true|t|yes|y|1)\s*$/i.test(text)) return true;
+    return /^\s*(false|f|no|n|0)\s*$/i.test(text) ? false : wrong(text, 'true or false');
+  },
+  // Dates and times are only spelt as the API wants them. Validation judges them.
+  date: (text) => readDate(text.trim().replace(/[ T]00:00(:00)?$/, '')) ?? text,
+  'date-time': (text) => text.trim().replace(/^(\d{4}-\d\d-\d\d) (?=\d\d:)/, '$1T'),
+  time: (text) => text.trim(),
+};
+
+/** The value as the model's type, or undefined if it is empty. Throws `Misfit`. */
+export function converted(value: Value, type: ScalarType): Json | undefined {
+  if (Array.isArray(value) || value instanceof Dict) wrong(str(value), 'a single value');
+  const text = plainText(value);
+  return text.trim() === '' ? undefined : CONVERTERS[type](text);
+}
+
+/** An id that a join has turned into a float must not gain a `.0`. */
+export function plainText(value: Value): string {
+  if (isMissing(value)) return '';
+  return value instanceof Float && Number.isSafeInteger(value.value)
+    ? String(value.value)
+    : str(value);
+}
+
+function numberIn(text: string, form: RegExp): Json | undefined {
+  const digits = readNumber(text);
+  if (digits === undefined || !form.test(digits)) return undefined;
+  return String(Number(digits)) === digits ? Number(digits) : new LongNumber(digits);
+}
+
+function wrong(text: string, wanted: string): never {
+  throw new Misfit(
+    'wrong-type',
+    `is not ${wanted}`,
+    text,
+    'Correct the source, or map the value with map_values.',
+  );
+}

@@ -1,0 +1,116 @@
+import type { Location, Problem } from '../../findings/finding.js';
+import type { Tally } from '../../findings/tally.js';
+import { parseJson } from '../../json/parse.js';
+import { asObject, type JsonObject, stringify } from '../../json/value.js';
+import { keyText, readKey } from '../../model/key.js';
+import type { Resource } from '../../model/types.js';
+import { didYouMean } from '../../text/nearest.js';
+import { builderOf } from '../conform/builder.js';
+import type { Domains } from '../conform/domains.js';
+import { mappingOf } from '../conform/mapping.js';
+import { Merger } from '../conform/merge.js';
+import { RowBag } from '../engine/row-bag.js';
+import { cellAt, inBatches, type Row, type Run, type Table } from '../engine/table.js';
+import { originOf } from '../operations/group.js';
+import type { Node } from '../project/graph.js';
+import { str } from '../python/printing.js';
+import type { Piece, Writer } from './template.js';
+
+interface Made {
+  record: JsonObject;
+  origin: string;
+}
+
+/** Writes a destination from its `conform` mapping. A row that does not fit is a finding, and is left out. */
+export function conformWriter(
+  { name, options }: Node,
+  domains: Domains,
+  tally: Tally,
+  run: Run,
+): Writer {
+  const names = [...domains.endpoints.values()].map((endpoint) => endpoint.name);
+  const resource =
+    domains.endpoints.get(name.toLowerCase()) ??
+    options.fail(
+      `a destination with conform is named after its endpoint, and the API has no ${name}.`,
+      didYouMean(name, names),
+    );
+  if (options.get('template'))
+    options.fail('a destination has a template or a conform mapping, not both.');
+  const conform = options.need('conform');
+  const mapping = mappingOf(conform, resource.shape, domains);
+  const merges = options.isOn('merge');
+  const unmapped = [...resource.shape.properties.values()].filter(
+    (property) => property.required && !mapping.members.has(property.name),
+  );
+  if (unmapped.length > 0)
+    run.monitor.warn(
+      `${conform.place}: the API requires ${unmapped.map((property) => property.name).join(', ')}, which the mapping leaves out.`,
+    );
+
+  const fail = (problems: Problem[], origin: string): [] => {
+    tally.of(resource.name).failed++;
+    for (const problem of problems) tally.report(resource.name, locationOf(origin), problem);
+    return [];
+  };
+  const written = ({ record, origin }: Made): Piece => {
+    tally.of(resource.name).succeeded++;
+    return { text: `${stringify(record)}\n`, origin };
+  };
+
+  async function* recordsOf(table: Table): AsyncGenerator<Made[]> {
+    const { build } = await builderOf(mapping, table.columns, true);
+    const make = (row: Row): Made | [] => {
+      const problems: Problem[] = [];
+      try {
+        const record = asObject(build(row, problems)[0]);
+        return problems.length > 0 ? fail(problems, row.origin) : { record, origin: row.origin };
+      } catch (error) {
+        return conform.rethrow(error, row.origin);
+      }
+    };
+    for await (const rows of table.rows()) yield rows.flatMap(make);
+  }
+
+  return async function* (table) {
+    tally.of(resource.name);
+    const records = recordsOf(table);
+    for await (const batch of merges ? merged(records, resource, run, fail) : records)
+      yield batch.map(written);
+  };
+}
+
+async function* merged(
+  batches: AsyncIterable<Made[]>,
+  resource: Resource,
+  run: Run,
+  fail: (problems: Problem[], origin: string) => [],
+): AsyncGenerator<Made[]> {
+  const bag = new RowBag(run.spill);
+  for await (const batch of batches) {
+    // A record without its key joins no other. Validation will name what it lacks.
+    yield batch.filter(({ record, origin }) => {
+      const key = readKey(resource, record);
+      if (key) bag.add(keyText(resource.key, key), { cells: [stringify(record)], origin });
+      return !key;
+    });
+  }
+  const join = (rows: Row[]): Made | [] => {
+    const merger = new Merger(resource);
+    let record: JsonObject = {};
+    for (const row of rows) {
+      record = merger.merge(record, asObject(parseJson(str(cellAt(row, 0)))));
+      // The row that disagrees is named first, even if it is not among the first few.
+      if (merger.problems.length > 0) return fail(merger.problems, originOf([row, ...rows]));
+    }
+    return { record, origin: originOf(rows) };
+  };
+  for (const groups of inBatches(bag.sortedGroups())) yield groups.flatMap(join);
+  bag.close();
+}
+
+/** These findings have no line in a data file, so they point at the first of their source rows. */
+function locationOf(origin: string): Partial<Location> & { source: string } {
+  const [, file, line] = /^(.*?):(\d+)(?:, |$)/s.exec(origin) ?? [];
+  return file === undefined ? { source: origin } : { file, line: Number(line), source: origin };
+}

@@ -1,0 +1,103 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { errorMessage, LightbeamError } from '../errors.js';
+import { didYouMean } from '../text/nearest.js';
+import { type NamedRow, tableOfNamedRows } from './engine/columns.js';
+import { BATCH_ROWS, type Operation, type Run, type Table } from './engine/table.js';
+import { displayed, type Options } from './project/options.js';
+import { namedValues, toHost } from './sources/host-values.js';
+
+/** Calls a user's function, and gives the rows that it yields or returns. */
+type Call = (row: object | undefined, originOf: () => string) => AsyncGenerator<NamedRow>;
+
+/** `handler: ./file.js:name` on a source. The function is called once. */
+export function handlerSource(options: Options, run: Run): () => Promise<Table> {
+  const load = planHandler(options, run);
+  return async () => {
+    const call = await load();
+    let count = 0;
+    return tableOfNamedRows(
+      batched(call(undefined, () => `${options.label}:${++count}`)),
+      run.spill,
+      options.get('columns')?.texts(),
+    );
+  };
+}
+
+/** The operation. The function is called for each row. */
+export const handlerOperation: Operation = (options, run) => {
+  const load = planHandler(options, run);
+  return async (table) => {
+    const call = await load();
+    async function* results(): AsyncGenerator<NamedRow> {
+      for await (const rows of table.rows()) {
+        for (const { cells, origin } of rows)
+          yield* call(
+            Object.fromEntries(table.columns.map((name, at) => [name, toHost(cells[at] ?? null)])),
+            () => origin,
+          );
+      }
+    }
+    return tableOfNamedRows(batched(results()), run.spill, table.columns);
+  };
+};
+
+function planHandler(options: Options, { project, monitor, signal }: Run): () => Promise<Call> {
+  const handler = options.need('handler');
+  if (!project.settings.allowHandlers && !project.isOwnHandler(handler)) {
+    handler.fail(
+      'this handler comes from a package, and would run its code on this machine.',
+      'If you trust it, set config.allow_handlers: true in your own project.',
+    );
+  }
+  const [, path = '', name = 'default'] = /^(.*?)(?::([\w$]+))?$/s.exec(handler.text()) ?? [];
+  const file = resolve(handler.entry.folder, path);
+  if (!existsSync(file))
+    handler.fail(`${displayed(file)} does not exist.`, 'Write it as ./file.js:name.');
+  const context = {
+    options: toHost(options.get('options')?.value ?? null) ?? {},
+    params: Object.fromEntries(project.templates.params),
+    signal,
+  };
+
+  return async () => {
+    const module: Record<string, unknown> = await import(pathToFileURL(file).href).catch(
+      (error: unknown) =>
+        handler.fail(`${displayed(file)} cannot be loaded: ${errorMessage(error)}`),
+    );
+    const exported = module[name];
+    if (typeof exported !== 'function')
+      return handler.fail(
+        `${displayed(file)} exports no function named ${name}.`,
+        didYouMean(name, Object.keys(module)),
+      );
+    return async function* (row, originOf) {
+      try {
+        for await (const made of rowsIn(await (row ? exported(row, context) : exported(context)))) {
+          monitor.throwIfStopped();
+          if (typeof made !== 'object' || made === null || Array.isArray(made))
+            throw new Error('each row must be an object with a property for each column');
+          yield { values: namedValues(made), origin: originOf() };
+        }
+      } catch (error) {
+        if (error instanceof LightbeamError) throw error;
+        handler.reject(originOf(), `${name} failed: ${errorMessage(error)}`);
+      }
+    };
+  };
+}
+
+/** Nothing, one row, or any kind of series of rows. */
+function rowsIn(result: unknown): AsyncIterable<unknown> | Iterable<unknown> {
+  if (result === undefined || result === null) return [];
+  const isSeries =
+    typeof result === 'object' && (Symbol.asyncIterator in result || Symbol.iterator in result);
+  return isSeries ? (result as AsyncIterable<unknown>) : [result];
+}
+
+async function* batched(rows: AsyncIterable<NamedRow>): AsyncGenerator<NamedRow[]> {
+  const batch: NamedRow[] = [];
+  for await (const row of rows) if (batch.push(row) === BATCH_ROWS) yield batch.splice(0);
+  yield batch;
+}

@@ -1,0 +1,60 @@
+import { padded } from '../engine/columns.js';
+import {
+  editRows,
+  keepColumns,
+  mapBatches,
+  positionOf,
+  positionsOf,
+  type Table,
+} from '../engine/table.js';
+import { renamed } from '../operations/columns.js';
+import { textOf } from '../operations/values.js';
+import type { Options } from '../project/options.js';
+
+/** `columns` picks columns, or with `rename_cols` names them. `optional_fields` adds those that are absent. */
+export function planColumns(options: Options): (table: Table) => Table {
+  const renames = options.isOn('rename_cols');
+  const listed = renames ? options.need('columns') : options.get('columns');
+  const names = listed?.texts() ?? [];
+  const optional = options.get('optional_fields')?.texts() ?? [];
+  return (read) => {
+    if (renames && names.length !== read.columns.length)
+      listed?.fail(
+        `columns lists ${names.length} names, and the data has ${read.columns.length} columns.`,
+      );
+    const table = renames ? renamed(read, names, options) : read;
+    const columns = [...new Set([...table.columns, ...optional])];
+    const filled = mapBatches(table, columns, (rows) =>
+      rows.map((row) => padded(row, columns.length, '')),
+    );
+    return positionsOf(columns, listed).length > 0
+      ? keepColumns(filled, [...new Set([...names, ...optional])])
+      : filled;
+  };
+}
+
+/** `patch` replaces whole values. The first fix that matches counts. */
+export function planPatch(options: Options): (table: Table) => Table {
+  const patches = (options.get('patch')?.children() ?? []).map((column) => {
+    const fixes = column.items().flatMap((fix) =>
+      fix
+        .need('match')
+        .texts()
+        .map((match) => [match, fix.get('value')?.text() ?? ''] as const),
+    );
+    return { column, fixes: new Map(fixes.toReversed()) };
+  });
+  return (table) => {
+    if (patches.length === 0) return table;
+    const placed = patches.map(({ column, fixes }) => ({
+      fixes,
+      position: positionOf(table.columns, column, column.name),
+    }));
+    return editRows(table, table.columns, (cells) => {
+      for (const { position, fixes } of placed) {
+        const fixed = fixes.get(textOf(cells[position] ?? null));
+        if (fixed !== undefined) cells[position] = fixed;
+      }
+    });
+  };
+}

@@ -1,0 +1,113 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { errorMessage, LightbeamError } from '../../errors.js';
+import { BATCH_ROWS, inBatches, type Row, type Run, type Table } from '../engine/table.js';
+import { renamed } from '../operations/columns.js';
+import { displayed, type Options } from '../project/options.js';
+import { driver } from './drivers.js';
+import { fromHost } from './host-values.js';
+
+interface Query {
+  columns: string[];
+  batches: AsyncIterable<unknown[][]> | Iterable<unknown[][]>;
+}
+
+const CONNECT_MS = 30_000;
+
+/** `connection` is a URL as SQLAlchemy writes it. It may hold a password, and is never repeated. */
+export function planDatabase(options: Options, run: Run): () => Promise<Table> {
+  const connection = options.need('connection');
+  const [, scheme = '', rest = ''] = /^(\w+)(?:\+\w+)?:\/\/(.*)$/s.exec(connection.text()) ?? [];
+  if (!/^(sqlite|postgres(ql)?)$/.test(scheme)) {
+    connection.fail(
+      `${scheme ? `${scheme} connections are` : 'this connection is'} not supported.`,
+      'Use postgresql://user:password@host/database or sqlite:///file.db, or fetch the rows in a handler.',
+    );
+  }
+  const query = options.need('query');
+  const explain = (error: unknown): never => {
+    if (error instanceof LightbeamError) throw error;
+    return options.fail(
+      `the database could not be read: ${errorMessage(error) || 'it refused the connection'}.`,
+      'Check connection and query.',
+    );
+  };
+  return async () => {
+    const opening =
+      scheme === 'sqlite'
+        ? querySqlite(resolve(connection.entry.folder, rest.slice(1)), query, run)
+        : queryPostgres(`postgresql://${rest}`, query, run);
+    const { columns, batches } = await opening.catch(explain);
+    async function* rows(): AsyncGenerator<Row[]> {
+      let count = 0;
+      try {
+        for await (const batch of batches)
+          yield batch.map((cells) => ({
+            cells: cells.map(fromHost),
+            origin: `${options.label}:${++count}`,
+          }));
+      } catch (error) {
+        explain(error);
+      }
+    }
+    return renamed({ columns, rows }, columns, query);
+  };
+}
+
+async function querySqlite(file: string, query: Options, run: Run): Promise<Query> {
+  if (!existsSync(file))
+    query.fail(
+      `${displayed(file)} does not exist.`,
+      'A relative path follows three slashes, and an absolute one four.',
+    );
+  const { default: Database } = await import('better-sqlite3');
+  const db = new Database(file, { readonly: true });
+  let iterator: IterableIterator<unknown[]> | undefined;
+  run.atEnd(() => {
+    iterator?.return?.();
+    db.close();
+  });
+  const statement = db.prepare<[], unknown[]>(query.text()).raw().safeIntegers();
+  const columns = statement.columns().map(({ name }) => name);
+  iterator = statement.iterate();
+  return { columns, batches: inBatches(iterator) };
+}
+
+/** bool, the floats and JSON. The rest stay as the server spells them, which keeps digits and time zones. */
+const PARSED_TYPES = [16, 700, 701, 114, 3802];
+const INTEGER_TYPES = [20, 21, 23];
+
+async function queryPostgres(connectionString: string, query: Options, run: Run): Promise<Query> {
+  const { default: pg } = await driver('pg', query, () => import('pg'));
+  const getTypeParser = (type: number) =>
+    INTEGER_TYPES.includes(type)
+      ? BigInt
+      : PARSED_TYPES.includes(type)
+        ? pg.types.getTypeParser(type)
+        : String;
+  const client = new pg.Client({
+    connectionString,
+    connectionTimeoutMillis: CONNECT_MS,
+    types: { getTypeParser },
+  });
+  // A lost connection also fails the next query, which is where it is reported.
+  client.on('error', () => {});
+  const stop = () => client.end().catch(() => {});
+  run.signal?.addEventListener('abort', stop, { once: true });
+  run.atEnd(stop);
+  await client.connect();
+  await client.query('BEGIN READ ONLY');
+  // The extended protocol takes one statement only, so none can end the read-only transaction.
+  const declaration = {
+    text: `DECLARE source NO SCROLL CURSOR FOR ${query.text()}`,
+    queryMode: 'extended',
+  };
+  await client.query(declaration);
+  const fetch = () =>
+    client.query<unknown[]>({ text: `FETCH ${4 * BATCH_ROWS} FROM source`, rowMode: 'array' });
+  const first = await fetch();
+  async function* batches(): AsyncGenerator<unknown[][]> {
+    for (let { rows } = first; rows.length > 0; { rows } = await fetch()) yield rows;
+  }
+  return { columns: first.fields.map(({ name }) => name), batches: batches() };
+}

@@ -1,0 +1,328 @@
+import { cpSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { projectPath, put } from '../support/cli.js';
+import { projectYaml } from '../support/project.js';
+import { CLEAN, createWorld } from '../support/world.js';
+
+const SEX = 'uri://ed-fi.org/SexDescriptor#';
+const GRADE = 'uri://ed-fi.org/GradeLevelDescriptor#';
+const STUDENT = {
+  studentUniqueId: 'id',
+  firstName: 'first',
+  lastSurname: { value: 'last' },
+  birthDate: '2015-01-01',
+};
+const chain = (fields, ...functions) => ({ fields, functions });
+
+/** A loaded district, and a project whose destinations read in.csv. */
+async function withProject(csv, destinations, more = {}) {
+  const world = await createWorld();
+  await world.call('send', { set: { data_dir: CLEAN } });
+  const wired = Object.entries(destinations).map(([name, settings]) => [
+    name,
+    { source: '$sources.rows', ...settings },
+  ]);
+  put(world.path('in.csv'), csv);
+  put(
+    world.path('earthmover.yaml'),
+    projectYaml({
+      ...more,
+      sources: { rows: { file: 'in.csv' }, ...more.sources },
+      destinations: Object.fromEntries(wired),
+    }),
+  );
+  const written = (name) =>
+    world
+      .text(`out/${name}.jsonl`)
+      .split('\n')
+      .filter(Boolean)
+      .map((line) => JSON.parse(line));
+  return Object.assign(world, { written });
+}
+
+test('values take the types of the model, and what is empty is left out', async () => {
+  const conform = {
+    schoolId: 'id',
+    nameOfInstitution: 'id',
+    shortNameOfInstitution: 'blank',
+    'localEducationAgencyReference.localEducationAgencyId': 'blank',
+    gradeLevels: {
+      gradeLevelDescriptor: {
+        ...chain(['low', 'blank', 'high'], { function: 'apply_domain' }),
+        process_separately: true,
+      },
+    },
+    educationOrganizationCategories: [
+      { educationOrganizationCategoryDescriptor: 'uri://x#School' },
+    ],
+  };
+  const world = await withProject('id,blank,low,high\n007, ,FOURTH grade,Sixth grade\n', {
+    schools: { conform },
+  });
+  expect(await world.cli('transform')).toMatchObject({ code: 0, stderr: '' });
+  expect(world.written('schools')).toEqual([
+    {
+      schoolId: 7,
+      nameOfInstitution: '007',
+      gradeLevels: [
+        { gradeLevelDescriptor: `${GRADE}Fourth grade` },
+        { gradeLevelDescriptor: `${GRADE}Sixth grade` },
+      ],
+      educationOrganizationCategories: [
+        { educationOrganizationCategoryDescriptor: 'uri://x#School' },
+      ],
+    },
+  ]);
+});
+
+test('every function', async () => {
+  const cases = [
+    [chain('n', { function: 'direct', cast_type: 'int' }), '7'],
+    [
+      chain(
+        ['sex', 'blank', 'n'],
+        { function: 'map_values', iterate_cols: [0], lookup: { f: 'Girl', '07': 'x' } },
+        { function: 'concatenate', separator: '/' },
+      ),
+      'Girl/07',
+    ],
+    [chain('sex', { function: 'map_values', case_sensitive: true, lookup: { f: 'Girl' } }), 'F'],
+    [
+      chain(['sex', 'n'], {
+        function: 'query_assign',
+        columns: ['s', 'm'],
+        lookup: {
+          "s == 'M'": { value: 'no', type: 'string' },
+          "s.str.lower() == 'f'": { value: 'm', type: 'column' },
+        },
+      }),
+      '07',
+    ],
+    [
+      chain('road', {
+        function: 'regex_find',
+        pattern: '(\\w)(\\w+)',
+        match_index: 1,
+        group_index: 0,
+      }),
+      'd',
+    ],
+    [
+      chain('road', {
+        function: 'regex_find',
+        pattern: '(de la)',
+        strip_result: true,
+        sub_inplace: { pattern: '-', repl: ' ' },
+      }),
+      'Chemin-Male',
+    ],
+    [
+      chain('road', {
+        function: 'regex_find',
+        pattern: '\\b(domain_students_birthSexDescriptor)\\b',
+      }),
+      'Male',
+    ],
+    [
+      chain('road', { function: 'regex_sub', pattern: '-(de|la)', repl: { '-de': '+' } }),
+      'Chemin+-la-Male',
+    ],
+    [chain('n', { function: 'regex_sub', pattern: '(.)(.)', repl: '\\2\\1' }), '70'],
+    [
+      chain('road', {
+        function: 'apply_domain',
+        table: 'students',
+        field: 'birthSexDescriptor',
+        default: 'not selected',
+      }),
+      `${SEX}Not Selected`,
+    ],
+  ];
+  const world = await withProject('n,sex,blank,road\n07,F,,Chemin-de-la-Male\n', {});
+  await world.cli('snapshot --out api.json');
+  await Promise.all(
+    cases.map(async ([firstName, expected], at) => {
+      const project = {
+        config: { output_dir: `out${at}` },
+        sources: { rows: { file: 'in.csv' } },
+        destinations: { students: { source: '$sources.rows', conform: { firstName } } },
+      };
+      put(world.path(`${at}.yaml`), projectYaml(project));
+      await world.cli(`transform -c ${at}.yaml --offline api.json`);
+      expect.soft(world.json(`out${at}/students.jsonl`)).toEqual({ firstName: expected });
+    }),
+  );
+});
+
+test.each([
+  [
+    { fristName: 'first' },
+    /earthmover.yaml:\d+: \$destinations.students: this endpoint has no property fristName.\n.*Did you mean firstName/,
+  ],
+  [{ middleName: chain(['id', 'first']) }, /takes one value, and is given 2/],
+  [{ middleName: chain('first', { function: 'apply_domain' }) }, /needs a descriptor property/],
+  [{ middleName: chain('first', { function: 'concatinate' }) }, /Did you mean concatenate/],
+])('%j is refused before a row is read', async (more, message) => {
+  const world = await withProject('"never closed', {
+    students: { conform: { ...STUDENT, ...more } },
+  });
+  expect(await world.cli('transform')).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+test('a literal that is close to a column gets a warning', async () => {
+  const world = await withProject('id,first\nN1,A\n', {
+    students: { conform: { ...STUDENT, middleName: 'frist', lastSurname: { value: 'first' } } },
+  });
+  expect((await world.cli('transform')).stderr.match(/Did you mean first/g)).toHaveLength(1);
+  expect(world.written('students')[0]).toMatchObject({ middleName: 'frist', lastSurname: 'first' });
+});
+
+test.each([[{}], [{ spill_size: 1 }]])(
+  'merge unites collections across sources, and reports conflicts (%j)',
+  async (config) => {
+    const conform = {
+      schoolId: 'id',
+      nameOfInstitution: 'name',
+      gradeLevels: 'grade',
+      educationOrganizationCategories: 'uri://x#School',
+    };
+    const world = await withProject(
+      'id,name,grade\n1,One,g#4\n2,Two,g#4\n01,One,g#4\n',
+      { schools: { source: ['$sources.rows', '$sources.more'], merge: true, conform } },
+      { config, sources: { more: { file: 'more.csv' } } },
+    );
+    put(world.path('more.csv'), 'grade,id,name\ng#5,1,\ng#5,2,Deux\n');
+    const { code, stdout } = await world.cli('transform');
+    expect(code).toBe(1);
+    expect(stdout).toContain(
+      'more.csv:3, in.csv:3: Rows with one key disagree on nameOfInstitution: "Two" and "Deux"',
+    );
+    expect(world.written('schools')).toEqual([
+      {
+        schoolId: 1,
+        nameOfInstitution: 'One',
+        gradeLevels: [{ gradeLevelDescriptor: 'g#4' }, { gradeLevelDescriptor: 'g#5' }],
+        educationOrganizationCategories: [
+          { educationOrganizationCategoryDescriptor: 'uri://x#School' },
+        ],
+      },
+    ]);
+  },
+);
+
+test('a domain includes the descriptors that the project itself writes', async () => {
+  const world = await withProject('id,first,sex\nN1,A,Other\n', {
+    students: {
+      conform: { ...STUDENT, birthSexDescriptor: chain('sex', { function: 'apply_domain' }) },
+    },
+    sexDescriptors: {
+      conform: {
+        codeValue: 'sex',
+        shortDescription: 'sex',
+        namespace: 'uri://district.example/SexDescriptor',
+      },
+    },
+  });
+  expect((await world.cli('run')).code).toBe(0);
+  expect(
+    (await world.held('students')).find(({ studentUniqueId }) => studentUniqueId === 'N1')
+      .birthSexDescriptor,
+  ).toBe('uri://district.example/SexDescriptor#Other');
+});
+
+test('run takes the sample project to the API, and a second run has nothing to do', async () => {
+  const world = await withProject('', {});
+  cpSync(projectPath('fixtures/project'), world.path('project'), { recursive: true });
+  expect((await world.cli('run --project project/earthmover.yaml')).stdout).toContain(
+    'send: 6 records, 6 delivered',
+  );
+  expect(
+    (await world.held('students')).find(({ studentUniqueId }) => studentUniqueId === 'S2001'),
+  ).toMatchObject({
+    lastSurname: 'O"Hara',
+    birthDate: '2015-03-14',
+    birthSexDescriptor: `${SEX}Female`,
+  });
+  expect((await world.cli('run --project project/earthmover.yaml')).code).toBe(99);
+});
+
+test('findings name their source rows, through templates, joins and groups, and failures are retried', async () => {
+  const operations = [
+    {
+      operation: 'join',
+      sources: ['$sources.days'],
+      join_type: 'left',
+      left_key: 'id',
+      right_key: 'id',
+    },
+    { operation: 'group_by', group_by_columns: ['id'], create_columns: { day: 'str_max(day)' } },
+  ];
+  const world = await withProject(
+    'id\nN3\nN2\nN1\nN2\n',
+    { students: { source: '$transformations.t', template: 't.jsont', extension: 'jsonl' } },
+    {
+      config: { state_file: 'runs.csv' },
+      sources: { days: { file: 'days.csv', coverage: { year: 2025 } } },
+      transformations: { t: { source: '$sources.rows', operations } },
+    },
+  );
+  put(world.path('days.csv'), 'id,day\nN1,01\nN2,30\nN3,03\n');
+  put(
+    world.path('t.jsont'),
+    '{"studentUniqueId": "{{id}}", "firstName": "A", "lastSurname": "B", "birthDate": "2015-02-{{day}}"}',
+  );
+  world.gateway.intercept = ({ method, body }) =>
+    method === 'POST' && body.includes('N3')
+      ? { status: 400, body: { message: 'No.' } }
+      : undefined;
+  const { code, stdout } = await world.cli(
+    'run --skip-invalid --results-file results.json --report findings.csv',
+  );
+  expect(code).toBe(1);
+  expect(stdout).toContain('students.jsonl:2 (from in.csv:3, in.csv:5): birthDate');
+  const { resources, sources } = world.json('results.json');
+  expect(resources.students.failures.map(({ source_rows }) => source_rows).sort()).toEqual([
+    ['in.csv:2'],
+    ['in.csv:3, in.csv:5'],
+  ]);
+  expect(sources).toEqual({ days: { coverage: { year: 2025 } } });
+  expect(world.text('findings.csv')).toContain(',in.csv:2\r\n');
+
+  world.gateway.intercept = undefined;
+  await world.cli('run --skip-invalid');
+  expect((await world.studentIds()).filter((id) => id.startsWith('N'))).toEqual(['N1', 'N3']);
+});
+
+test('a row that a mapping fails stops the load, and never looks like a withdrawal', async () => {
+  const world = await withProject('id,first,sex\nN1,A,male\nN2,B,male\n', {
+    students: {
+      conform: { ...STUDENT, birthSexDescriptor: chain('sex', { function: 'apply_domain' }) },
+    },
+  });
+  const ours = async () => (await world.studentIds()).filter((id) => id.startsWith('N'));
+  await world.cli('run --sync --yes');
+  put(world.path('in.csv'), 'id,first,sex\nN1,A,male\nN2,B,mael\nN3,C,\n');
+  const blocked = await world.cli('run --sync --yes');
+  expect(blocked).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(
+      /in.csv:3: "mael" is not one of the sexDescriptors\n.*Did you mean Male/,
+    ),
+  });
+  expect(await ours()).toEqual(['N1', 'N2']);
+
+  const partial = await world.cli('run --sync --yes --skip-invalid --redact');
+  expect(partial).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('Nothing was deleted'),
+  });
+  expect(partial.stdout).not.toMatch(/mael|Male/);
+  expect(await ours()).toEqual(['N1', 'N2', 'N3']);
+
+  put(world.path('in.csv'), 'id,first,sex\nN1,A,male\nN3,C,\n');
+  expect((await world.cli('run --sync --yes')).code).toBe(0);
+  expect(await ours()).toEqual(['N1', 'N3']);
+});
