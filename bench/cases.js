@@ -1,11 +1,10 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { EVENTS } from './data.js';
+import { FLAT, judge, show } from './verdicts.js';
 import { LIGHTBEAM, script } from './workbench.js';
 
 const MILLION = 1_000_000;
-/** Memory counts as flat if ten times the records take no more than this much more. */
-const FLAT = 1.25;
 
 const eventsFile = (folder) => join(folder, `${EVENTS}.jsonl`);
 const eventsUrl = (url) => `${url}/data/v3/ed-fi/${EVENTS}`;
@@ -13,23 +12,6 @@ const inFolder = (folder) => ['--set', 'data_dir', `${folder}/`];
 const validateAll = (folder) => ['validate', ...inFolder(folder), 'validate.methods', '*'];
 const sendEvents = (folder) => ['send', '-s', EVENTS, ...inFolder(folder)];
 const floor = (bench, ...args) => bench.node([script('floors.js'), ...args]);
-
-function show(figures) {
-  for (const [name, figure] of Object.entries(figures)) {
-    if (!figure) continue;
-    const memory = figure.megabytes ? `, ${Math.round(figure.megabytes)} MB` : '';
-    console.log(`  ${name}: ${figure.seconds.toFixed(figure.seconds < 1 ? 3 : 2)} s${memory}`);
-  }
-  return figures;
-}
-
-function judge(what, value, { most, least }) {
-  const isMet = most === undefined ? value >= least : value <= most;
-  const target = most === undefined ? `at least ${least}` : `at most ${most}`;
-  console.log(
-    `  ${isMet ? 'met   ' : 'MISSED'} ${what}: ${Number(value.toPrecision(3))} (${target})`,
-  );
-}
 
 /** Runs a send from an empty ledger, and checks that every record reached the server. */
 async function timeSend(bench, url, count, start) {
@@ -41,7 +23,7 @@ async function timeSend(bench, url, count, start) {
   return { ...run, busy: posts.busyMs / 1000 / 8 / run.seconds };
 }
 
-export const CASES = {
+export const LOADER_CASES = {
   async startup(bench) {
     const time =
       (...args) =>

@@ -3,8 +3,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { CASES } from './cases.js';
+import { LOADER_CASES } from './cases.js';
+import { transform } from './transform.js';
 import { Workbench } from './workbench.js';
+
+const CASES = { ...LOADER_CASES, transform };
 
 const { values: options } = parseArgs({
   options: {
@@ -14,6 +17,8 @@ const { values: options } = parseArgs({
     peer: { type: 'string' },
     'grand-bend': { type: 'string' },
     spec: { type: 'string' },
+    bundle: { type: 'string' },
+    earthmover: { type: 'string' },
   },
 });
 

@@ -89,19 +89,31 @@ export class Workbench {
   async node(args, exitCode) {
     const run = await this.time(
       process.execPath,
-      ['--require', script('peak-memory.cjs'), ...args],
+      ['--require', script('usage.cjs'), ...args],
       exitCode,
     );
-    return { ...run, megabytes: Number(readFileSync(this.path('peak-memory'), 'utf8')) / 1024 };
+    const usage = JSON.parse(readFileSync(this.path('usage.json'), 'utf8'));
+    return {
+      ...run,
+      megabytes: usage.maxRSS / 1024,
+      cpu: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
+    };
   }
 
   lightbeam(args, exitCode) {
     return this.node([LIGHTBEAM, ...args], exitCode);
   }
 
-  peer(args) {
-    const [command, ...words] = this.options.peer.split(' ');
-    return this.time(command, [...words, ...args]);
+  async peer(args, command = this.options.peer) {
+    const run = await this.time('bash', [
+      '-c',
+      'TIMEFORMAT="%U %S"; time "$@"',
+      'peer',
+      ...command.split(' '),
+      ...args,
+    ]);
+    const [user, system] = run.output.trim().split('\n').at(-1).split(' ').map(Number);
+    return { ...run, cpu: user + system };
   }
 
   /** The median of each contender's figures. They take turns, so that drift hits all alike. */
@@ -113,7 +125,7 @@ export class Workbench {
     }
     const medians = (list) =>
       Object.fromEntries(
-        ['seconds', 'megabytes', 'busy'].map((figure) => [
+        ['seconds', 'cpu', 'megabytes', 'busy'].map((figure) => [
           figure,
           median(list.map((sample) => sample[figure])),
         ]),

@@ -18,6 +18,7 @@ export type Writer = (table: Table) => AsyncIterable<Piece[]>;
 export function templateWriter(options: Options, file: string, run: Run): Writer {
   const { templates } = run.project;
   const linearize = options.isOn('linearize', true);
+  const isJsonl = /\.jsonl$/i.test(file);
   const path = options.get('template');
   const body = path && templates.file(path, linearize);
   const [header, footer] = ['header', 'footer'].map((key) => {
@@ -43,19 +44,17 @@ export function templateWriter(options: Options, file: string, run: Run): Writer
         : [{ text: typeof part === 'string' ? part : render(part, row), origin: '' }];
     };
     const invalid = { count: 0, first: '' };
+    const pieceOf = (row: Row): Piece => {
+      const text = body ? render(body, row) : wholeRow(columns, row);
+      if (isJsonl && !isJson(text) && invalid.count++ === 0) invalid.first = row.origin;
+      return { text, origin: row.origin };
+    };
     for await (const batch of rows()) {
       if (!first && batch[0]) {
         first = batch[0];
         yield edge(header);
       }
-      const pieces = batch.map((row) => ({
-        text: body ? render(body, row) : wholeRow(columns, row),
-        origin: row.origin,
-      }));
-      if (/\.jsonl$/i.test(file))
-        for (const { text, origin } of pieces)
-          if (!isJson(text) && invalid.count++ === 0) invalid.first = origin;
-      yield pieces;
+      yield batch.map(pieceOf);
     }
     yield [...(first ? [] : edge(header)), ...edge(footer)];
     if (invalid.count > 0) {

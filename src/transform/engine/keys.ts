@@ -24,7 +24,8 @@ export function keyOf(
 
 /** No part is the start of another. */
 function partOf(cell: Value): string {
-  if (typeof cell === 'string') return `s${cell.replaceAll('\0', '\0\x02')}\0\x01`;
+  if (typeof cell === 'string')
+    return `s${cell.includes('\0') ? cell.replaceAll('\0', '\0\x02') : cell}\0\x01`;
   const number = numberOf(cell);
   if (number === undefined) return `t${repr(cell)}\0\x01`;
   // Adding zero makes -0 equal 0. Flipping bits makes a float's bytes sort as its value does.

@@ -1,5 +1,6 @@
 import type Database from 'better-sqlite3';
-import { packRows, type Spill, sizeOf, unpackRows } from './spill.js';
+import { packRows, unpackRows } from './packing.js';
+import { type Spill, sizeOf } from './spill.js';
 import { inBatches, type Row } from './table.js';
 
 const SCHEMA = 'CREATE TABLE bag (key TEXT, rows TEXT)';

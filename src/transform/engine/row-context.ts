@@ -1,4 +1,4 @@
-import type { Context } from '../jinja/scope.js';
+import { type Context, interned } from '../jinja/scope.js';
 import { str } from '../python/printing.js';
 import { Dict, Float, isMissing, type Value } from '../python/values.js';
 
@@ -15,7 +15,7 @@ export class RowContext implements Context {
     columns: readonly string[],
     private readonly isDestination = false,
   ) {
-    this.positions = new Map(columns.map((name, position) => [name, position]));
+    this.positions = new Map(columns.map((name, position) => [interned(name), position]));
   }
 
   /** Gives a column a second name. */

@@ -1,6 +1,7 @@
 import type Database from 'better-sqlite3';
-import { packRows, type Spill, sizeOf, unpackRows } from './spill.js';
-import type { Row, Table } from './table.js';
+import { packPage, unpackPage } from './packing.js';
+import { type Spill, sizeOf } from './spill.js';
+import { narrowed, type Row, type Table } from './table.js';
 
 /** Rows in the order they came, in memory or on disk. */
 export class RowList {
@@ -19,25 +20,27 @@ export class RowList {
       if (!this.spill.mustLeave(this.size, growth)) return;
       this.spill.release(this.size);
       this.size = 0;
-      this.db = this.spill.database('CREATE TABLE batches (rows TEXT)');
+      this.db = this.spill.database('CREATE TABLE pages (page BLOB)');
     }
-    const insert = this.db.prepare('INSERT INTO batches VALUES (?)');
-    for (const batch of this.batches.splice(0)) insert.run(packRows(batch));
+    const insert = this.db.prepare('INSERT INTO pages VALUES (?)');
+    for (const batch of this.batches.splice(0)) insert.run(packPage(batch));
   }
 
   /** A table of these rows, which lets go of them once it has been read that many times. */
   asTable(columns: readonly string[], readers = 1): Table {
     let left = readers;
-    return { columns, rows: () => this.read(() => --left === 0) };
+    const read = (positions?: readonly number[]) => this.read(positions, () => --left === 0);
+    return { columns, rows: () => read(), narrowedRows: read };
   }
 
-  private *read(isLast: () => boolean): Generator<Row[]> {
-    yield* this.batches;
+  private *read(positions: readonly number[] | undefined, isLast: () => boolean): Generator<Row[]> {
+    for (const rows of this.batches)
+      yield positions ? rows.map((row) => narrowed(row, positions)) : rows;
     const select = this.db
-      ?.prepare<[number], string>('SELECT rows FROM batches WHERE rowid = ?')
+      ?.prepare<[number], Buffer>('SELECT page FROM pages WHERE rowid = ?')
       .pluck();
-    for (let at = 1, text = select?.get(at); text !== undefined; text = select?.get(++at))
-      yield unpackRows(text);
+    for (let at = 1, page = select?.get(at); page; page = select?.get(++at))
+      yield unpackPage(page, positions);
     if (!isLast()) return;
     this.spill.release(this.size, this.db);
     this.batches = [];

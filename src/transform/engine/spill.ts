@@ -3,7 +3,6 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { errorCode, SetupError, tryTo } from '../../errors.js';
-import { Dict, Float, sequenceOf, type Value } from '../python/values.js';
 import type { Row } from './table.js';
 
 /** A rough cost in memory of a row and of a cell, apart from text. */
@@ -77,40 +76,4 @@ export function sizeOf({ cells }: Row): number {
   for (const cell of cells)
     size += typeof cell === 'string' ? cell.length : typeof cell === 'object' ? ROW_BYTES : 0;
   return size;
-}
-
-type Packed =
-  | string
-  | number
-  | boolean
-  | null
-  | Packed[]
-  | { float: string }
-  | { int: string }
-  | { dict: Packed[][] };
-
-export function packRows(rows: Row[]): string {
-  return JSON.stringify(rows.map(({ cells, origin }) => [origin, cells.map(pack)]));
-}
-
-export function unpackRows(text: string): Row[] {
-  const rows: [string, Packed[]][] = JSON.parse(text);
-  return rows.map(([origin, cells]) => ({ origin, cells: cells.map(unpack) }));
-}
-
-function pack(cell: Value): Packed {
-  if (typeof cell === 'bigint') return { int: String(cell) };
-  if (typeof cell !== 'object') return cell;
-  if (cell instanceof Float) return { float: String(cell.value) };
-  if (cell instanceof Dict) return { dict: cell.entries().map((pair) => pair.map(pack)) };
-  return sequenceOf(cell)?.map(pack) ?? null;
-}
-
-function unpack(cell: Packed): Value {
-  if (typeof cell !== 'object' || cell === null) return cell;
-  if (Array.isArray(cell)) return cell.map(unpack);
-  if ('float' in cell) return new Float(Number(cell.float));
-  return 'int' in cell
-    ? BigInt(cell.int)
-    : new Dict(cell.dict.map(([key = null, value = null]) => [unpack(key), unpack(value)]));
 }

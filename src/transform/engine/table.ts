@@ -17,6 +17,8 @@ export interface Row {
 export interface Table {
   readonly columns: readonly string[];
   rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
+  /** In place of `rows`, where a table can give some of its columns more cheaply than all. */
+  narrowedRows?(positions: readonly number[]): Iterable<Row[]>;
 }
 
 /** What sources, operations and destinations share during one transform. */
@@ -85,6 +87,8 @@ export function narrowed(row: Row, positions: readonly number[]): Row {
 
 export function keepColumns(table: Table, names: readonly string[]): Table {
   const positions = names.map((name) => table.columns.indexOf(name));
+  const { narrowedRows } = table;
+  if (narrowedRows) return { columns: names, rows: () => narrowedRows(positions) };
   return mapBatches(table, names, (rows) => rows.map((row) => narrowed(row, positions)));
 }
 

@@ -119,6 +119,11 @@ export function compileComparison<Input>(
   first: (input: Input) => Value,
   links: { holds: (a: Value, b: Value) => boolean; right: (input: Input) => Value }[],
 ): (input: Input) => boolean {
+  const [only] = links;
+  if (only && links.length === 1) {
+    const { holds, right } = only;
+    return (input) => holds(first(input), right(input));
+  }
   return (input) => {
     let left = first(input);
     for (const { holds, right } of links) {
@@ -133,8 +138,9 @@ export function compileComparison<Input>(
 function compileAll(nodes: Expression[], scope: Scope): (frame: Frame) => Value[] {
   const items = nodes.map((node) => compileExpression(node, scope));
   return (frame) => {
-    const values: Value[] = [];
-    for (const item of items) values.push(item(frame));
+    // Made at its full size, which spares it from growing.
+    const values: Value[] = new Array(items.length);
+    for (let at = 0; at < items.length; at++) values[at] = (items[at] as Evaluate)(frame);
     return values;
   };
 }

@@ -99,8 +99,14 @@ export class Scope {
   }
 }
 
-function contextReader(name: string): Evaluate {
-  if (name === 'self') return selfOf;
+/** The engine keeps one copy of each property name, and compares those without reading their letters. */
+export function interned(name: string): string {
+  return Object.keys({ [name]: 0 })[0] ?? name;
+}
+
+function contextReader(written: string): Evaluate {
+  if (written === 'self') return selfOf;
+  const name = interned(written);
   const fallback = GLOBALS.get(name) ?? new Undefined(name);
   return ({ context }) => {
     const value = context.get(name);
