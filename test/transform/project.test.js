@@ -116,6 +116,16 @@ test.each([
 
 test.each([
   [{ 'row.jsont': '{\n\n  "a": {{ name | nope }}\n}' }, 2, /row.jsont:3: \$destinations.a: .*nope/],
+  [
+    { 'row.jsont': '"{{ nmae }}"' },
+    0,
+    /no column named nmae, so it prints as nothing. Did you mean name/,
+  ],
+  [
+    { 'people.csv': 'name,,,more\nfirst,b,c,d\n' },
+    0,
+    /people.csv:1: most columns have no name.* header_rows/,
+  ],
   [{ 'row.jsont': '{% include "../secret" %}' }, 1, /outside the project/],
   [
     { 'people.csv': 'name\nana\n"a""b"\n' },
@@ -232,4 +242,32 @@ test('the skeleton that create writes runs once it has a source, and its output 
   expect(await world.held('students')).toMatchObject([
     { studentUniqueId: '007', lastSurname: 'O"Hara' },
   ]);
+});
+
+test('YAML that only PyYAML allows is read as it does, with true line numbers', async () => {
+  const yaml = `version: 2
+config: {output_dir: out}
+sources:
+  s:
+    file: "in.csv"# no space
+    columns: [a,
+  b, c
+]
+transformations:
+  t:
+    source: $sources.s
+    operations:
+      - operation: add_columns
+        columns:
+          c: 'it''s
+      one
+text'
+          d: "{% raw %}{{ [7] | random }}{% endraw %}"
+        colour: red
+destinations:
+  d: {source: $transformations.t, extension: jsonl}
+`;
+  const project = createProject(yaml, { 'in.csv': 'a,b,c\n1,2,3\n' });
+  expect((await project.cli()).stderr).toContain('earthmover.yaml:19: ');
+  expect(project.rows('d')).toEqual([{ a: '1', b: '2', c: "it's one text", d: '7' }]);
 });

@@ -1,6 +1,6 @@
 import { plural } from '../../text/words.js';
 import { outputValue, RowContext } from '../engine/row-context.js';
-import type { Row, Run, Table } from '../engine/table.js';
+import { type Row, type Run, type Table, warnerAt } from '../engine/table.js';
 import type { Template } from '../jinja/template.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
@@ -27,7 +27,7 @@ export function templateWriter(options: Options, file: string, run: Run): Writer
   });
 
   return async function* ({ columns, rows }) {
-    const context = new RowContext(columns, true);
+    const context = new RowContext(columns, warnerAt(path ?? options, run), true);
     const render = (template: Template, { cells, origin }: Row): string => {
       try {
         return `${template.render(context.at(cells))}\n`;

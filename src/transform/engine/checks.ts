@@ -2,7 +2,7 @@ import { plural } from '../../text/words.js';
 import type { Options } from '../project/options.js';
 import { str } from '../python/printing.js';
 import { RowContext } from './row-context.js';
-import type { Row, Run, Table } from './table.js';
+import { type Row, type Run, type Table, warnerAt } from './table.js';
 
 const DEBUG_ROWS = 5;
 
@@ -24,7 +24,7 @@ export function nodeChecks(
   return (table) => ({
     columns: table.columns,
     async *rows() {
-      const context = new RowContext(table.columns);
+      const context = new RowContext(table.columns, warnerAt(options, run));
       const tallies = expectations.map((expectation) => ({ ...expectation, failed: 0, first: '' }));
       const head: Row[] = [];
       let count = 0;

@@ -1,3 +1,4 @@
+import { didYouMean } from '../../text/nearest.js';
 import { type Context, interned } from '../jinja/scope.js';
 import { str } from '../python/printing.js';
 import { Dict, Float, isMissing, type Value } from '../python/values.js';
@@ -10,18 +11,20 @@ export class RowContext implements Context {
   private cells: readonly Value[] = [];
   private whole: Dict | undefined;
 
-  /** A destination's template sees numbers as text, and a missing value as empty text. */
+  private readonly unknown = new Set<string>();
+
   constructor(
     columns: readonly string[],
+    private readonly warn: (message: string) => void,
+    /** A destination's template sees numbers as text, and a missing value as empty text. */
     private readonly isDestination = false,
   ) {
     this.positions = new Map(columns.map((name, position) => [interned(name), position]));
   }
 
   /** Gives a column a second name. */
-  alias(name: string, position: number): this {
+  alias(name: string, position: number): void {
     this.positions.set(name, position);
-    return this;
   }
 
   at(cells: readonly Value[]): this {
@@ -34,6 +37,14 @@ export class RowContext implements Context {
     const position = this.positions.get(name);
     if (position !== undefined) return this.cell(position);
     return name === WHOLE_ROW ? this.wholeRow() : undefined;
+  }
+
+  /** Templates often print a column that only some files have, so only a likely slip is worth a word. */
+  onUndefined(name: string): void {
+    if (this.unknown.has(name)) return;
+    this.unknown.add(name);
+    const guess = didYouMean(name, this.positions.keys());
+    if (guess) this.warn(`there is no column named ${name}, so it prints as nothing. ${guess}`);
   }
 
   private cell(position: number): Value {

@@ -47,6 +47,10 @@ export type Operation = (options: Options, run: Run) => Step;
 /** `others` are the tables that the operation's `sources` name. */
 export type Step = (table: Table, others: Table[]) => Table | Promise<Table>;
 
+export function warnerAt({ place }: Options, { monitor }: Run): (message: string) => void {
+  return (message) => monitor.warn(`${place}: ${message}`);
+}
+
 export const BATCH_ROWS = 256;
 
 export function cellAt({ cells }: Row, position: number): Value {

@@ -1,4 +1,4 @@
-import { didYouMean } from '../../text/nearest.js';
+import { nearest } from '../../text/nearest.js';
 import { percentFormat } from '../python/formatting.js';
 import { call, dot, subscript } from '../python/methods.js';
 import { ARITHMETIC, COMPARISONS, negated, sliceOf } from '../python/operators.js';
@@ -166,8 +166,9 @@ export function compileApplication(
   const { positional, keywords } = compileArguments(node, scope);
   if (builtin)
     return (subject, frame) => invoke(builtin, subject, positional(frame), keywords(frame));
+  const guess = nearest(node.name, builtins.keys());
   const error = new TemplateError(
-    `the ${kind} ${node.name} is not supported. ${didYouMean(node.name, builtins.keys()) ?? ''}`.trim(),
+    `the ${kind} ${node.name} is not supported${guess ? `, but ${guess} is` : ''}`,
     node.at,
   );
   // As in Jinja, a branch that is never taken may name what does not exist.

@@ -164,6 +164,11 @@ export const FILTERS: ReadonlyMap<string, Builtin<Value>> = table<Builtin<Value>
   list: [[], (items) => [...iterate(items)]],
   first: itemAt(0),
   last: itemAt(-1),
+  random: [
+    [],
+    (value, ...rest) =>
+      itemAt(Math.floor(Math.random() * iterate(value).length))[1](value, ...rest),
+  ],
   join: [
     ['d', 'attribute'],
     (items, [separator = '', attribute]) =>

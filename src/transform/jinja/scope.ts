@@ -5,6 +5,8 @@ import { GLOBALS } from './globals.js';
 /** The variables that a template is rendered with. */
 export interface Context {
   get(name: string): Value | undefined;
+  /** Told of a variable that does not exist, and so was printed as nothing. */
+  onUndefined?(name: string): void;
 }
 
 /** Told where each piece of a template's own text lands in the output. */

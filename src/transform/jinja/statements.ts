@@ -64,10 +64,8 @@ export class StatementCompiler {
           frame.output += text;
         };
       }
-      case 'output': {
-        const value = compileExpression(node.value, scope);
-        return (frame) => write(frame, str(value(frame)));
-      }
+      case 'output':
+        return output(node, scope);
       case 'set': {
         const [value, assign] = [
           compileExpression(node.value, scope),
@@ -244,6 +242,17 @@ export class StatementCompiler {
 }
 
 const NO_CALLER = new Undefined('caller');
+
+function output(node: Of<'output'>, scope: Scope): Execute {
+  const evaluate = compileExpression(node.value, scope);
+  const name = node.value.kind === 'name' ? node.value.name : undefined;
+  return (frame) => {
+    const value = evaluate(frame);
+    if (typeof value === 'string') return write(frame, value);
+    if (name && value instanceof Undefined) frame.context.onUndefined?.(name);
+    write(frame, str(value));
+  };
+}
 
 function write(frame: Frame, text: string): void {
   frame.output += text;

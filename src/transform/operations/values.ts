@@ -8,6 +8,7 @@ import {
   type Run,
   type Step,
   type Table,
+  warnerAt,
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
@@ -19,13 +20,17 @@ import { columnsIfAny } from './columns.js';
 
 type Compute = (cells: Value[], origin: string) => Value;
 
-/** A column's constant or template. It is given the row's variables once the columns are known. */
-function formula(options: Options, { project }: Run): (context: () => RowContext) => Compute {
+/** A column's constant or template. It is bound once the columns are known, and with them its own position if it has one. */
+function formula(
+  options: Options,
+  run: Run,
+): (columns: readonly string[], own?: number) => Compute {
   const { value } = options;
   if (typeof value === 'string' && hasJinja(value)) {
-    const template = project.templates.inline(options);
-    return (makeContext) => {
-      const context = makeContext();
+    const template = run.project.templates.inline(options);
+    return (columns, own) => {
+      const context = new RowContext(columns, warnerAt(options, run));
+      if (own !== undefined) context.alias('value', own);
       return (cells, origin) => {
         try {
           return template.render(context.at(cells));
@@ -62,7 +67,7 @@ export const addColumns: Operation = (options, run) => {
   return (table) => {
     const columns = [...table.columns];
     const assignments = added.map(({ name, bind }) => ({
-      compute: bind(() => new RowContext(columns)),
+      compute: bind(columns),
       position: placeFor(columns, name),
     }));
     return assign(table, columns, assignments);
@@ -79,7 +84,7 @@ export const modifyColumns: Operation = (options, run) => {
     const assignments = changed.flatMap(({ column, bind }) =>
       columnsIfAny(columns, column, column.name, run).map((name) => {
         const position = columns.indexOf(name);
-        return { position, compute: bind(() => new RowContext(columns).alias('value', position)) };
+        return { position, compute: bind(columns, position) };
       }),
     );
     return assign(table, columns, assignments);

@@ -5,6 +5,7 @@ import type { Trace } from '../jinja/scope.js';
 import { RenderError } from '../jinja/template.js';
 import { str } from '../python/printing.js';
 import { type Entry, entryOf } from './entry.js';
+import { positionBefore, withStandardIndentation } from './indentation.js';
 import { Options } from './options.js';
 import { lastAtOrBefore, lineFinder, readText, type Templates } from './templates.js';
 
@@ -86,7 +87,22 @@ export class ProjectFile {
     }
   }
 
-  private parse(yaml: string, lineOf?: (position: number) => number): Entry {
+  private parse(yaml: string, lineOf = lineFinder(yaml)): Entry {
+    try {
+      return this.read(yaml, lineOf);
+    } catch (error) {
+      const indented = withStandardIndentation(yaml);
+      const original = positionBefore(yaml, indented);
+      try {
+        return this.read(indented, (position) => lineOf(original(position)));
+      } catch {
+        // A quote that is never closed is best shown where it opens.
+        throw error;
+      }
+    }
+  }
+
+  private read(yaml: string, lineOf: (position: number) => number): Entry {
     return entryOf(
       new YamlReader(yaml, this.path, this.warn, { lineOf, trustsEscapes: true }).read(
         MOST_ALIASES,

@@ -50,6 +50,7 @@ export async function tableOfGrid(
     );
   }
   if (positions.length === 1) refuseTitle(header, body[0], input);
+  if (positions.length === 1) warnOfHeader(header, input);
   const levels = [
     ...positions.filter((position) => position < last).map((position) => start[position]),
     header,
@@ -81,6 +82,21 @@ function refuseTitle(
       'Set header_rows to the number of the row that has the column names.',
     );
   }
+}
+
+function warnOfHeader({ cells, line }: GridRow, { name, options, run }: Input): void {
+  if (options.isOn('rename_cols')) return;
+  const names = cells.map(str);
+  const warn = (text: string) => run.monitor.warn(`${name}:${line}: ${text}`);
+  const used = names.slice(0, names.findLastIndex(Boolean) + 1);
+  if (used.slice(1).filter(isEmpty).length * 2 >= used.length)
+    warn(
+      'most columns have no name. If the header is on another row or on several, set header_rows.',
+    );
+  if (names.filter((each) => each !== each.trim()).length * 2 >= names.length)
+    warn(
+      'the column names have spaces around them, which count. If the values do too, set delimiter to ", ".',
+    );
 }
 
 /** Several header rows are joined with `__`. Empty and repeated names are made unique as pandas does it. */
