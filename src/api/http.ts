@@ -135,7 +135,7 @@ export class Http {
 }
 
 /** A query can hold a student's id. */
-export function withoutQuery({ origin, path }: HttpRequest): string {
+function withoutQuery({ origin, path }: HttpRequest): string {
   return origin + path.split('?')[0];
 }
 

@@ -86,7 +86,7 @@ export const REJECTS_FLAG: Flags = {
   rejects: { value: 'DIR', help: 'Write the failed records here, as a data folder' },
 };
 export const STRICT_FLAG: Flags = { strict: { help: 'Treat warnings as errors' } };
-export const DRY_RUN_FLAG: Flags = {
+const DRY_RUN_FLAG: Flags = {
   'dry-run': { help: 'List what would happen, and change nothing' },
 };
 

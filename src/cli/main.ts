@@ -43,7 +43,9 @@ export async function main(argv: string[]): Promise<number> {
     } else if (args.has('help')) {
       terminal.print(command ? commandHelp(command, terminal.style) : generalHelp(terminal.style));
     } else if (command) {
-      return await (await MODULES[command.name]()).run(args, terminal);
+      const module = await MODULES[command.name]();
+      (await import('./heap.js')).tuneHeapForStreaming();
+      return await module.run(args, terminal);
     } else {
       terminal.tell(generalHelp(terminal.style));
       return EXIT.setup;

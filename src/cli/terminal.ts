@@ -3,7 +3,7 @@ import { paint, printable, type Style, wrap } from '../report/text.js';
 const LEVELS = ['debug', 'info', 'warning', 'error'] as const;
 export type Level = (typeof LEVELS)[number];
 
-export function styleOf(stream: NodeJS.WriteStream): Style {
+function styleOf(stream: NodeJS.WriteStream): Style {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   const isForced = !!FORCE_COLOR && FORCE_COLOR !== '0';
   return {

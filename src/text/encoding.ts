@@ -5,7 +5,7 @@ import type Iconv from 'iconv-lite';
 export const DEFAULT_LEGACY_ENCODING = 'windows-1252';
 
 /** Bytes needed to recognise UTF-16 that has no byte-order mark. */
-export const SNIFF_BYTES = 64;
+const SNIFF_BYTES = 64;
 
 // Loaded on first use: nearly all files are UTF-8 and never need its tables.
 const iconv = (): typeof Iconv => createRequire(import.meta.url)('iconv-lite');

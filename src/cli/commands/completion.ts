@@ -22,7 +22,7 @@ function bash(): string {
   local word words="${NAMES.join(' ')} --help --version"
   COMPREPLY=()
   case "\${COMP_WORDS[COMP_CWORD-1]}" in ${[...new Set(takingValues)].join('|')}) return ;; esac
-  for word in "\${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
+  for word in "\${COMP_WORDS[@]:1:$((COMP_CWORD-1))}"; do
     case "$word" in
 ${COMMANDS.map((command) => `      ${command.name}) words="${wordsOf(command).join(' ')}"; break ;;`).join('\n')}
     esac

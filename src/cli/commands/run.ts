@@ -2,7 +2,6 @@ import { transformAndLoad } from '../../transform/load.js';
 import { loadProject } from '../../transform/project/project.js';
 import type { Arguments } from '../arguments.js';
 import { isProjectSetting } from '../configure.js';
-import { tuneHeapForStreaming } from '../heap.js';
 import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
 import { objectValue, settingOverrides } from '../values.js';
@@ -10,7 +9,6 @@ import { syncOptions } from './sync.js';
 import { previewText, warnOnce } from './transform.js';
 
 export function run(args: Arguments, terminal: Terminal): Promise<number> {
-  tuneHeapForStreaming();
   return perform(args, terminal, (config, options) => {
     const set = Object.fromEntries(
       Object.entries(settingOverrides(args)).filter(([key]) => isProjectSetting(args, key)),

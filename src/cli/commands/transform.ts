@@ -21,7 +21,6 @@ import { toHost } from '../../transform/sources/host-values.js';
 import { runProject, type TransformOptions } from '../../transform/transform.js';
 import type { Arguments } from '../arguments.js';
 import { EXIT } from '../exit.js';
-import { tuneHeapForStreaming } from '../heap.js';
 import { showProgress } from '../progress.js';
 import { stopSignal } from '../signals.js';
 import type { Terminal } from '../terminal.js';
@@ -45,7 +44,6 @@ export async function run(args: Arguments, terminal: Terminal): Promise<number> 
       hint: 'Put quotes around JSON and wildcards.',
     });
   }
-  tuneHeapForStreaming();
   return action(args, terminal);
 }
 

@@ -100,7 +100,7 @@ export function loads(text: string): Value {
   }
 }
 
-export function fromJson(json: Json | undefined): Value {
+function fromJson(json: Json | undefined): Value {
   if (json instanceof LongNumber) return parseInteger(json.text) ?? new Float(Number(json.text));
   if (typeof json === 'number') return Number.isSafeInteger(json) ? json : new Float(json);
   if (Array.isArray(json)) return json.map(fromJson);
