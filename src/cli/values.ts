@@ -1,7 +1,7 @@
 import { type Kind, listOf, whole } from '../config/kinds.js';
 import { SetupError } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
-import { isObject, stringify } from '../json/value.js';
+import { isObject, type Json, stringify } from '../json/value.js';
 import { readDate } from '../model/calendar.js';
 import type { LedgerCriteria } from '../state/deliveries.js';
 import { splitList } from '../text/words.js';
@@ -20,7 +20,11 @@ export function listValue(args: Arguments, name: string): string[] {
 }
 
 /** A JSON object, with each value as text. The message never repeats it, as it may hold secrets. */
-export function objectValue(args: Arguments, name: string): Record<string, string> {
+export function objectValue(
+  args: Arguments,
+  name: string,
+  spell: (value: Json) => string = stringify,
+): Record<string, string> {
   const entries = args.all(name).flatMap((text) => {
     const value = text.trim() === '' ? {} : tryParseJson(text);
     if (isObject(value)) return Object.entries(value);
@@ -29,10 +33,7 @@ export function objectValue(args: Arguments, name: string): Record<string, strin
     });
   });
   return Object.fromEntries(
-    entries.map(([key, value = null]) => [
-      key,
-      typeof value === 'string' ? value : stringify(value),
-    ]),
+    entries.map(([key, value = null]) => [key, typeof value === 'string' ? value : spell(value)]),
   );
 }
 

@@ -35,7 +35,7 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     command: result?.operation ?? facts.command,
     completed_at: localTime(completedAt),
     runtime_sec: (completedAt.getTime() - startedAt.getTime()) / 1000,
-    ...totalsOf(result?.totals),
+    ...totalsOf(result && withUnwritten(result.totals, result.transformation?.totals)),
     total_records_deleted: result?.deletion?.totals.succeeded,
     results_version: 1,
     exit_code: facts.exitCode,
@@ -53,10 +53,17 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
 export function resourcesOf(result: RunResult) {
   const { deletion, transformation } = result;
   const causes = causesOf(result);
-  // An endpoint that was not loaded may still have rows that a mapping failed.
+  const transformed = (name: string) =>
+    transformation?.endpoints.find(({ endpoint }) => endpoint === name);
+  const loaded = result.endpoints.map((counts) =>
+    withUnwritten(counts, transformed(counts.endpoint)),
+  );
   const isOnlyThere = ({ endpoint, failed }: EndpointResult) =>
-    failed > 0 && !result.endpoints.some((loaded) => loaded.endpoint === endpoint);
-  const endpoints = [...result.endpoints, ...(transformation?.endpoints.filter(isOnlyThere) ?? [])];
+    failed > 0 && !loaded.some((counts) => counts.endpoint === endpoint);
+  const notLoaded = transformation?.endpoints
+    .filter(isOnlyThere)
+    .map((counts) => ({ ...counts, succeeded: 0 }));
+  const endpoints = [...loaded, ...(notLoaded ?? [])];
   const deletedFrom = (name: string) =>
     deletion?.endpoints.find(({ endpoint }) => endpoint === name)?.succeeded;
   return Object.fromEntries(
@@ -65,6 +72,11 @@ export function resourcesOf(result: RunResult) {
       { ...resourceOf(counts, causes), records_deleted: deletedFrom(counts.endpoint) },
     ]),
   );
+}
+
+/** A row that a mapping failed never reached a data file, and is a failed record all the same. */
+function withUnwritten<T extends Counts>(counts: T, transformed: Counts | undefined): T {
+  return { ...counts, failed: counts.failed + (transformed?.failed ?? 0) };
 }
 
 function resourceOf(counts: EndpointResult, causes: Cause[]) {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { put } from '../support/cli.js';
 import { createProject } from '../support/project.js';
 
 const FILES = {
@@ -272,6 +273,27 @@ test.each([
       .toEqual(expected);
   }
   expect(project.has('tmp')).toBe('tmp_dir' in config);
+});
+
+test('a group far larger than the memory budget is summed up exactly', async () => {
+  const operations = [
+    group({
+      n: 'count()',
+      total: 'sum(id)',
+      mean: 'mean(id)',
+      low: 'min(id)',
+      last: 'str_max(id)',
+    }),
+  ];
+  const project = projectOf({ big: [operations] }, { spill_size: '100KB' });
+  put(
+    project.path('scores.csv'),
+    `id,subject\n${Array.from({ length: 25_000 }, (_, at) => `${at + 1},Math\n`).join('')}`,
+  );
+  await project.cli();
+  expect(project.rows('big')).toEqual([
+    { subject: 'Math', n: '25000', total: '312512500', mean: '12500.5', low: '1', last: '9999' },
+  ]);
 });
 
 test('debug shows rows, and changes none', async () => {

@@ -62,6 +62,9 @@ test('parameters, Jinja, macros, anchors, includes, headers and footers', async 
   new SaxesParser().write(project.text('graph.svg')).close();
   expect(project.text('graph.svg').match(/<path/g)).toHaveLength(4);
 
+  await project.cli('-p {"YEAR":true}');
+  expect(project.text('out/a.jsonl')).toContain('"year": True ');
+
   const { stderr } = await project.cli(
     '-p {"YEAR":1} -s destinations.a --set config.output_dir other',
     { env: { YEAR: '2' } },

@@ -4,9 +4,9 @@ import type { Arguments } from '../arguments.js';
 import { isProjectSetting } from '../configure.js';
 import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
-import { objectValue, settingOverrides } from '../values.js';
+import { settingOverrides } from '../values.js';
 import { syncOptions } from './sync.js';
-import { previewText, warnOnce } from './transform.js';
+import { previewText, projectParams, warnOnce } from './transform.js';
 
 export function run(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) => {
@@ -14,7 +14,7 @@ export function run(args: Arguments, terminal: Terminal): Promise<number> {
       Object.entries(settingOverrides(args)).filter(([key]) => isProjectSetting(args, key)),
     );
     const project = loadProject(
-      { project: args.text('project'), params: objectValue(args, 'params'), set },
+      { project: args.text('project'), params: projectParams(args), set },
       warnOnce(terminal),
     );
     return transformAndLoad(config, project, {

@@ -16,7 +16,7 @@ import { cleanProject, compileProject, startProject } from '../../transform/hous
 import { inspectNode } from '../../transform/inspect.js';
 import { installPackage } from '../../transform/project/packages.js';
 import { type Installer, loadProject, type Project } from '../../transform/project/project.js';
-import { str } from '../../transform/python/printing.js';
+import { loads, str } from '../../transform/python/printing.js';
 import { toHost } from '../../transform/sources/host-values.js';
 import { runProject, type TransformOptions } from '../../transform/transform.js';
 import type { Arguments } from '../arguments.js';
@@ -53,7 +53,7 @@ function load(args: Arguments, terminal: Terminal, install?: Installer): Project
   const project = loadProject(
     {
       project: args.text('config-file'),
-      params: objectValue(args, 'params'),
+      params: projectParams(args),
       set: settingOverrides(args),
     },
     warnOnce(terminal),
@@ -64,6 +64,11 @@ function load(args: Arguments, terminal: Terminal, install?: Installer): Project
   if (logLevel === 'debug' || logLevel === 'warning' || logLevel === 'error')
     terminal.level = logLevel;
   return project;
+}
+
+/** Projects compare parameters with Python's spellings, such as `True`. */
+export function projectParams(args: Arguments): Record<string, string> {
+  return objectValue(args, 'params', (value) => str(loads(stringify(value))));
 }
 
 /** A project file is read more than once. */

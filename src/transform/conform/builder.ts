@@ -1,5 +1,5 @@
 import type { Problem } from '../../findings/finding.js';
-import type { Json, JsonObject } from '../../json/value.js';
+import { type Json, type JsonObject, stringify } from '../../json/value.js';
 import type { Row } from '../engine/table.js';
 import type { ListMapping, Mapping, ObjectMapping, ValueMapping } from './mapping.js';
 import { Misfit } from './misfit.js';
@@ -54,7 +54,10 @@ async function listBuilder({ items }: ListMapping, columns: readonly string[]): 
       const list = builders
         .flatMap((builder) => builder.build(row, problems))
         .filter((item) => item !== undefined);
-      return [list.length > 0 ? list : undefined];
+      // Two columns may hold the same grade, and the API refuses an item twice.
+      const unique =
+        list.length > 1 ? [...new Map(list.map((item) => [stringify(item), item])).values()] : list;
+      return [unique.length > 0 ? unique : undefined];
     },
   };
 }

@@ -9,9 +9,9 @@ import { builderOf } from '../conform/builder.js';
 import type { Domains } from '../conform/domains.js';
 import { mappingOf } from '../conform/mapping.js';
 import { Merger } from '../conform/merge.js';
-import { RowBag } from '../engine/row-bag.js';
-import { cellAt, inBatches, type Row, type Run, type Table } from '../engine/table.js';
-import { originOf } from '../operations/group.js';
+import { type Fold, RowBag } from '../engine/row-bag.js';
+import { cellAt, inBatches, jointOrigin, type Row, type Run, type Table } from '../engine/table.js';
+
 import type { Node } from '../project/graph.js';
 import { str } from '../python/printing.js';
 import type { Piece, Writer } from './template.js';
@@ -95,18 +95,22 @@ async function* merged(
       return !key;
     });
   }
-  const join = (rows: Row[]): Made | [] => {
+  const join = (): Fold<Made | []> => {
     const merger = new Merger(resource);
     let record: JsonObject = {};
-    for (const row of rows) {
-      record = merger.merge(record, asObject(parseJson(str(cellAt(row, 0)))));
+    let disagreeing = '';
+    return {
+      add(row) {
+        if (disagreeing) return;
+        record = merger.merge(record, asObject(parseJson(str(cellAt(row, 0)))));
+        if (merger.problems.length > 0) disagreeing = row.origin;
+      },
       // The row that disagrees is named first, even if it is not among the first few.
-      if (merger.problems.length > 0) return fail(merger.problems, originOf([row, ...rows]));
-    }
-    return { record, origin: originOf(rows) };
+      finish: (origin) =>
+        disagreeing ? fail(merger.problems, jointOrigin(disagreeing, origin)) : { record, origin },
+    };
   };
-  for (const groups of inBatches(bag.sortedGroups())) yield groups.flatMap(join);
-  bag.close();
+  for (const batch of inBatches(bag.folded(join))) yield batch.flat();
 }
 
 /** These findings have no line in a data file, so they point at the first of their source rows. */

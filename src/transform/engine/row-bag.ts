@@ -1,12 +1,18 @@
 import type Database from 'better-sqlite3';
 import { packRows, unpackRows } from './packing.js';
-import { type Spill, sizeOf } from './spill.js';
-import { inBatches, type Row } from './table.js';
+import { detached, type Spill, sizeOf } from './spill.js';
+import { inBatches, jointOrigin, type Row } from './table.js';
 
 const SCHEMA = 'CREATE TABLE bag (key TEXT, rows TEXT)';
 
 /** Keeps what is read back at once small, however many rows share a key. */
 const MOST_ROWS_TOGETHER = 1000;
+
+export interface Fold<T> {
+  add(row: Row): void;
+  /** `origin` names the first few of the rows. */
+  finish(origin: string): T;
+}
 
 /** Rows by key, in memory or on disk. Rows of one key keep the order in which they came. */
 export class RowBag {
@@ -19,8 +25,8 @@ export class RowBag {
 
   add(key: string, row: Row): void {
     const group = this.groups.get(key);
-    if (group) group.push(row);
-    else this.groups.set(key, [row]);
+    if (group) group.push(detached(row));
+    else this.groups.set(key, [detached(row)]);
     const growth = sizeOf(row) + key.length;
     this.size += growth;
     if (this.spill.mustLeave(this.size, growth)) this.flush();
@@ -49,18 +55,19 @@ export class RowBag {
       for (const row of unpackRows(rows)) yield [key, row];
   }
 
-  /** The rows of each key in turn. */
-  *sortedGroups(): Generator<[Row, ...Row[]]> {
-    let open: { key: string; rows: [Row, ...Row[]] } | undefined;
+  /** Makes one thing of each key's rows, which pass one at a time. The bag is then closed. */
+  *folded<T>(start: (first: Row) => Fold<T>): Generator<T> {
+    let open: { key: string; fold: Fold<T>; origin: string } | undefined;
     for (const [key, row] of this.sorted()) {
-      if (open?.key === key) {
-        open.rows.push(row);
-        continue;
+      if (open?.key !== key) {
+        if (open) yield open.fold.finish(open.origin);
+        open = { key, fold: start(row), origin: '' };
       }
-      if (open) yield open.rows;
-      open = { key, rows: [row] };
+      open.fold.add(row);
+      open.origin = jointOrigin(open.origin, row.origin);
     }
-    if (open) yield open.rows;
+    if (open) yield open.fold.finish(open.origin);
+    this.close();
   }
 
   /** Every row in the order of the keys, after which the bag is closed. */
@@ -77,7 +84,9 @@ export class RowBag {
   private flush(): Database.Database {
     this.db ??= this.spill.database(SCHEMA);
     const insert = this.db.prepare('INSERT INTO bag VALUES (?, ?)');
-    for (const [key, rows] of this.groups) {
+    // Written in order, so that reading in order stays on few pages at a time.
+    for (const key of [...this.groups.keys()].sort()) {
+      const rows = this.groups.get(key) ?? [];
       for (let at = 0; at < rows.length; at += MOST_ROWS_TOGETHER)
         insert.run(key, packRows(rows.slice(at, at + MOST_ROWS_TOGETHER)));
     }

@@ -1,7 +1,10 @@
 import type Database from 'better-sqlite3';
 import { packPage, unpackPage } from './packing.js';
-import { type Spill, sizeOf } from './spill.js';
+import { detached, type Spill, sizeOf } from './spill.js';
 import { narrowed, type Row, type Table } from './table.js';
+
+/** These are read in order, for which fewer and larger reads are quicker. */
+const LARGE_PAGE = 32_768;
 
 /** Rows in the order they came, in memory or on disk. */
 export class RowList {
@@ -13,14 +16,14 @@ export class RowList {
 
   add(rows: Row[]): void {
     if (rows.length === 0) return;
-    this.batches.push(rows);
+    this.batches.push(this.db ? rows : rows.map(detached));
     if (!this.db) {
       const growth = rows.reduce((sum, row) => sum + sizeOf(row), 0);
       this.size += growth;
       if (!this.spill.mustLeave(this.size, growth)) return;
       this.spill.release(this.size);
       this.size = 0;
-      this.db = this.spill.database('CREATE TABLE pages (page BLOB)');
+      this.db = this.spill.database('CREATE TABLE pages (page BLOB)', LARGE_PAGE);
     }
     const insert = this.db.prepare('INSERT INTO pages VALUES (?)');
     for (const batch of this.batches.splice(0)) insert.run(packPage(batch));

@@ -41,7 +41,7 @@ export class Spill {
     return join(this.folder, String(this.opened++));
   }
 
-  database(schema: string): Database.Database {
+  database(schema: string, pageBytes = 4096): Database.Database {
     const file = this.newFile();
     // Loaded here, since most projects never spill.
     const Sqlite: typeof Database = createRequire(import.meta.url)('better-sqlite3');
@@ -49,7 +49,7 @@ export class Spill {
     this.open.add(db);
     db.unsafeMode(true);
     db.exec(
-      `PRAGMA page_size = 32768; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -4000; BEGIN; ${schema}`,
+      `PRAGMA page_size = ${pageBytes}; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -4000; BEGIN; ${schema}`,
     );
     // Without a name, the rows cannot outlive a process that is killed.
     if (process.platform !== 'win32') rmSync(file);
@@ -69,6 +69,19 @@ export class Spill {
     for (const db of this.open) this.release(0, db);
     if (this.folder) rmSync(this.folder, { recursive: true, force: true });
   }
+}
+
+/** V8 keeps a longer piece of text as a view into the whole chunk that it was cut from. */
+const SHORTEST_VIEW = 13;
+
+/** A copy to hold on to, which keeps no more memory alive than its size says. */
+export function detached({ cells, origin }: Row): Row {
+  return {
+    cells: cells.map((cell) =>
+      typeof cell === 'string' && cell.length >= SHORTEST_VIEW ? ` ${cell}`.slice(1) : cell,
+    ),
+    origin,
+  };
 }
 
 export function sizeOf({ cells }: Row): number {

@@ -1,5 +1,6 @@
 import { didYouMean } from '../../text/nearest.js';
 import { isBlank, isWholeNumber } from '../engine/columns.js';
+import type { Fold } from '../engine/row-bag.js';
 import { cellAt, type Row, type Run } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { parseDecimal, parseInteger } from '../python/numbers.js';
@@ -8,7 +9,8 @@ import { dumps } from '../python/printing.js';
 import { Float, isMissing, NAN, numberOf, table, type Value } from '../python/values.js';
 import { textOf } from './values.js';
 
-type Reduce = (cells: Value[], argument: string) => Value;
+/** `count` is the number of rows, which is more than the cells once those have been condensed. */
+type Reduce = (cells: Value[], argument: string, count: number) => Value;
 
 const present = (cells: Value[]) => cells.filter((cell) => !isMissing(cell));
 const floatsOf = (cells: Value[]) =>
@@ -25,7 +27,7 @@ const extreme =
   };
 
 const OF_TEXT = table<Reduce>({
-  count: (cells) => cells.length,
+  count: (_cells, _argument, count) => count,
   agg: (cells, separator) => cells.map(textOf).join(separator),
   json_array_agg: (cells, type) => `[${cells.map(type === 'str' ? pandasJson : textOf).join(',')}]`,
   str_max: extreme(1),
@@ -39,10 +41,22 @@ const OF_NUMBERS = table<Reduce>({
   sum: (cells) =>
     cells.every(isWholeNumber) ? cells.reduce(ARITHMETIC['+'], 0) : new Float(sum(floatsOf(cells))),
   // Blanks count in the divisor, as in earthmover.
-  mean: (cells) => new Float(sum(floatsOf(cells)) / cells.length),
+  mean: (cells, _argument, count) => new Float(sum(floatsOf(cells)) / count),
   var: (cells) => new Float(variance(cells)),
   std: (cells) => new Float(Math.sqrt(variance(cells))),
 });
+
+/** In a large group, the cells so far can be replaced by this function of them. The others need them all. */
+const CONDENSED_BY = table({
+  count: 'count',
+  str_max: 'str_max',
+  str_min: 'str_min',
+  max: 'max',
+  min: 'min',
+  sum: 'sum',
+  mean: 'sum',
+});
+const MOST_CELLS = 10_000;
 
 const ALIASES = table({
   size: 'count',
@@ -86,20 +100,35 @@ export function aggregateOf(options: Options, run: Run) {
       );
     return parseInteger(textOf(cell)) ?? new Float(decimal);
   };
-  const apply = (rows: Row[], position: number): Value => {
-    const cells = rows.map((row) => (isNumeric ? numberAt : cellAt)(row, position));
-    try {
-      return reduce(
-        isNumeric && !cells.every(isWholeNumber)
-          ? cells.map((cell) => new Float(Number(numberOf(cell))))
-          : cells,
-        argument,
-      );
-    } catch (error) {
-      return options.rethrow(error, rows[0]?.origin ?? '');
-    }
+  const condenser = CONDENSED_BY.get(name) ?? '';
+  const condense = OF_TEXT.get(condenser) ?? OF_NUMBERS.get(condenser);
+
+  const start = (position: number): Fold<Value> => {
+    let cells: Value[] = [];
+    let count = 0;
+    const reduced = (by: Reduce, origin: string): Value => {
+      try {
+        return by(
+          isNumeric && !cells.every(isWholeNumber)
+            ? cells.map((cell) => new Float(Number(numberOf(cell))))
+            : cells,
+          argument,
+          count,
+        );
+      } catch (error) {
+        return options.rethrow(error, origin);
+      }
+    };
+    return {
+      add(row) {
+        count++;
+        if (cells.push((isNumeric ? numberAt : cellAt)(row, position)) > MOST_CELLS && condense)
+          cells = [reduced(condense, row.origin)];
+      },
+      finish: (origin) => reduced(reduce, origin),
+    };
   };
-  return { options, column: name === 'count' ? undefined : column.trim(), isNumeric, apply };
+  return { options, column: name === 'count' ? undefined : column.trim(), isNumeric, start };
 }
 
 /** pandas escapes slashes, but none of what Jinja's `tojson` does. */

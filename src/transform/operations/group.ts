@@ -1,12 +1,11 @@
 import { plural } from '../../text/words.js';
 import { withOneNumberType } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
-import { RowBag } from '../engine/row-bag.js';
+import { type Fold, RowBag } from '../engine/row-bag.js';
 import {
   cellAt,
   editRows,
   inBatches,
-  jointOrigin,
   narrowed,
   type Operation,
   placeFor,
@@ -32,26 +31,30 @@ export const groupBy: Operation = (options, run) => {
       column === undefined ? 0 : positionOf(table.columns, written, column),
     );
     const groups = await groupsOf(table, keys, inputs, options, run);
-    const summarize = (rows: [Row, ...Row[]]): Row => ({
-      cells: [
-        ...rows[0].cells.slice(0, keys.length),
-        ...created.map(({ apply }, at) => apply(rows, keys.length + at)),
-      ],
-      origin: originOf(rows),
-    });
+    const summarize = (first: Row): Fold<Row> => {
+      const folds = created.map(({ start }, at) => start(keys.length + at));
+      return {
+        add(row) {
+          for (const fold of folds) fold.add(row);
+        },
+        finish: (origin) => ({
+          cells: [
+            ...first.cells.slice(0, keys.length),
+            ...folds.map((fold) => fold.finish(origin)),
+          ],
+          origin,
+        }),
+      };
+    };
     const columns = [...by.texts(), ...created.map(({ options: { name } }) => name)];
     const numeric = created.flatMap(({ isNumeric }, at) => (isNumeric ? keys.length + at : []));
     return withOneNumberType(
-      { columns, rows: () => inBatches(groups(summarize)) },
+      { columns, rows: () => inBatches(groups.folded(summarize)) },
       numeric,
       run.spill,
     );
   };
 };
-
-export function originOf(rows: Row[]): string {
-  return rows.slice(0, 10).reduce((soFar, { origin }) => jointOrigin(soFar, origin), '');
-}
 
 /** Gathers rows by key, keeping only the key's cells and then the others named. */
 export async function groupsOf(
@@ -60,7 +63,7 @@ export async function groupsOf(
   others: number[],
   options: Options,
   run: Run,
-) {
+): Promise<RowBag> {
   const bag = new RowBag(run.spill);
   const kept = [...keys, ...others];
   const dropped = { count: 0, first: '' };
@@ -76,10 +79,7 @@ export async function groupsOf(
       `${options.place}: left out ${plural(dropped.count, 'row')} with a missing key, as earthmover does. The first is ${dropped.first}.`,
     );
   }
-  return function* (summarize: (rows: [Row, ...Row[]]) => Row): Generator<Row> {
-    for (const rows of bag.sortedGroups()) yield summarize(rows);
-    bag.close();
-  };
+  return bag;
 }
 
 export const groupByWithRank: Operation = (options) => {

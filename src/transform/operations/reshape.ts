@@ -1,5 +1,5 @@
 import { withOneNumberType } from '../engine/columns.js';
-import { RowBag } from '../engine/row-bag.js';
+import { type Fold, RowBag } from '../engine/row-bag.js';
 import {
   cellAt,
   inBatches,
@@ -15,7 +15,7 @@ import { str } from '../python/printing.js';
 import { strip } from '../python/string-methods.js';
 import { isMissing, NAN, type Value } from '../python/values.js';
 import { renamed } from './columns.js';
-import { groupsOf, originOf } from './group.js';
+import { groupsOf } from './group.js';
 
 export const flatten: Operation = (options) => {
   const listed = options.need('flatten_column');
@@ -102,29 +102,35 @@ export const pivot: Operation = (options, run) => {
     );
     const names = options.compiling(() => sortedBy([...found.values()], (cell) => cell)).map(str);
 
-    const spread = (rows: [Row, ...Row[]]): Row => {
+    const spread = (first: Row): Fold<Row> => {
       const byName = new Map<string, Row>();
-      for (const row of rows) {
-        const name = str(cellAt(row, keys.length));
-        const earlier = byName.get(name);
-        if (earlier)
-          options.reject(
-            row.origin,
-            `the values of rows_by and cols_by repeat those of ${earlier.origin}.`,
-            'Use distinct_rows or group_by first.',
-          );
-        byName.set(name, row);
-      }
       // Without rows_by, pandas labels its one row with the name of the values.
-      const label = by ? rows[0].cells.slice(0, keys.length) : [values.text()];
+      const label = by ? first.cells.slice(0, keys.length) : [values.text()];
       return {
-        cells: [...label, ...names.map((name) => byName.get(name)?.cells.at(-1) ?? NAN)],
-        origin: originOf(rows),
+        add(row) {
+          const name = str(cellAt(row, keys.length));
+          const earlier = byName.get(name);
+          if (earlier)
+            options.reject(
+              row.origin,
+              `the values of rows_by and cols_by repeat those of ${earlier.origin}.`,
+              'Use distinct_rows or group_by first.',
+            );
+          byName.set(name, row);
+        },
+        finish: (origin) => ({
+          cells: [...label, ...names.map((name) => byName.get(name)?.cells.at(-1) ?? NAN)],
+          origin,
+        }),
       };
     };
     const labels = by?.texts() ?? ['index'];
     const columns = [...labels, ...names];
-    const wide = renamed({ columns, rows: () => inBatches(groups(spread)) }, columns, options);
+    const wide = renamed(
+      { columns, rows: () => inBatches(groups.folded(spread)) },
+      columns,
+      options,
+    );
     return withOneNumberType(
       wide,
       names.map((_, at) => labels.length + at),
