@@ -10,6 +10,8 @@ export default defineConfig({
       {
         test: {
           name: 'product',
+          // A fresh process for each file would add a quarter to the time.
+          isolate: false,
           include: ['test/**/*.test.js'],
           exclude: ['test/conformance/**', 'test/browser/**', 'test/postgres/**'],
           ...limits,

@@ -1,5 +1,5 @@
 import nock from 'nock';
-import { afterEach, expect, test } from 'vitest';
+import { afterAll, afterEach, expect, test } from 'vitest';
 import { loadConfig, send } from '../../dist/index.js';
 import { builtInMetadata } from '../../dist/sandbox/built-in/documents.js';
 import { scratch } from '../support/cli.js';
@@ -12,6 +12,8 @@ const BASE = `${HOST}/api`;
 const documents = builtInMetadata();
 nock.disableNetConnect();
 afterEach(() => nock.cleanAll());
+// Other test files share this process.
+afterAll(() => nock.restore());
 
 /** Serves an API at exactly these paths, and returns whether the student arrived. */
 async function load({ discovery, settings, paths, advertisedDocuments }) {
