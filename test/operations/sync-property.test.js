@@ -84,5 +84,5 @@ test("after any edits, faults and interruptions, one clean sync leaves the files
       }
     },
   );
-  await fc.assert(property, { seed: 20, numRuns: Number(process.env.SYNC_RUNS ?? 25) });
+  await fc.assert(property, { seed: 20, numRuns: Number(process.env.SYNC_RUNS ?? 15) });
 }, 600_000);

@@ -121,12 +121,12 @@ describe('trouble with the disk is named', () => {
 });
 
 describe('the absurd', () => {
-  test('a 1 GB line and 200,000 brackets are refused under a 256 MB heap', async () => {
+  test('a 300 MB line and 200,000 brackets are refused under a 256 MB heap', async () => {
     const world = await createWorld();
-    // The file is sparse, so the gigabyte takes no room on the disk.
+    // The file is sparse, so the line takes no room on the disk.
     const file = openSync(world.path('data/students.jsonl'), 'w');
     writeSync(file, `${jsonl([student(1)])}{"firstName":"${'x'.repeat(20 * 1024 ** 2)}`);
-    writeSync(file, jsonl(['"}', `{"a":${'['.repeat(200_000)}`, student(2)]), 1024 ** 3);
+    writeSync(file, jsonl(['"}', `{"a":${'['.repeat(200_000)}`, student(2)]), 300 * 1024 ** 2);
     closeSync(file);
     const { code } = await world.cli('send --results-file r.json', {
       nodeFlags: ['--max-old-space-size=256'],

@@ -227,6 +227,17 @@ const CASES = {
     '1',
     '2',
   ],
+  late: [
+    [
+      filter("score != '10'")[0],
+      { operation: 'group_by_with_rank', group_by_columns: ['subject'], rank_column: 'rank' },
+      keep('id', 'rank'),
+    ],
+    'id|rank',
+    '1|0',
+    '2|0',
+    '3|1',
+  ],
   melt: [
     [
       { operation: 'limit_rows', count: 2 },

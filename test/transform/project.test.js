@@ -77,14 +77,8 @@ test('parameters, Jinja, macros, anchors, includes, headers and footers', async 
 test('exit 99 comes only when nothing has changed and the outputs are there', async () => {
   const project = createProject(PROJECT, FILES);
   const code = async (args) => (await project.cli(args)).code;
-  expect([
-    await code(),
-    await code(),
-    await code('-s page'),
-    await code('-f'),
-    await code('-k'),
-  ]).toEqual([0, 99, 99, 0, 0]);
-  await code();
+  expect([await code('-k'), project.has('runs.csv')]).toEqual([0, false]);
+  expect([await code(), await code('-s page'), await code('-f')]).toEqual([0, 99, 0]);
   for (const name of ['earthmover.yaml', 'people.csv', 'map.csv', 'row.jsont', 'year.jsont']) {
     put(project.path(name), `${project.text(name)}\n`);
     expect(await code(), name).toBe(0);
