@@ -208,15 +208,7 @@ describe('when the run is cut short', () => {
     world.write('students', [student(1)]);
     await world.call('send');
     world.write('students', [student(1, { firstName: 'Changed' })]);
-    const run = world.cli('send');
-    world.gateway.intercept = async ({ endpoint }, pass) => {
-      if (!endpoint) return;
-      await pass();
-      run.child.kill('SIGKILL');
-      return 'drop';
-    };
-    await run;
-    world.gateway.intercept = undefined;
+    await world.killAfterFirstRequest('send');
     world.write('students', [student(1)]);
     await world.call('send');
     expect(await world.held('students')).toEqual([student(1)]);

@@ -153,15 +153,7 @@ test('a record that arrived just before a kill is deleted once it leaves the fil
   const world = await synced(1, { settings: { connection: { pool_size: 1 } } });
   await world.insert('students', [student('theirs', { firstName: 'Theirs' })]);
   world.write('students', [...students(2), student('theirs')]);
-  const run = world.cli('sync');
-  world.gateway.intercept = async ({ endpoint }, pass) => {
-    if (!endpoint) return;
-    await pass();
-    run.child.kill('SIGKILL');
-    return 'drop';
-  };
-  await run;
-  world.gateway.intercept = undefined;
+  await world.killAfterFirstRequest('sync');
   expect(JSON.parse((await world.cli('status --json')).stdout).apis[0]).toMatchObject({
     endpoints: [{ delivered: 1, unsent: 2 }],
     runs: [{ outcome: 'unfinished' }, { outcome: 'succeeded' }],

@@ -60,6 +60,18 @@ export async function createWorld({ sandbox: options, settings = {}, data, tls }
     gateway,
     config,
     cli: (args, more) => lightbeam(args, { cwd: dir, ...more }),
+    /** Kills the command once its first request for data has been carried out, before it hears so. */
+    async killAfterFirstRequest(args) {
+      const run = lightbeam(args, { cwd: dir });
+      gateway.intercept = async ({ endpoint }, pass) => {
+        if (!endpoint) return;
+        await pass();
+        run.child.kill('SIGKILL');
+        return 'drop';
+      };
+      await run;
+      gateway.intercept = undefined;
+    },
     /** Runs a library operation, and adds its findings and notices to the result. */
     async call(operation, { set, ...more } = {}) {
       const findings = [];

@@ -1,22 +1,18 @@
 import { transformAndLoad } from '../../transform/load.js';
-import { loadProject } from '../../transform/project/project.js';
 import type { Arguments } from '../arguments.js';
 import { isProjectSetting } from '../configure.js';
 import { perform } from '../perform.js';
+import { openProject, previewText } from '../project.js';
 import type { Terminal } from '../terminal.js';
 import { settingOverrides } from '../values.js';
 import { syncOptions } from './sync.js';
-import { previewText, projectParams, warnOnce } from './transform.js';
 
 export function run(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) => {
     const set = Object.fromEntries(
       Object.entries(settingOverrides(args)).filter(([key]) => isProjectSetting(args, key)),
     );
-    const project = loadProject(
-      { project: args.text('project'), params: projectParams(args), set },
-      warnOnce(terminal),
-    );
+    const project = openProject(args, terminal, { project: args.text('project'), set });
     return transformAndLoad(config, project, {
       ...options,
       ...syncOptions(args, config, terminal),

@@ -11,17 +11,17 @@ import type { Workspace } from '../../run/connect.js';
 import type { RunOptions } from '../../run/options.js';
 import { didYouMean } from '../../text/nearest.js';
 import { plural } from '../../text/words.js';
-import type { Preview } from '../../transform/engine/table.js';
 import { cleanProject, compileProject, startProject } from '../../transform/housekeeping.js';
 import { inspectNode } from '../../transform/inspect.js';
 import { installPackage } from '../../transform/project/packages.js';
-import { type Installer, loadProject, type Project } from '../../transform/project/project.js';
-import { loads, str } from '../../transform/python/printing.js';
+import type { Installer, Project } from '../../transform/project/project.js';
+import { str } from '../../transform/python/printing.js';
 import { toHost } from '../../transform/sources/host-values.js';
 import { runProject, type TransformOptions } from '../../transform/transform.js';
 import type { Arguments } from '../arguments.js';
 import { EXIT } from '../exit.js';
 import { showProgress } from '../progress.js';
+import { openProject, previewText } from '../project.js';
 import { stopSignal } from '../signals.js';
 import type { Terminal } from '../terminal.js';
 import { listValue, objectValue, settingOverrides, valueOfKind } from '../values.js';
@@ -50,34 +50,13 @@ export async function run(args: Arguments, terminal: Terminal): Promise<number> 
 function load(args: Arguments, terminal: Terminal, install?: Installer): Project {
   terminal.showsStackTraces = args.has('show-stacktrace');
 
-  const project = loadProject(
-    {
-      project: args.text('config-file'),
-      params: projectParams(args),
-      set: settingOverrides(args),
-    },
-    warnOnce(terminal),
-    install,
-  );
+  const options = { project: args.text('config-file'), set: settingOverrides(args) };
+  const project = openProject(args, terminal, options, install);
   const { logLevel, showStacktrace } = project.settings;
   terminal.showsStackTraces ||= showStacktrace;
   if (logLevel === 'debug' || logLevel === 'warning' || logLevel === 'error')
     terminal.level = logLevel;
   return project;
-}
-
-/** Projects compare parameters with Python's spellings, such as `True`. */
-export function projectParams(args: Arguments): Record<string, string> {
-  return objectValue(args, 'params', (value) => str(loads(stringify(value))));
-}
-
-/** A project file is read more than once. */
-export function warnOnce(terminal: Terminal): (message: string) => void {
-  const warned = new Set<string>();
-  return (message) => {
-    if (!warned.has(message)) terminal.log('warning', message);
-    warned.add(message);
-  };
 }
 
 function optionsOf(args: Arguments, terminal: Terminal): TransformOptions {
@@ -113,21 +92,6 @@ async function withModel<T>(
   if (snapshot)
     return work((await import('../../run/offline.js')).offlineWorkspace(config, snapshot, options));
   return (await import('../../run/connect.js')).withConnection(config, options, work);
-}
-
-export function previewText({ columns, rows }: Preview, title?: string): string {
-  const lines = [columns, ...rows].map((cells) => cells.map(printable));
-  const widths = columns.map((_, at) => Math.max(...lines.map((cells) => cells[at]?.length ?? 0)));
-  const text = lines
-    .map(
-      (cells) =>
-        `${cells
-          .map((cell, at) => cell.padEnd(widths[at] ?? 0))
-          .join('  ')
-          .trimEnd()}\n`,
-    )
-    .join('');
-  return title ? `${printable(title)}\n${text}\n` : text;
 }
 
 async function transform(args: Arguments, terminal: Terminal): Promise<number> {
