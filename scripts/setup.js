@@ -1,13 +1,20 @@
 // Installs and builds whatever is missing or stale, so that a fresh clone needs no first step.
 import { spawnSync } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 function run(command) {
   const { status } = spawnSync(command, { stdio: 'inherit', shell: true });
   if (status !== 0) process.exit(status ?? 1);
+}
+
+// Compiling SQLite needs Node's headers, which npm would otherwise try to download.
+const nodeFolder = dirname(dirname(realpathSync(process.execPath)));
+const isNodeFolderSet = process.env.npm_config_nodedir || process.env.NPM_CONFIG_NODEDIR;
+if (!isNodeFolderSet && existsSync(join(nodeFolder, 'include/node/node.h'))) {
+  process.env.npm_config_nodedir = nodeFolder;
 }
 
 const installed = modified('node_modules/.package-lock.json');
