@@ -44,7 +44,10 @@ export class Lookup {
     const { resource } = this;
     this.asked++;
     const query = Object.fromEntries(
-      resource.key.map(({ name, scalar }, part) => [name, spelling(scalar, key[part] ?? null)]),
+      resource.key
+        .map(({ name, scalar }, part) => [name, spelling(scalar, key[part] ?? null)] as const)
+        // API 8 refuses a parameter that it does not declare.
+        .filter(([name]) => resource.parameters.includes(name)),
     );
     const rows = rowsOf(
       await this.pager.client.get(resource, { ...query, limit: ROWS_PER_QUESTION }),

@@ -1,7 +1,7 @@
 import type { Config } from '../config/settings.js';
 import { ApiError } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
-import { asList, asObject, asText, type Json } from '../json/value.js';
+import { asList, asObject, asText, type Json, type JsonObject } from '../json/value.js';
 import type { Metadata } from '../model/compile.js';
 import type { Discovery } from './discovery.js';
 import type { Http } from './http.js';
@@ -33,9 +33,9 @@ export async function downloadMetadata(
   async function listedUrl(name: string, setting: string): Promise<string> {
     list ??= download(urls.openApiMetadata, 'open_api_metadata_url', Array.isArray);
     const entry = asList(await list)
-      .map(asObject)
+      .map(withLowerCaseNames)
       .find((item) => asText(item.name)?.toLowerCase() === name && !item.prefix);
-    const url = asText(entry?.endpointUri);
+    const url = asText(entry?.endpointuri);
     if (url) return routes.complete(url);
     throw new ApiError(`${urls.openApiMetadata} lists no document for ${name}.`, {
       hint: `Give its address as edfi_api.${setting}.`,
@@ -54,4 +54,11 @@ export async function downloadMetadata(
     document('descriptors'),
   ]);
   return { dependencies, resources, descriptors };
+}
+
+/** Servers write the list's property names in more than one letter case. */
+function withLowerCaseNames(entry: Json): JsonObject {
+  return Object.fromEntries(
+    Object.entries(asObject(entry)).map(([name, value]) => [name.toLowerCase(), value]),
+  );
 }

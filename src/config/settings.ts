@@ -53,6 +53,7 @@ export const SETTINGS = {
   state_dir: optional(path, 'Where the ledger and the cache are kept.'),
   namespace: setting(text, 'ed-fi', 'The namespace that endpoint names are looked up in first.'),
   namespace_overrides: setting(mapOf(text, listOf(text)), {}, 'Endpoints of other namespaces.'),
+  natural_keys: setting(mapOf(text, listOf(text)), {}, 'The natural keys of single endpoints.'),
   encoding: setting(encoding, DEFAULT_LEGACY_ENCODING, 'The encoding of lines that are not UTF-8.'),
   edfi_api: {
     base_url: optional(url, 'The address that answers with the discovery document.'),

@@ -1,5 +1,5 @@
 import { asList, isObject, type Json, type JsonObject, show, stringify } from '../json/value.js';
-import { itemKey } from './fields.js';
+import { itemKey } from './item-key.js';
 import { describeKey, keyText, readFields } from './key.js';
 import { tidy } from './meaning.js';
 import type { ServerVersion } from './server.js';

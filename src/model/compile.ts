@@ -1,12 +1,16 @@
+import { SetupError } from '../errors.js';
 import type { Json } from '../json/value.js';
-import { onDemand, tupleReader } from './accessors.js';
-import { DESCRIPTOR_KEY, PERSON_LINKS, SCHOOL_YEARS } from './exceptions.js';
-import { fieldsOf, itemKey, unifiedFields } from './fields.js';
+import { didYouMean } from '../text/nearest.js';
+import { flagItemKey } from './core-facts.js';
+import { CORE_NAMESPACE, endpointNames, idOf, type NamespaceSettings } from './endpoint-names.js';
+import { SCHOOL_YEARS } from './exceptions.js';
+import { itemKey } from './item-key.js';
 import { type Endpoint, OpenApiDocument } from './openapi.js';
 import { assignOrders, listedOrders } from './order.js';
+import { isDescriptor, resourceFor } from './resource.js';
 import { nounOf, placesIn, referencesOf, referredSchema, ShapeReader } from './shapes.js';
-import { descriptorLookup, targetsOf } from './targets.js';
-import type { Field, Model, ObjectShape, Resource, Target } from './types.js';
+import { descriptorLookup, kindsOf, targetsOf } from './targets.js';
+import type { Model, ObjectShape, Reference, Resource } from './types.js';
 
 /** What an API publishes about itself. */
 export interface Metadata {
@@ -15,10 +19,19 @@ export interface Metadata {
   dependencies: Json;
 }
 
-export function compileModel(metadata: Metadata): Model {
-  const resources = readResources(metadata);
+/** The settings that bear on the model. */
+export interface ModelSettings extends NamespaceSettings {
+  natural_keys: Partial<Record<string, string[]>>;
+}
+
+const NO_SETTINGS = { namespace: CORE_NAMESPACE, namespace_overrides: {}, natural_keys: {} };
+
+export function compileModel(metadata: Metadata, settings: ModelSettings = NO_SETTINGS): Model {
+  const resources = readResources(metadata, settings);
   const listed = listedOrders(metadata.dependencies);
+  ensureKnown(Object.keys(settings.natural_keys), resources);
   addSchoolYears(resources);
+  flagItemKeys(resources);
   link(resources);
   for (const resource of resources) {
     resource.isBuiltIn = resource.id === SCHOOL_YEARS && !listed.has(SCHOOL_YEARS.toLowerCase());
@@ -28,7 +41,7 @@ export function compileModel(metadata: Metadata): Model {
   return { resources: new Map(resources.map((resource) => [resource.id, resource])) };
 }
 
-function readResources(metadata: Metadata): Resource[] {
+function readResources(metadata: Metadata, settings: ModelSettings): Resource[] {
   const documents = [metadata.resources, metadata.descriptors].map((json) => {
     const document = new OpenApiDocument(json);
     return { document, endpoints: document.endpoints() };
@@ -40,90 +53,91 @@ function readResources(metadata: Metadata): Resource[] {
         .map((endpoint) => ({ id: idOf(endpoint), schema: document.resolve(endpoint.body).name })),
     ),
   );
+  const nameOf = endpointNames(
+    documents.flatMap(({ endpoints }) => endpoints),
+    settings,
+  );
+  const statedFor = (endpoint: Endpoint) =>
+    Object.entries(settings.natural_keys).find(
+      ([given, parts]) => parts?.length && isOneOf(given, [idOf(endpoint), nameOf(endpoint)]),
+    )?.[1];
+
   const byId = new Map<string, Resource>();
   for (const { document, endpoints } of documents) {
-    const shapes = new ShapeReader(document, descriptorOf);
-    for (const endpoint of endpoints) {
-      byId.set(idOf(endpoint), resourceFor(endpoint, shapes.root(endpoint.body)));
+    const reader = new ShapeReader(document, descriptorOf);
+    const roots = endpoints.map((endpoint) => ({ endpoint, shape: reader.root(endpoint.body) }));
+    const isApi8Style = roots.some(({ shape }) => referencesOf(shape).some((r) => r.isFlagged));
+    for (const { endpoint, shape } of roots) {
+      const resource = resourceFor({
+        endpoint,
+        shape,
+        isApi8Style,
+        name: nameOf(endpoint),
+        ownReference: document.referenceTo(shape.name),
+        stated: statedFor(endpoint),
+      });
+      byId.set(resource.id, resource);
     }
   }
   return [...byId.values()];
 }
 
-const idOf = (endpoint: Endpoint) => `${endpoint.namespace}/${endpoint.name}`;
-const isDescriptor = (endpoint: Endpoint) => endpoint.name.endsWith('Descriptors');
-
-function resourceFor(endpoint: Endpoint, shape: ObjectShape): Resource {
-  const id = idOf(endpoint);
-  const parameters = endpoint.parameters.map((parameter) => parameter.name);
-  const fields = fieldsOf(shape, parameters);
-  const key = keyOf(endpoint, fields);
-  for (const field of key) field.scalar.identity = true;
-  return {
-    id,
-    namespace: endpoint.namespace,
-    name: endpoint.name,
-    shape,
-    isDescriptor: isDescriptor(endpoint),
-    isPerson: id in PERSON_LINKS,
-    isBuiltIn: false,
-    keyCanChange: endpoint.keyCanChange,
-    order: 0,
-    key,
-    readKeyValues: onDemand(() =>
-      tupleReader(key.map(({ paths }) => paths.map(({ steps }) => steps))),
-    ),
-    parameters,
-    filters: fields.filter((field) => parameters.includes(field.name) || key.includes(field)),
-    references: [],
-    descriptors: [],
-    unified: unifiedFields(id, shape, fields, key),
-    collections: [],
-    siblings: [],
-  };
+function isOneOf(given: string, names: string[]): boolean {
+  return names.some((name) => name.toLowerCase() === given.toLowerCase());
 }
 
-/** Empty when a part of the key cannot be placed: half a key would match the wrong records. */
-function keyOf(endpoint: Endpoint, fields: Field[]): Field[] {
-  const flagged = endpoint.parameters.filter((parameter) => parameter.identity);
-  const flaggedInBody = fields.filter(
-    ({ scalar, paths }) => scalar.identity && paths[0]?.steps.length === 1,
-  );
-  const names = isDescriptor(endpoint)
-    ? DESCRIPTOR_KEY
-    : [...new Set([...flagged, ...flaggedInBody].map(({ name }) => name))];
-  const key = names.toSorted().flatMap((name) => fields.find((field) => field.name === name) ?? []);
-  const isWhole = key.length === names.length && (flagged.length > 0 || !hasReferences(fields));
-  return isWhole ? key : [];
+/** A mistyped name would leave a key as it was, in silence. */
+function ensureKnown(endpoints: string[], resources: Resource[]): void {
+  const names = resources.flatMap(({ name, id }) => [name, id]);
+  const unknown = endpoints.find((given) => !isOneOf(given, names));
+  if (unknown === undefined || resources.length === 0) return;
+  throw new SetupError(`natural_keys names ${unknown}, which is no endpoint of this API.`, {
+    hint: didYouMean(unknown, names) ?? 'Correct it, or take it out.',
+  });
 }
-
-const hasReferences = (fields: Field[]) => fields.some(({ paths }) => paths[0]?.steps.length !== 1);
 
 /** Some documents leave the school years out, though every API serves them. */
 function addSchoolYears(resources: Resource[]): void {
   if (resources.some((resource) => resource.id === SCHOOL_YEARS)) return;
   const reference = resources
     .flatMap((resource) => referencesOf(resource.shape))
-    .find(({ shape }) => nounOf(referredSchema(shape)) === 'schoolYearType')?.shape;
+    .find(({ shape }) => /^(edfi_)?schoolYearType$/i.test(referredSchema(shape)))?.shape;
   if (!reference) return;
   const [namespace = '', name = ''] = SCHOOL_YEARS.split('/');
   const parameters = [{ name: 'schoolYear', identity: true }];
   const properties = new Map(reference.properties);
   for (const other of ['currentSchoolYear', 'schoolYearDescription']) {
-    properties.set(other, { name: other, required: false, shape: { kind: 'open' } });
+    const shape = { kind: 'open' } as const;
+    properties.set(other, { name: other, required: false, isFlagged: false, shape });
   }
   resources.push(
-    resourceFor(
-      { namespace, name, parameters, body: undefined, keyCanChange: false },
-      { kind: 'object', name: referredSchema(reference), isReference: false, properties },
-    ),
+    resourceFor({
+      endpoint: { namespace, name, parameters, body: undefined, keyCanChange: false },
+      name: resources.some((resource) => resource.name === name) ? SCHOOL_YEARS : name,
+      shape: { kind: 'object', name: referredSchema(reference), isReference: false, properties },
+      ownReference: undefined,
+      isApi8Style: false,
+      stated: undefined,
+    }),
   );
+}
+
+/** API 8 flags nothing in a collection's items. */
+function flagItemKeys(resources: Resource[]): void {
+  const lists = resources
+    .flatMap((resource) => placesIn(resource.shape))
+    .flatMap(({ property: { name, shape } }) =>
+      shape.kind === 'list' && shape.item.kind === 'object' ? { name, item: shape.item } : [],
+    );
+  const hasFlags = (item: ObjectShape) => [...item.properties.values()].some((p) => p.isFlagged);
+  if (lists.some(({ item }) => hasFlags(item))) return;
+  for (const { name, item } of lists) flagItemKey(name, item);
 }
 
 /** Fills in what each resource says about the others. */
 function link(resources: Resource[]): void {
   const byId = new Map(resources.map((resource) => [resource.id, resource]));
-  const targetsByShape = new Map<ObjectShape, Target[]>();
+  const known = new Map<ObjectShape, Omit<Reference, 'path'>>();
 
   for (const resource of resources) {
     for (const { path, property } of placesIn(resource.shape)) {
@@ -134,16 +148,28 @@ function link(resources: Resource[]): void {
       } else if (shape.kind === 'list' && shape.item.kind === 'object') {
         resource.collections.push({ path, key: itemKey(shape.item) });
       } else if (shape.kind === 'object' && shape.isReference) {
-        const targets = targetsByShape.get(shape) ?? targetsOf(shape, resources);
-        targetsByShape.set(shape, targets);
-        resource.references.push({ path, shape, targets, noun: nounOf(referredSchema(shape)) });
+        const reference = known.get(shape) ?? describeReference(shape, resources);
+        known.set(shape, reference);
+        resource.references.push({ path, ...reference });
       }
     }
   }
 
-  for (const targets of targetsByShape.values()) {
+  for (const { targets } of known.values()) {
     const kinds = targets.map((target) => target.resource);
     if (kinds.length < 2) continue;
     for (const kind of kinds) kind.siblings = kinds.filter((other) => other !== kind);
   }
+}
+
+function describeReference(shape: ObjectShape, resources: Resource[]): Omit<Reference, 'path'> {
+  const kinds = kindsOf(shape, resources);
+  const targets = targetsOf(shape, kinds);
+  const isTarget = (kind: Resource) => targets.some(({ resource }) => resource === kind);
+  return {
+    shape,
+    targets,
+    noun: nounOf(referredSchema(shape)),
+    lacksTarget: kinds.some((kind) => kind.keyDoubt && !isTarget(kind)),
+  };
 }

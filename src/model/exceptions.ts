@@ -1,4 +1,4 @@
-/** The facts that OpenAPI leaves out. Everything else in the model follows from rules. */
+/** The facts that OpenAPI leaves out. The Data Standard's own are in core-facts.ts. */
 
 /** Descriptor documents flag the server's own number as the identity, or flag nothing. */
 export const DESCRIPTOR_KEY = ['codeValue', 'namespace'];
@@ -22,27 +22,6 @@ export const PERSON_LINKS: Record<string, string[]> = {
   ],
   'ed-fi/contacts': ['ed-fi/studentContactAssociations'],
   'ed-fi/parents': ['ed-fi/studentParentAssociations'],
-};
-
-/** Only the ODS database keeps a value unified between a record and its collection's items.
- * The documents hide role names there: a cohort's programs may belong to another organization,
- * while a section's class periods may not. So no rule can tell, and these are the known cases. */
-export const UNIFIED_COLLECTIONS: Record<string, string[]> = {
-  'ed-fi/bellSchedules': ['classPeriods'],
-  'ed-fi/courseTranscripts': ['coursePrograms', 'sections'],
-  'ed-fi/disciplineActions': ['studentDisciplineIncidentBehaviorAssociations'],
-  'ed-fi/objectiveAssessments': ['assessmentItems'],
-  'ed-fi/reportCards': ['grades', 'studentCompetencyObjectives'],
-  'ed-fi/sections': ['classPeriods'],
-  'ed-fi/sessions': ['academicWeeks', 'gradingPeriods'],
-  'ed-fi/studentAcademicRecords': ['reportCards'],
-  'ed-fi/studentAssessments': ['items', 'studentObjectiveAssessments'],
-  'ed-fi/studentCompetencyObjectives': [
-    'generalStudentProgramAssociations',
-    'studentSectionAssociations',
-  ],
-  'ed-fi/studentProgramEvaluations': ['studentEvaluationElements', 'studentEvaluationObjectives'],
-  'ed-fi/studentSectionAttendanceEvents': ['classPeriods'],
 };
 
 /** A time of day is an unbounded string with no format, so only its name gives it away. */

@@ -1,8 +1,17 @@
 import { capitalize } from '../text/words.js';
-import { UNIFIED_COLLECTIONS } from './exceptions.js';
 import { Path } from './path.js';
 import { nounOf, referencesOf, referredSchema, scalarsOf } from './shapes.js';
 import type { Field, ObjectShape, Scalar } from './types.js';
+
+/** One value inside one of a record's references, and the query parameter that it goes by. */
+interface ReferenceValue {
+  reference: string;
+  /** Whether the reference is named for a role, as `nextYearSchoolReference` is. */
+  hasRole: boolean;
+  property: string;
+  scalar: Scalar;
+  name: string | undefined;
+}
 
 /**
  * Finds where in a record each query parameter lives.
@@ -10,8 +19,18 @@ import type { Field, ObjectShape, Scalar } from './types.js';
  * The API flattens references into parameters and puts a role before the names that would clash:
  * `programEducationOrganizationId` is `programReference.educationOrganizationId`. Places that end
  * up under one name are one column in the database, so they are unified.
+ *
+ * `otherNames` are tried for the values that no parameter fits.
  */
-export function fieldsOf(shape: ObjectShape, parameters: string[]): Field[] {
+export function fieldsOf(shape: ObjectShape, parameters: string[], otherNames: string[]): Field[] {
+  const values = referenceValues(shape);
+  nameByRole(values, shape, parameters);
+  for (const parameter of parameters) {
+    const isPlaced = shape.properties.has(parameter) || values.some(isNamed(parameter));
+    if (!isPlaced) giveToBestFit(parameter, values, shape);
+  }
+  nameByRole(values, shape, otherNames);
+
   const fields = new Map<string, Field>();
   const add = (name: string, path: Path, scalar: Scalar) => {
     const field = fields.get(name) ?? { name, paths: [], scalar };
@@ -19,72 +38,74 @@ export function fieldsOf(shape: ObjectShape, parameters: string[]): Field[] {
     fields.set(name, field);
   };
   for (const { name, scalar } of scalarsOf(shape)) add(name, Path.root.to(name), scalar);
-
-  // Required references come first, so that a field's first path is one that is always there.
-  const references = referencesOf(shape).sort((a, b) => Number(b.required) - Number(a.required));
-  const plainNames = new Set(
-    references.flatMap((reference) =>
-      hasRole(reference.name, reference.shape) ? [] : [...reference.shape.properties.keys()],
-    ),
-  );
-  for (const reference of references) {
-    for (const { name, scalar } of scalarsOf(reference.shape)) {
-      const parameter = namesFor(reference.name, name).find(
-        (candidate) =>
-          parameters.includes(candidate) &&
-          (candidate === name || !(shape.properties.has(candidate) || plainNames.has(candidate))),
-      );
-      if (parameter) add(parameter, Path.root.to(reference.name).to(name), scalar);
-    }
+  for (const { name, reference, property, scalar } of values) {
+    if (name) add(name, Path.root.to(reference).to(property), scalar);
   }
   return [...fields.values()];
 }
 
-/** The fields that stand in more than one place, counting the known ones inside collections. */
-export function unifiedFields(
-  id: string,
-  shape: ObjectShape,
-  fields: Field[],
-  key: Field[],
-): Field[] {
-  const unified = fields.map((field) => ({ ...field, paths: [...field.paths] }));
-  // Items share what the record's key takes from references, never the record's own code.
-  const shared = key.map(({ name }) => name).filter((name) => !shape.properties.has(name));
-  const keyField = (name: string) =>
-    unified.find((field) => field.name === name && shared.includes(name));
-
-  for (const collection of UNIFIED_COLLECTIONS[id] ?? []) {
-    const list = shape.properties.get(collection)?.shape;
-    if (list?.kind !== 'list' || list.item.kind !== 'object') continue;
-    for (const reference of referencesOf(list.item)) {
-      const path = Path.root.to(collection).each().to(reference.name);
-      for (const name of reference.shape.properties.keys()) {
-        namesFor(reference.name, name).map(keyField).find(Boolean)?.paths.push(path.to(name));
-      }
-    }
-  }
-  return unified.filter((field) => field.paths.length > 1);
-}
-
-/** What tells a collection's items apart: flagged values and required references. */
-export function itemKey(item: ObjectShape): Field[] {
-  const own = scalarsOf(item)
-    .filter(({ scalar }) => scalar.identity)
-    .map(({ name, scalar }) => ({ name, scalar, paths: [Path.root.to(name)] }));
-  const referred = referencesOf(item)
-    .filter((reference) => reference.required)
+/** Required references come first, so that a field's first path is one that is always there. */
+function referenceValues(shape: ObjectShape): ReferenceValue[] {
+  return referencesOf(shape)
+    .sort((a, b) => Number(b.required) - Number(a.required))
     .flatMap((reference) =>
       scalarsOf(reference.shape).map(({ name, scalar }) => ({
-        name,
+        reference: reference.name,
+        hasRole: reference.name !== `${nounOf(referredSchema(reference.shape))}Reference`,
+        property: name,
         scalar,
-        paths: [Path.root.to(reference.name).to(name)],
+        name: undefined,
       })),
     );
-  return [...own, ...referred];
 }
 
-function hasRole(property: string, reference: ObjectShape): boolean {
-  return property !== `${nounOf(referredSchema(reference))}Reference`;
+const isNamed = (name: string) => (value: ReferenceValue) => value.name === name;
+
+/** Gives each unnamed value the most specific name that is not plainly another value's. */
+function nameByRole(values: ReferenceValue[], shape: ObjectShape, names: string[]): void {
+  const isTaken = (name: string) =>
+    shape.properties.has(name) || values.some((each) => !each.hasRole && each.property === name);
+  for (const value of values) {
+    value.name ??= namesFor(value.reference, value.property).find(
+      (name) => names.includes(name) && (name === value.property || !isTaken(name)),
+    );
+  }
+}
+
+/**
+ * Every parameter stands for some value. One that is left over shows that two values were wrongly
+ * given one name, or that its role is spelt in a way that the reference's name does not show.
+ * If two values fit it equally well, it stays unplaced.
+ */
+function giveToBestFit(parameter: string, values: ReferenceValue[], shape: ObjectShape): void {
+  const canMove = ({ name }: ReferenceValue) =>
+    !name || shape.properties.has(name) || values.filter(isNamed(name)).length > 1;
+  const [best, second] = values
+    .filter((value) => canMove(value) && endsInWords(parameter, value.property))
+    .map((value) => ({ value, fit: fitOf(parameter, value, values) }))
+    .sort((a, b) => b.fit - a.fit);
+  if (best && best.fit !== second?.fit) best.value.name = parameter;
+}
+
+/** Counts the signs that a parameter is this value's. */
+function fitOf(parameter: string, value: ReferenceValue, values: ReferenceValue[]): number {
+  const role = roleIn(parameter, value.property);
+  const inReference = (word: string) => value.reference.toLowerCase().includes(word.toLowerCase());
+  const siblings = values.filter((each) => each !== value && each.reference === value.reference);
+  return [
+    value.name === undefined,
+    role === '' ? !value.hasRole : wordsOf(role).every(inReference),
+    siblings.some(({ name, property }) => name && roleIn(name, property) === role),
+  ].filter(Boolean).length;
+}
+
+function roleIn(name: string, property: string): string {
+  return name.slice(0, name.length - property.length);
+}
+
+/** Whether a name is a property's own, or that with a role before it. */
+export function endsInWords(name: string, property: string): boolean {
+  return name === property || name.endsWith(capitalize(property));
 }
 
 /** The names that a reference's field may go by, most specific first and its own name last. */

@@ -1,4 +1,5 @@
 import { asList, asObject, asText, type Json, type JsonObject } from '../json/value.js';
+import { isServerAdded } from './exceptions.js';
 
 export interface Parameter {
   name: string;
@@ -52,6 +53,21 @@ export class OpenApiDocument {
     const steps = pointer.split('/').slice(1);
     const target = steps.reduce((parent, step) => asObject(parent[step]), this.root);
     return { name: steps.at(-1) ?? '', schema: steps.length > 0 ? target : {} };
+  }
+
+  /** The flag stands beside a `$ref`, or beside it inside an `allOf`. */
+  isFlagged(node: Json | undefined): boolean {
+    const places = [node, ...asList(asObject(node).allOf)];
+    return places.some((place) => asObject(place)[IDENTITY_FLAG] === true);
+  }
+
+  /** The properties of the schema by which other records refer to this one, if there is one. */
+  referenceTo(schema: string): string[] | undefined {
+    const schemas = asObject(this.root.definitions ?? asObject(this.root.components).schemas);
+    const reference = schemas[`${schema}Reference`] ?? schemas[`${schema}_Reference`];
+    const names = Object.keys(asObject(asObject(reference).properties));
+    const own = names.filter((name) => !isServerAdded(name, 'reference'));
+    return own.length > 0 ? own : undefined;
   }
 
   /** The published 3.3 document has a few empty `$ref`s. The property's name is all that is left. */

@@ -52,6 +52,7 @@ export class ShapeReader {
       shape.properties.set(property, {
         name: property,
         required: isReference || required.includes(property),
+        isFlagged: this.document.isFlagged(node),
         shape: this.shape(node, property, shape),
       });
     }
@@ -67,10 +68,16 @@ export class ShapeReader {
       maxLength: asNumber(schema.maxLength),
       minimum: asNumber(schema.minimum),
       maximum: asNumber(schema.maximum),
+      scale: scaleIn(schema),
       bits: schema.format === 'int32' ? 32 : 64,
       descriptor: type === 'string' ? this.descriptorOf(name, owner.name) : undefined,
     };
   }
+}
+
+/** Documents show a decimal's scale only through a maximum such as 999.99. */
+function scaleIn({ maximum }: JsonObject): number | undefined {
+  return /^9+\.(9+)$/.exec(String(maximum))?.[1]?.length;
 }
 
 /** A collection's item may be named `…Reference` too, but it holds more than plain values. */

@@ -13,6 +13,8 @@ export interface Scalar {
   maxLength: number | undefined;
   minimum: number | undefined;
   maximum: number | undefined;
+  /** The digits that a decimal keeps after the point. */
+  scale: number | undefined;
   bits: 32 | 64;
   /** The id of the descriptor resource that values come from. */
   descriptor: string | undefined;
@@ -42,6 +44,8 @@ export type Shape = Scalar | ListShape | ObjectShape | OpenShape;
 export interface Property {
   name: string;
   required: boolean;
+  /** Marked as part of the identity of the object that holds it. */
+  isFlagged: boolean;
   shape: Shape;
 }
 
@@ -68,6 +72,8 @@ export interface Reference {
   shape: ObjectShape;
   /** Several when the type is abstract. */
   targets: Target[];
+  /** It may point to a resource whose key is too unsure to look for. */
+  lacksTarget: boolean;
 }
 
 export interface DescriptorUse {
@@ -82,10 +88,18 @@ export interface Collection {
   key: Field[];
 }
 
+/** Why a natural key cannot be relied on. */
+export interface KeyDoubt {
+  reason: string;
+  /** The fields that are in the key whichever part of the documents is right. */
+  certain: Field[];
+}
+
 export interface Resource {
   /** Such as `ed-fi/students`. */
   id: string;
   namespace: string;
+  /** Such as `students`. It is the id where another namespace has the bare name. */
   name: string;
   shape: ObjectShape;
   isDescriptor: boolean;
@@ -99,6 +113,8 @@ export interface Resource {
   order: number;
   /** The natural key, sorted by name. */
   key: Field[];
+  /** If set, `key` is only the likeliest one. No record may be skipped or deleted by it. */
+  keyDoubt: KeyDoubt | undefined;
   readKeyValues: TupleReader;
   /** Every declared query parameter. */
   parameters: string[];

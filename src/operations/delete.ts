@@ -1,5 +1,6 @@
 import type { Config } from '../config/settings.js';
 import type { RunResult } from '../findings/result.js';
+import type { Resource } from '../model/types.js';
 import { withConnection } from '../run/connect.js';
 import { DataFolder } from '../run/data.js';
 import { Selection } from '../run/endpoints.js';
@@ -24,14 +25,16 @@ export async function deleteRecords(
   return withConnection(config, options, (connection) => {
     const selection = new Selection(connection, options, { isDestructive: true });
     const folder = new DataFolder(connection);
+    const covers = (resource: Resource) =>
+      selection.covers(resource) ||
+      (selection.includes(resource) && !resource.isBuiltIn && folder.namesNamespaceOf(resource));
     for (const { resource, files } of folder.endpoints) {
-      if (!selection.includes(resource) || selection.covers(resource) || resource.isBuiltIn)
-        continue;
+      if (!selection.includes(resource) || covers(resource) || resource.isBuiltIn) continue;
       connection.monitor.warn(
         `${files[0]} is left alone, being in the namespace ${resource.namespace}. Name it with -s.`,
       );
     }
-    const endpoints = folder.pick((resource) => selection.covers(resource)).reverse();
+    const endpoints = folder.pick(covers).reverse();
     const deletion = new Deletion(connection, 'delete', options);
 
     async function work(ledger: Ledger | undefined): Promise<void> {

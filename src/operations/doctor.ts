@@ -63,7 +63,7 @@ class Doctor {
     const client = await this.check('Credentials', discovery, (found) => this.credentials(found));
     const permissions = await this.check('Permissions', client, (found) => this.permissions(found));
     const model = await this.check('Metadata', discovery, async (found) => {
-      const compiled = usableModel(await downloadMetadata(http, found, config.edfi_api));
+      const compiled = usableModel(await downloadMetadata(http, found, config.edfi_api), config);
       const namespaces = new Set(
         [...compiled.resources.values()].map(({ namespace }) => namespace),
       );

@@ -15,6 +15,8 @@ export interface FolderContents {
   entries: FolderEntry[];
   /** Files with some other extension. */
   others: string[];
+  /** The folders that were not wanted. */
+  folders: string[];
 }
 
 /** Lists `{name}.jsonl` and `{name}/*.jsonl`, in a fixed order. */
@@ -22,11 +24,12 @@ export function listDataFolder(
   folder: string,
   isWanted: (name: string) => boolean,
 ): FolderContents {
-  const contents: FolderContents = { entries: [], others: [] };
+  const contents: FolderContents = { entries: [], others: [], folders: [] };
   for (const name of visibleNames(folder)) {
     const path = join(folder, name);
-    if (isFolder(path)) {
-      if (!isWanted(name)) continue;
+    if (isFolder(path) && !isWanted(name)) {
+      contents.folders.push(path);
+    } else if (isFolder(path)) {
       const files = visibleNames(path)
         .map((inner) => join(path, inner))
         .filter((file) => DATA_EXTENSION.test(file) && !isFolder(file));

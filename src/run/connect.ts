@@ -55,7 +55,7 @@ export function withConnection<T>(
     if (!cache) monitor.warn('state_dir is not set, so nothing is remembered between runs.');
     const descriptors = new LiveDescriptorLists(pager, cache, identity.client);
     const { version } = discovery;
-    const model = usableModel(metadata);
+    const model = usableModel(metadata, config);
     return work({
       config,
       model,
@@ -141,8 +141,8 @@ async function loadMetadata(
   return metadata;
 }
 
-export function usableModel(metadata: Metadata): Model {
-  const model = compileModel(metadata);
+export function usableModel(metadata: Metadata, config: Config): Model {
+  const model = compileModel(metadata, config);
   if (model.resources.size > 0) return model;
   throw new ApiError("The API's OpenAPI documents describe no resources.", {
     hint: 'Check edfi_api.resources_swagger_url and descriptors_swagger_url, then run with -w.',

@@ -1,13 +1,10 @@
-import { closeSync, constants, openSync, readSync } from 'node:fs';
-import { basename } from 'node:path';
 import { SetupError } from '../errors.js';
 import type { Resource } from '../model/types.js';
-import { type FolderContents, listDataFolder, stampOf } from '../records/folder.js';
+import { stampOf } from '../records/folder.js';
 import { readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
-import { nearest } from '../text/nearest.js';
 import type { Workspace } from './connect.js';
-import { endpointsByName } from './endpoints.js';
+import { type EndpointFiles, listEndpointFiles } from './endpoint-files.js';
 
 /** One endpoint's data files. */
 export interface EndpointData {
@@ -21,28 +18,23 @@ export interface EndpointData {
 export class DataFolder {
   /** In load order. */
   readonly endpoints: EndpointData[] = [];
-  private readonly contents: FolderContents;
+  private readonly contents: EndpointFiles;
 
   constructor(private readonly workspace: Pick<Workspace, 'config' | 'model' | 'monitor'>) {
-    const byName = endpointsByName(workspace);
-    const names = [...byName.values()].map(({ name }) => name);
-    const isWanted = (name: string) => byName.has(name.toLowerCase()) || !!nearest(name, names);
-    this.contents = listDataFolder(workspace.config.data_dir, isWanted);
+    this.contents = listEndpointFiles(workspace.config.data_dir, workspace.model);
+    for (const { path, suggestion } of this.contents.strays) this.warnOfStray(path, suggestion);
+    for (const resource of workspace.model.resources.values()) {
+      const entries = this.contents.entries.filter((entry) => entry.resource === resource);
+      const files = entries.flatMap((entry) => entry.files);
+      if (files.length > 0) this.endpoints.push({ resource, files, stamp: stampOf(files) });
+    }
+  }
 
-    const filesByName = new Map<string, string[]>();
-    for (const { name, path, files } of this.contents.entries) {
-      const key = name.toLowerCase();
-      if (byName.has(key)) filesByName.set(key, [...(filesByName.get(key) ?? []), ...files]);
-      else if (!isOurOwn(path)) this.warnOfStray(path, nearest(name, names));
-    }
-    for (const path of this.contents.others) {
-      const name = /^(\w+)\.(jsonl?|ndjson)\.txt$/i.exec(basename(path))?.[1];
-      if (name && byName.has(name.toLowerCase())) this.warnOfStray(path, `${name}.jsonl`);
-    }
-    for (const [name, resource] of byName) {
-      const files = filesByName.get(name);
-      if (files) this.endpoints.push({ resource, files, stamp: stampOf(files) });
-    }
+  /** Whether all of an endpoint's files are under a folder named for its namespace. */
+  namesNamespaceOf(resource: Resource): boolean {
+    return this.contents.entries.every(
+      (entry) => entry.resource !== resource || entry.hasNamespace,
+    );
   }
 
   of(resource: Resource): EndpointData | undefined {
@@ -97,23 +89,4 @@ export async function* readData(
     yield records;
   }
   ensureUnchanged();
-}
-
-const PROJECT_FILES = /^(package(-lock)?|[tj]sconfig.*|biome|composer|.*\.schema)\.json$/i;
-/** How results files and snapshots begin. */
-const OUR_FILES = /^\{\s*"(started_at|lightbeam_snapshot)"/;
-
-function isOurOwn(path: string): boolean {
-  if (PROJECT_FILES.test(basename(path))) return true;
-  try {
-    const file = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-    try {
-      const head = Buffer.alloc(64);
-      return OUR_FILES.test(head.toString('utf8', 0, readSync(file, head)));
-    } finally {
-      closeSync(file);
-    }
-  } catch {
-    return false;
-  }
 }

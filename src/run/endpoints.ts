@@ -1,30 +1,28 @@
 import { SetupError } from '../errors.js';
-import type { Resource } from '../model/types.js';
+import { isSameNamespace } from '../model/endpoint-names.js';
+import type { Model, Resource } from '../model/types.js';
 import { didYouMean } from '../text/nearest.js';
 import { matchesAny } from '../text/wildcard.js';
 import type { Workspace } from './connect.js';
 import type { RunOptions } from './options.js';
 
-/** Which resource each endpoint name means, by its lower case, in load order. */
-export function endpointsByName({
-  model,
-  config,
-}: Pick<Workspace, 'model' | 'config'>): Map<string, Resource> {
-  const preference = ({ namespace, name }: Resource) => {
-    if (matchesAny(config.namespace_overrides[namespace] ?? [])(name)) return 3;
-    if (namespace === config.namespace) return 2;
-    return namespace === 'ed-fi' ? 1 : 0;
-  };
-  const byName = new Map<string, Resource>();
-  for (const resource of model.resources.values()) {
-    const name = resource.name.toLowerCase();
-    const rival = byName.get(name);
-    if (rival && preference(rival) >= preference(resource)) continue;
-    byName.delete(name);
-    byName.set(name, resource);
-  }
-  return byName;
+/** Which resource each name means, by its lower case. `{namespace}/{endpoint}` always works. */
+export function endpointsByName({ resources }: Model): Map<string, Resource> {
+  return new Map(
+    [...resources.values()].flatMap((resource) =>
+      [resource.name, resource.id].map((name) => [name.toLowerCase(), resource] as const),
+    ),
+  );
 }
+
+/** A pattern with a slash is matched against `{namespace}/{endpoint}`, and any other against the name. */
+function matcher(patterns: readonly string[]): (resource: Resource) => boolean {
+  const matchesId = matchesAny(patterns.filter(hasNamespace));
+  const matchesName = matchesAny(patterns.filter((pattern) => !hasNamespace(pattern)));
+  return ({ id, name }) => matchesId(id) || matchesName(name);
+}
+
+const hasNamespace = (pattern: string) => pattern.includes('/');
 
 /** `-s` and `-e`, checked against the API's endpoints. */
 export class Selection {
@@ -33,21 +31,23 @@ export class Selection {
   readonly names: (resource: Resource) => boolean;
   readonly includes: (resource: Resource) => boolean;
   readonly excludes: (resource: Resource) => boolean;
+  private readonly namesNamespaceOf: (resource: Resource) => boolean;
+  private readonly isDestructive: boolean;
 
   constructor(
     private readonly workspace: Workspace,
     { select = [], exclude = [] }: RunOptions,
     { isDestructive = false } = {},
   ) {
-    this.all = [...endpointsByName(workspace).values()];
-    const isNamed = matchesAny(select.filter((pattern) => !pattern.includes('*')));
-    const isSelected = matchesAny(select.length > 0 ? select : ['*']);
-    const isExcluded = matchesAny(exclude);
-    this.names = ({ name }) => isNamed(name);
-    this.excludes = ({ name }) => isExcluded(name);
-    this.includes = ({ name }) => isSelected(name) && !isExcluded(name);
+    this.all = [...workspace.model.resources.values()];
+    this.isDestructive = isDestructive;
+    const isSelected = matcher(select.length > 0 ? select : ['*']);
+    this.names = matcher(select.filter((pattern) => !pattern.includes('*')));
+    this.namesNamespaceOf = matcher(select.filter(hasNamespace));
+    this.excludes = matcher(exclude);
+    this.includes = (resource) => isSelected(resource) && !this.excludes(resource);
 
-    const selectsNothing = !this.all.some(({ name }) => isSelected(name));
+    const selectsNothing = !this.all.some(isSelected);
     for (const pattern of select) this.check(pattern, 'selector', selectsNothing);
     // A mistyped exclusion would delete what it was meant to spare.
     for (const pattern of exclude) this.check(pattern, 'exclusion', isDestructive);
@@ -55,11 +55,17 @@ export class Selection {
 
   /** What the commands that start from the API cover: a wildcard stays in the configured namespaces. */
   covers(resource: Resource): boolean {
+    if (!this.includes(resource)) return false;
+    if (this.names(resource)) return true;
+    return !resource.isBuiltIn && (this.namesNamespaceOf(resource) || this.isConfigured(resource));
+  }
+
+  private isConfigured(resource: Resource): boolean {
     const { namespace, namespace_overrides } = this.workspace.config;
-    const isConfigured =
-      resource.namespace === namespace || resource.namespace in namespace_overrides;
-    return (
-      this.includes(resource) && (this.names(resource) || (isConfigured && !resource.isBuiltIn))
+    // The settings gave its name to another namespace's endpoint, so they do not mean this one.
+    if (this.isDestructive && resource.name === resource.id) return false;
+    return [namespace, ...Object.keys(namespace_overrides)].some((configured) =>
+      isSameNamespace(configured, resource.namespace),
     );
   }
 
@@ -73,8 +79,8 @@ export class Selection {
   }
 
   private check(pattern: string, role: string, isFatal: boolean): void {
-    const names = this.all.map(({ name }) => name);
-    if (names.some(matchesAny([pattern]))) return;
+    if (this.all.some(matcher([pattern]))) return;
+    const names = this.all.map(({ id, name }) => (hasNamespace(pattern) ? id : name));
     const message = `The ${role} "${pattern}" matches no endpoint of this API.`;
     const hint = didYouMean(pattern, pattern.includes('*') ? likePattern(pattern, names) : names);
     // A name with nothing near it may belong to another Data Standard, as `parents` does.

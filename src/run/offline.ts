@@ -12,7 +12,7 @@ export function offlineWorkspace(config: Config, file: string, options: RunOptio
   const { apiVersion, metadata, values } = readSnapshot(file);
   return {
     config,
-    model: compileModel(metadata),
+    model: compileModel(metadata, config),
     version: new ServerVersion(apiVersion),
     monitor: new Monitor(options),
     pager: undefined,

@@ -75,6 +75,9 @@ export class ReferenceCheck {
         'It may be there or not. Ask for read access, or validate again when the API is back.',
       );
     }
+    if (site.reference.lacksTarget) {
+      return unchecked('its natural key is unsure', 'State that key in the natural_keys setting.');
+    }
     if (site.matchesIgnoringCase(found)) {
       const hint =
         'Match its letter case. An API on PostgreSQL refuses this, and one on SQL Server does not.';

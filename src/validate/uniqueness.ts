@@ -66,6 +66,7 @@ export class UniquenessCheck {
   private checkKey(key: Key, record: DataRecord): Problem | undefined {
     const { keys } = this;
     const entry = keys.add(key, record);
+    if (this.resource.keyDoubt) return undefined;
     if (keys.ordinalOf(entry) !== record.ordinal) {
       return this.clash(DUPLICATE, key, `repeats ${earlier(keys, entry, record)}`);
     }

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 
 /** The folder with the published Ed-Fi documents and Grand Bend. See CONTRIBUTING.md. */
 const folder = resolve(process.env.LIGHTBEAM_REFERENCE_DIR ?? '../shared');
@@ -16,5 +17,19 @@ export function publishedMetadata(version) {
     resources: read('resources'),
     descriptors: read('descriptors'),
     dependencies: read('dependencies'),
+  };
+}
+
+/** One file of a set in ed-fi/documents, or undefined if the set has none of that name. */
+export function documentOf(set, name) {
+  const file = reference('ed-fi', 'documents', set, `${name}.json.gz`);
+  return existsSync(file) ? JSON.parse(gunzipSync(readFileSync(file))) : undefined;
+}
+
+export function metadataOf(set) {
+  return {
+    resources: documentOf(set, 'resources'),
+    descriptors: documentOf(set, 'descriptors'),
+    dependencies: documentOf(set, 'dependencies') ?? [],
   };
 }

@@ -4,9 +4,9 @@ import { tryParseJson } from '../../json/parse.js';
 import { isObject, type Json } from '../../json/value.js';
 import { descriptorValue, readKey } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
-import { listDataFolder } from '../../records/folder.js';
 import { readRecords } from '../../records/reader.js';
 import type { Workspace } from '../../run/connect.js';
+import { listEndpointFiles } from '../../run/endpoint-files.js';
 import { endpointsByName } from '../../run/endpoints.js';
 
 /** The values of one descriptor type. */
@@ -48,7 +48,7 @@ export class Domains {
     private readonly folder: string | undefined,
     private readonly outputs: string[],
   ) {
-    this.endpoints = endpointsByName(workspace);
+    this.endpoints = endpointsByName(workspace.model);
   }
 
   /** Notes what a destination writes, if it is descriptors. */
@@ -81,10 +81,9 @@ export class Domains {
   }
 
   private filesOf(type: Resource): string[] {
-    const isIt = (name: string) => this.endpoints.get(name.toLowerCase()) === type;
-    const entries = this.folder ? listDataFolder(this.folder, isIt).entries : [];
+    const entries = this.folder ? listEndpointFiles(this.folder, this.workspace.model).entries : [];
     return entries
-      .flatMap(({ name, files }) => (isIt(name) ? files : []))
+      .flatMap(({ resource, files }) => (resource === type ? files : []))
       .filter((file) => !this.outputs.includes(file));
   }
 }

@@ -28,7 +28,7 @@ export function conformWriter(
   tally: Tally,
   run: Run,
 ): Writer {
-  const names = [...domains.endpoints.values()].map((endpoint) => endpoint.name);
+  const names = [...domains.workspace.model.resources.values()].map((endpoint) => endpoint.name);
   const resource =
     domains.endpoints.get(name.toLowerCase()) ??
     options.fail(

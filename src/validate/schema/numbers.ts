@@ -1,6 +1,5 @@
 import type { Json } from '../../json/value.js';
 import { readBoolean, readNumber } from '../../model/meaning.js';
-import type { Scalar } from '../../model/types.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { type Slot, TYPE_NAMES } from './slot.js';
 
@@ -30,7 +29,7 @@ export function judgeNumber(slot: Slot, value: Json): Fault[] {
       fault('coerced-type', 'warning', `${name} is a number in quotes`, 'Remove the quotes.'),
     );
   }
-  const scale = scaleOf(scalar);
+  const { scale } = scalar;
   if (scale !== undefined && (digits.split('.')[1]?.length ?? 0) > scale) {
     const summary = `${name} has more than ${scale} decimal places`;
     faults.push(
@@ -38,11 +37,6 @@ export function judgeNumber(slot: Slot, value: Json): Fault[] {
     );
   }
   return faults;
-}
-
-/** The documents show a decimal's precision only through a maximum such as 999.99. */
-export function scaleOf({ maximum }: Scalar): number | undefined {
-  return /^9+\.(9+)$/.exec(String(maximum))?.[1]?.length;
 }
 
 function outOfRange({ name, scalar }: Slot, digits: string): Fault | undefined {

@@ -1,7 +1,7 @@
 import { isObject, type Json } from '../../json/value.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { judgeDate, judgeDateTime, judgeTime } from './dates.js';
-import { judgeBoolean, judgeNumber, scaleOf, wrongType } from './numbers.js';
+import { judgeBoolean, judgeNumber, wrongType } from './numbers.js';
 import type { Slot } from './slot.js';
 import { judgeText } from './text.js';
 
@@ -24,7 +24,8 @@ export class ScalarCheck {
   /** Bounds on the value of a number, or on the length of a string. */
   private readonly least: number;
   private readonly most: number;
-  private readonly takesFractions: boolean;
+  /** Makes a whole number of any value that has no more decimal places than are kept. */
+  private readonly unit: number | undefined;
   /** Dates and times that have passed. A file has few different ones. */
   private readonly passed = new Set<Json>();
 
@@ -35,7 +36,8 @@ export class ScalarCheck {
     this.type = type;
     this.least = type === 'string' ? Math.max(1, minLength) : Math.max(minimum, -widest);
     this.most = type === 'string' ? maxLength : Math.min(maximum, widest);
-    this.takesFractions = type === 'number' && scaleOf(slot.scalar) === undefined;
+    const scale = type === 'integer' ? 0 : slot.scalar.scale;
+    this.unit = scale === undefined ? undefined : 10 ** scale;
   }
 
   /** A quick test that nearly every value passes. What it passes, `judge` would pass too. */
@@ -53,11 +55,9 @@ export class ScalarCheck {
     }
     if (typeof value !== 'number') return typeof value === 'boolean' && type === 'boolean';
     const fits = value >= this.least && value <= this.most && value !== 0;
-    return (
-      fits &&
-      (this.takesFractions ||
-        ((type === 'integer' || type === 'number') && Number.isInteger(value)))
-    );
+    if (!fits || (type !== 'integer' && type !== 'number')) return false;
+    const { unit } = this;
+    return unit === undefined || Math.round(value * unit) / unit === value;
   }
 
   judge(value: Exclude<Json, null>): Fault[] {

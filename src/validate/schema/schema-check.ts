@@ -139,7 +139,7 @@ export class SchemaCheck {
     };
   }
 
-  private compile({ name, required, shape }: Property): Member {
+  private compile({ name, required, shape }: Omit<Property, 'isFlagged'>): Member {
     const { version, resource } = this;
     const slot = { name, required, version, inDescriptor: resource.isDescriptor };
     const itemOf = (item: Shape) =>

@@ -1,0 +1,148 @@
+import { endsInWords } from './fields.js';
+import type { Field, KeyDoubt, ObjectShape } from './types.js';
+
+/** All that an API's documents say about one resource's natural key. */
+export interface KeyEvidence {
+  shape: ObjectShape;
+  fields: Field[];
+  /** The query parameters that the GET flags as part of the identity. */
+  flaggedParameters: string[];
+  /** The properties of the resource's own `…Reference` schema, if it has one. */
+  ownReference: string[] | undefined;
+  /** API 8 flags references in the body. Its GET flags every reference's fields, key or not. */
+  isApi8Style: boolean;
+}
+
+export interface WeighedKey {
+  key: Field[];
+  doubt: KeyDoubt | undefined;
+}
+
+/** The key according to one part of the documents. */
+interface Version {
+  source: string;
+  fields: Field[];
+  /** What it names and no field of the record fits. */
+  unplaced: string[];
+}
+
+/**
+ * Works out the natural key. It is sure only if every part of the documents that speaks of it
+ * agrees. Otherwise the key is the likeliest one, which is never used to skip or delete a record.
+ */
+export function weighKey(evidence: KeyEvidence): WeighedKey {
+  const flagged = evidence.isApi8Style ? fromBody(evidence) : fromParameters(evidence);
+  const referred = fromOwnReference(evidence, flagged);
+  const versions = [referred, flagged].flatMap((version) => version ?? []);
+  const [first] = versions;
+  if (!first) return { key: [], doubt: { reason: 'nothing is marked as the key', certain: [] } };
+
+  const reason =
+    versions.map(unplacedPart).find(Boolean) ??
+    disagreement(referred, flagged) ??
+    optionalPart(first, evidence.shape) ??
+    ownFlagConflict(first, evidence);
+  if (!reason) return { key: byName(first.fields), doubt: undefined };
+
+  const likeliest = versions.find(({ unplaced }) => unplaced.length === 0) ?? first;
+  const key = byName(likeliest.fields.filter((field) => isRequired(field, evidence.shape)));
+  const certain = key.filter((field) => versions.every(({ fields }) => fields.includes(field)));
+  return { key, doubt: { reason, certain } };
+}
+
+export function byName(fields: Field[]): Field[] {
+  return fields.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+function fromParameters(evidence: KeyEvidence): Version | undefined {
+  const { fields, flaggedParameters: names, shape } = evidence;
+  if (names.length > 0) return named("the GET's flags", names, fields);
+  // The ODS never flags a reference, so its body flags are the whole key only without one.
+  const hasReference = fields.some((field) => !isOwn(field) && isRequired(field, shape));
+  return hasReference ? undefined : fromBody(evidence);
+}
+
+function fromBody({ shape, fields, ownReference }: KeyEvidence): Version | undefined {
+  const paths = [...shape.properties.values()]
+    .filter((property) => property.isFlagged)
+    .flatMap(({ name, shape: value }) =>
+      value.kind === 'object'
+        ? [...value.properties.keys()].map((inner) => `${name}.${inner}`)
+        : name,
+    );
+  if (paths.length === 0) return undefined;
+  const fieldAt = (text: string) =>
+    fields.find((field) => field.paths.some((path) => path.text === text));
+  return {
+    source: "the body's flags",
+    fields: [...new Set(paths.flatMap((path) => fieldAt(path) ?? []))],
+    // A value without a name may be unified with another. Only the reference can confirm that.
+    unplaced: ownReference ? [] : paths.filter((path) => !fieldAt(path)),
+  };
+}
+
+function fromOwnReference(
+  { ownReference, fields }: KeyEvidence,
+  flagged: Version | undefined,
+): Version | undefined {
+  if (!ownReference) return undefined;
+  const version = named('its reference', ownReference, fields);
+  // A reference may spell a role differently from the query parameter.
+  const spare = flagged?.fields.filter((field) => !version.fields.includes(field)) ?? [];
+  const paired = pairNames(version.unplaced, spare);
+  return paired ? { ...version, fields: [...version.fields, ...spare], unplaced: [] } : version;
+}
+
+/** The name for each field, if names and fields pair off one to one, with or without a role. */
+export function pairNames(names: string[], fields: Field[]): string[] | undefined {
+  const spare = names.filter((name) => !fields.some((field) => field.name === name));
+  const paired = fields.flatMap((field) => {
+    if (names.includes(field.name)) return field.name;
+    const fits = spare.filter((name) => field.paths.some(({ last }) => endsInWords(name, last)));
+    return fits.length === 1 ? fits : [];
+  });
+  const isOneToOne = fields.length === names.length && new Set(paired).size === names.length;
+  return isOneToOne ? paired : undefined;
+}
+
+function named(source: string, names: string[], fields: Field[]): Version {
+  return {
+    source,
+    fields: fields.filter((field) => names.includes(field.name)),
+    unplaced: names.filter((name) => !fields.some((field) => field.name === name)),
+  };
+}
+
+function unplacedPart({ source, unplaced: [name] }: Version): string | undefined {
+  return name && `${name}, in ${source}, cannot be placed in a record`;
+}
+
+function disagreement(one: Version | undefined, other: Version | undefined): string | undefined {
+  const extraIn = (version: Version | undefined, rival: Version | undefined) => {
+    const extra = rival && version?.fields.find((field) => !rival.fields.includes(field));
+    return extra && `${extra.name} is in ${version?.source} but not in ${rival.source}`;
+  };
+  return extraIn(one, other) ?? extraIn(other, one);
+}
+
+function optionalPart({ fields, source }: Version, shape: ObjectShape): string | undefined {
+  // Documents that mark nothing as required say nothing by that.
+  if (![...shape.properties.values()].some(({ required }) => required)) return undefined;
+  const optional = fields.find((field) => !isRequired(field, shape));
+  return optional && `${optional.name} is in ${source} but is optional`;
+}
+
+/** Every API is reliable about the record's own values, so either kind of flag on one counts. */
+function ownFlagConflict(key: Version, evidence: KeyEvidence): string | undefined {
+  const { fields, shape, flaggedParameters } = evidence;
+  const isFlagged = ({ name }: Field) =>
+    shape.properties.get(name)?.isFlagged || flaggedParameters.includes(name);
+  const left = fields.find((each) => isOwn(each) && isFlagged(each) && !key.fields.includes(each));
+  return left && `${left.name} is flagged but is not in ${key.source}`;
+}
+
+const isOwn = ({ paths }: Field) => paths[0]?.steps.length === 1;
+
+function isRequired({ paths }: Field, shape: ObjectShape): boolean {
+  return paths.some(({ steps }) => shape.properties.get(steps[0] ?? '')?.required);
+}
