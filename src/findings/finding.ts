@@ -23,7 +23,7 @@ export interface Location {
   line: number;
 }
 
-/** A problem and its place. One about a record that is only in the API has no file or line. */
+/** A problem and its place. One about a whole file has no line, and one about the API alone no file. */
 export interface Finding extends Problem, Partial<Location> {
   endpoint: string;
   /** The source rows that a project made the record from, such as `roster.csv:3`. */
@@ -36,7 +36,7 @@ export function describeLocation({
   source,
 }: Pick<Finding, 'file' | 'line' | 'source'>): string {
   if (file === undefined) return source ?? '';
-  const place = `${file}:${line}`;
+  const place = line === undefined ? file : `${file}:${line}`;
   // What a mapping finds is in the source itself.
   return source?.split(', ')[0] === place ? source : source ? `${place} (from ${source})` : place;
 }

@@ -38,6 +38,7 @@ export const VALIDATION_RULES = {
   'duplicate-item': 'uniqueness',
   'shared-id': 'uniqueness',
   'key-case': 'uniqueness',
+  'unsure-key': 'uniqueness',
 
   'missing-reference': 'references',
   'reference-case': 'references',
@@ -58,6 +59,8 @@ export type OperationRule =
   | 'api-refused'
   | 'parent-failed'
   | 'superseded'
+  | 'overwritten'
+  | 'not-deleted'
   | 'missing-key'
   | 'not-found'
   | 'ambiguous-match'

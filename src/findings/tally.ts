@@ -53,6 +53,16 @@ export class Tally {
     if (status) counts.statuses[status] = (counts.statuses[status] ?? 0) + 1;
   }
 
+  /** Counts a record as failed after all. */
+  revoke(endpoint: string, outcome: 'succeeded' | 'skipped', status?: number): void {
+    const counts = this.of(endpoint);
+    counts[outcome]--;
+    counts.failed++;
+    if (status && counts.statuses[status] && --counts.statuses[status] === 0) {
+      delete counts.statuses[status];
+    }
+  }
+
   report(
     endpoint: string,
     location: Pick<Finding, 'file' | 'line' | 'source'>,

@@ -1,5 +1,5 @@
 import { type Json, type JsonObject, LongNumber } from '../json/value.js';
-import { type Key, readKey } from '../model/key.js';
+import { type Key, readSureKey } from '../model/key.js';
 import { meaning } from '../model/meaning.js';
 import type { Resource } from '../model/types.js';
 import { murmur128 } from './murmur.js';
@@ -134,11 +134,11 @@ export function contentDigest(value: Json): Int32Array {
   return input.finish();
 }
 
-/** A record without its key is known by all of its content. */
+/** A record without a sure key is known by all of its content. */
 export function identityDigest(
   resource: Resource,
   record: JsonObject,
-  key = readKey(resource, record),
+  key = readSureKey(resource, record),
 ): Int32Array {
   if (key) return keyDigest(resource, key);
   input.header(Tag.keyless, 0);

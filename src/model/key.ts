@@ -31,6 +31,17 @@ export function readKey(resource: Resource, record: JsonObject): Key | undefined
   );
 }
 
+/** A record's natural key, if that can be relied on to tell it from every other record. */
+export function readSureKey(resource: Resource, record: JsonObject): Key | undefined {
+  return resource.keyDoubt ? undefined : readKey(resource, record);
+}
+
+/** Changes whenever the same record would get another key. Stored formats hold this text. */
+export function keyDefinition({ key }: Resource): string {
+  const places = ({ paths }: Field) => paths.map(({ text }) => text).sort();
+  return key.map((field) => `${field.name}:${field.scalar.type}=${places(field)}`).join(' ');
+}
+
 /** The key that a reference's value names in one of its targets. */
 export function referredKey(target: Target, reference: Json): Key | undefined {
   return isObject(reference) ? asKey(target.readValues(reference)) : undefined;

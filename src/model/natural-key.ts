@@ -1,4 +1,5 @@
 import { endsInWords } from './fields.js';
+import { referencesOf } from './shapes.js';
 import type { Field, KeyDoubt, ObjectShape } from './types.js';
 
 /** All that an API's documents say about one resource's natural key. */
@@ -58,7 +59,7 @@ function fromParameters(evidence: KeyEvidence): Version | undefined {
   const { fields, flaggedParameters: names, shape } = evidence;
   if (names.length > 0) return named("the GET's flags", names, fields);
   // The ODS never flags a reference, so its body flags are the whole key only without one.
-  const hasReference = fields.some((field) => !isOwn(field) && isRequired(field, shape));
+  const hasReference = referencesOf(shape).some(({ required }) => required);
   return hasReference ? undefined : fromBody(evidence);
 }
 

@@ -1,6 +1,6 @@
 import type { Row } from '../api/rows.js';
 import type { JsonObject } from '../json/value.js';
-import { contentDigest, identityDigest, keyDigest } from '../keys/digest.js';
+import { contentDigest, identityDigest } from '../keys/digest.js';
 import { Marks } from '../keys/marks.js';
 import { comparable } from '../model/comparable.js';
 import { readKey } from '../model/key.js';
@@ -44,12 +44,16 @@ export async function compareEndpoint(
   const table = new RecordTable();
   const standings = new Marks<Standing>();
   const supersede = (ordinal: number) => standings.set(ordinal, Standing.superseded);
+  // Without a sure key, a record matches only a row that equals it in everything.
+  const identify = (record: JsonObject) =>
+    resource.keyDoubt
+      ? meaningDigest(connection, resource, record)
+      : identityDigest(resource, record);
   for await (const records of readData(connection, data)) {
     for (const record of records) {
       if (record.problem || !how.includes(record)) continue;
-      const key = readKey(resource, record.value);
-      if (!key) continue;
-      const row = table.add(keyDigest(resource, key), record.ordinal, supersede);
+      if (!resource.keyDoubt && !readKey(resource, record.value)) continue;
+      const row = table.add(identify(record.value), record.ordinal, supersede);
       table.setContent(row, meaningDigest(connection, resource, record.value));
       standings.set(record.ordinal, Standing.missing);
     }
@@ -57,7 +61,7 @@ export async function compareEndpoint(
 
   function take(rows: Row[]): void {
     for (const row of rows.filter(({ value }) => how.filter.matches(value))) {
-      const at = table.find(identityDigest(resource, row.value));
+      const at = table.find(identify(row.value));
       const isSame =
         at >= 0 && table.hasContent(at, meaningDigest(connection, resource, row.value));
       if (at >= 0) standings.set(table.ordinalAt(at), isSame ? Standing.same : Standing.different);

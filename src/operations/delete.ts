@@ -37,7 +37,7 @@ export async function deleteRecords(
     const endpoints = folder.pick(covers).reverse();
     const deletion = new Deletion(connection, 'delete', options);
 
-    async function work(ledger: Ledger | undefined): Promise<void> {
+    async function work(ledger: Ledger): Promise<void> {
       await connection.client.signIn();
       connection.monitor.begin('Looking up');
       const all = endpoints.map(

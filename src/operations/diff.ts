@@ -13,6 +13,7 @@ import { Selection } from '../run/endpoints.js';
 import type { RunOptions } from '../run/options.js';
 import { withPartialResult } from '../run/outcome.js';
 import { Spool } from '../state/spool.js';
+import { unsureKey } from '../validate/unsure-key.js';
 import { compareEndpoint, Standing } from './comparison.js';
 import { Filter, filtersFor, type QueryOptions } from './filter.js';
 import { missingKey } from './missing-key.js';
@@ -71,6 +72,8 @@ class EndpointDiff {
     const { resource } = data;
     const filter = own ?? new Filter(resource);
     const counts = tally.of(resource.name);
+    const unsure = unsureKey(resource);
+    if (unsure) tally.report(resource.name, { file: data.files[0] }, unsure);
     try {
       const standings = await compareEndpoint(connection, data, {
         filter,
@@ -108,12 +111,14 @@ class EndpointDiff {
     const { resource } = this.data;
     if (!value) return [problem];
     if (standing === Standing.same) return [];
-    if (standing === Standing.superseded) return [SUPERSEDED];
+    if (standing === Standing.superseded) return resource.keyDoubt ? [] : [SUPERSEDED];
     if (standing === Standing.different) return this.fieldProblems(value, ordinal);
     if (standing !== Standing.missing)
-      return readKey(resource, value) ? [] : [missingKey(resource, value)];
+      return resource.keyDoubt || readKey(resource, value) ? [] : [missingKey(resource, value)];
     const label = labelOf(resource, value);
-    const summary = 'The record is missing from the API';
+    const summary = resource.keyDoubt
+      ? 'No record in the API equals this one'
+      : 'The record is missing from the API';
     const hint = `${REPAIR}${resource.isPerson ? ' A person without an association is there but invisible.' : ''}`;
     return [
       {

@@ -25,6 +25,7 @@ import type { ConnectOptions } from '../run/options.js';
 import { ledgerFile } from '../state/ledger-format.js';
 import { checkLedger } from '../state/store.js';
 import { plural } from '../text/words.js';
+import { unsureKey } from '../validate/unsure-key.js';
 import { Permissions } from './doctor/permissions.js';
 
 export interface Checkup {
@@ -64,13 +65,7 @@ class Doctor {
     const permissions = await this.check('Permissions', client, (found) => this.permissions(found));
     const model = await this.check('Metadata', discovery, async (found) => {
       const compiled = usableModel(await downloadMetadata(http, found, config.edfi_api), config);
-      const namespaces = new Set(
-        [...compiled.resources.values()].map(({ namespace }) => namespace),
-      );
-      return [
-        `${plural(compiled.resources.size, 'endpoint')} in ${[...namespaces].join(', ')}`,
-        compiled,
-      ];
+      return [this.describeModel(compiled), compiled];
     });
     await this.check('State folder', true, async () => [this.state(), true]);
     await this.check('Data files', true, async () => [
@@ -171,6 +166,14 @@ class Doctor {
       this.monitor.warn('With several profiles assigned, edfi_api.profile must name one.');
     }
     return [permissions?.describe() ?? 'This API does not tell', permissions];
+  }
+
+  private describeModel({ resources }: Model): string {
+    for (const { message, hint } of [...resources.values()].flatMap((r) => unsureKey(r) ?? [])) {
+      this.monitor.warn(`${message}. ${hint}`);
+    }
+    const namespaces = new Set([...resources.values()].map(({ namespace }) => namespace));
+    return `${plural(resources.size, 'endpoint')} in ${[...namespaces].join(', ')}`;
   }
 
   private state(): string {

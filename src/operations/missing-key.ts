@@ -7,10 +7,7 @@ export function missingKey({ key }: Resource, record: JsonObject): Problem {
   const lacking = key
     .filter((field) => !readFields([field], record))
     .map(({ paths }) => paths[0]?.text);
-  const summary =
-    lacking.length > 0
-      ? `The record lacks part of its natural key: ${lacking.join(', ')}`
-      : "The API's documents do not give this endpoint's natural key";
+  const summary = `The record lacks part of its natural key: ${lacking.join(', ')}`;
   const hint = 'A record is matched only by its whole key.';
   return { rule: 'missing-key', severity: 'error', summary, message: summary, hint };
 }

@@ -1,4 +1,5 @@
 import { CONTENT_WORDS, KEY_WORDS, toHex } from '../keys/digest.js';
+import { Marks } from '../keys/marks.js';
 import { TupleTable } from '../keys/tuple-table.js';
 
 const CONTENT = KEY_WORDS;
@@ -7,6 +8,7 @@ const ORDINAL = CONTENT + CONTENT_WORDS;
 /** For each key in an endpoint's files, the last record that has it: 28 bytes, and none of its data. */
 export class RecordTable {
   private readonly table = new TupleTable(KEY_WORDS, CONTENT_WORDS + 1);
+  private readonly keyless = new Marks();
 
   get size(): number {
     return this.table.size;
@@ -19,6 +21,18 @@ export class RecordTable {
     if (row < next) onReplaced(this.ordinalAt(row));
     this.table.set(row, ORDINAL, ordinal);
     return row;
+  }
+
+  /** For a record that is known only by all of its content. It replaces no other. */
+  addKeyless(digest: Int32Array, ordinal: number): number {
+    const row = this.add(digest, ordinal, () => {});
+    this.keyless.set(row, 1);
+    return row;
+  }
+
+  /** False also for the -1 that `find` gives. */
+  isKeyed(row: number): boolean {
+    return row >= 0 && !this.keyless.get(row);
   }
 
   setContent(row: number, content: Int32Array): void {

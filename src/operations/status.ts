@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../config/settings.js';
 import { requireStateDir } from '../run/outcome.js';
-import { DELIVERED } from '../state/deliveries.js';
 import { foldJournal } from '../state/journal.js';
 import type { RunOutcome } from '../state/ledger.js';
-import { ledgerFile } from '../state/ledger-format.js';
+import { DELIVERED, ledgerFile } from '../state/ledger-format.js';
 import { Store } from '../state/store.js';
 
 export interface EndpointStatus {

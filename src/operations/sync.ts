@@ -9,7 +9,7 @@ import { Deletion, type GateOptions } from './delete/deletion.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
 import { DataSet } from './sync/data-set.js';
 import { tooMany, unsoundRun } from './sync/guards.js';
-import { findLeavers } from './sync/leavers.js';
+import { Withdrawals } from './sync/withdrawals.js';
 
 export interface SyncOptions extends LoadOptions, GateOptions {
   /** Replaces the guard of 10%: a number of records in all, or a share of each endpoint's. */
@@ -42,15 +42,16 @@ export function syncOver(
     hasSent = true;
     const holdings = [...dataSet.holdings.values()];
     if (holdings.every(({ leavers }) => leavers.length === 0)) return;
-    deletion.refusal = unsoundRun(load.result(), holdings);
+    deletion.refusal = unsoundRun(load.result());
     if (deletion.refusal) return;
 
     connection.monitor.begin('Looking up');
-    const releases: (() => void)[] = [];
-    for (const each of holdings.toReversed())
-      releases.push(await findLeavers(connection, each, deletion));
+    const searches = holdings
+      .toReversed()
+      .map((each) => new Withdrawals(connection, each, deletion));
+    for (const search of searches) await search.collect();
     if (!(await deletion.carryOut(ledger, (plan) => tooMany(plan, holdings, limit)))) return;
-    for (const release of releases) release();
+    for (const search of searches) search.settleClaims();
   }
 
   function result(): RunResult {
@@ -61,7 +62,7 @@ export function syncOver(
 
   return withLedger(connection, result, async (ledger) => {
     try {
-      if (ledger) await work(ledger);
+      await work(ledger);
     } finally {
       deletion.list.close();
       load.finish();

@@ -29,7 +29,7 @@ export function truncate(config: Config, options: TruncateOptions = {}): Promise
     const deletion = new Deletion(connection, 'truncate', options);
     for (const { resource } of filters) deletion.tally.of(resource.name);
 
-    async function work(ledger: Ledger | undefined): Promise<void> {
+    async function work(ledger: Ledger): Promise<void> {
       await connection.client.signIn();
       connection.monitor.begin('Listing');
       const emptied: Resource[] = [];
@@ -38,8 +38,7 @@ export function truncate(config: Config, options: TruncateOptions = {}): Promise
         try {
           await listRows(connection, filter, deletion.list);
           if (!filter.isEmpty) return;
-          if (ledger && resource.isPerson)
-            await listHidden(connection, resource, ledger, deletion.list);
+          if (resource.isPerson) await listHidden(connection, resource, ledger, deletion.list);
           emptied.push(resource);
         } catch (error) {
           deletion.list.clear(resource);
@@ -49,7 +48,7 @@ export function truncate(config: Config, options: TruncateOptions = {}): Promise
       const survivors = await deletion.carryOut(ledger, (plan) =>
         overLimit(plan, options.maxDelete),
       );
-      if (!ledger || !survivors) return;
+      if (!survivors) return;
       // The ledger may also hold records that the API had lost before.
       for (const resource of emptied) {
         PythonState.of(ledger, resource, (text) => connection.monitor.warn(text))?.retire();
@@ -102,7 +101,7 @@ function listHidden(
       const confirmed = list.has(resource, id)
         ? undefined
         : await confirmId(connection, resource, id, key);
-      if (confirmed) list.add(resource, confirmed.doomed);
+      if (confirmed) list.add(resource, confirmed);
     },
   );
 }

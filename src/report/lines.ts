@@ -14,7 +14,7 @@ export function githubAnnotation(finding: Finding, root: string): string {
   const escaped = (text: string, special: RegExp) =>
     printable(text).replace(special, (character) => encodeURIComponent(character));
   const place = file
-    ? `file=${escaped(relative(root, file).replaceAll(sep, '/'), /[%:,]/g)},line=${line},`
+    ? `file=${escaped(relative(root, file).replaceAll(sep, '/'), /[%:,]/g)},${line ? `line=${line},` : ''}`
     : '';
   const message = [fullMessage(finding), source && `From ${source}`, hint].flatMap((text) =>
     text ? escaped(text, /%/g) : [],

@@ -83,7 +83,7 @@ export function describeOccurrences({ first, count, lines, sources }: Occurrence
   const place =
     file === undefined
       ? ''
-      : `${describeLocation({ file, line: lines[0] ?? 0, source: sources?.[0] })}: `;
+      : `${describeLocation({ file, line: lines[0], source: sources?.[0] })}: `;
   if (count === 1) return place + message + (path?.includes('[') ? ` (at ${path})` : '');
   const next = (sources ?? lines).slice(1, MOST_LINES);
   const others =

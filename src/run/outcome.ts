@@ -25,14 +25,12 @@ export function requireStateDir({ state_dir }: Config, what: string): string {
   });
 }
 
-/** Opens the ledger for a run, if there is a state folder, and notes how the run ends. */
+/** Opens the ledger for a run, and notes how the run ends. */
 export async function withLedger(
   { config, identity }: Connection,
   result: () => RunResult,
-  work: (ledger: Ledger | undefined) => Promise<unknown>,
+  work: (ledger: Ledger) => Promise<unknown>,
 ): Promise<RunResult> {
-  if (!config.state_dir) return withPartialResult(result, () => work(undefined));
-
   const ledger = new Ledger(config.state_dir, identity, config.data_dir);
   const { operation, dryRun } = result();
   return withPartialResult(result, async () => {

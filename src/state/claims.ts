@@ -44,6 +44,16 @@ export class Claims {
     return this.store.all(sql, this.scope);
   }
 
+  /** Whether there is a claim or an intent on this key. */
+  has(key: string): boolean {
+    const isIn = (table: string) =>
+      this.store.one(`SELECT 1 FROM ${table} WHERE ${MINE} AND key = unhex(:key)`, {
+        ...this.scope,
+        key,
+      });
+    return !!(isIn('claims') || isIn('intents'));
+  }
+
   /** Call inside a write. False if the same intent was there already. */
   intend({ key, file }: Claim, meaning: string): boolean {
     const sql =

@@ -1,5 +1,8 @@
 import { CONTENT_WORDS, KEY_WORDS, wordsOf } from '../keys/digest.js';
 import { foldJournal } from './journal.js';
+import { KeyChanges } from './key-changes.js';
+import { DELIVERED } from './ledger-format.js';
+import { SharedIds } from './shared-ids.js';
 import type { Store } from './store.js';
 
 /** Picks ledger entries by their last send. An entry that meets any one of these is picked. */
@@ -22,7 +25,12 @@ export interface Delivery extends LastSend {
   serverId: string | undefined;
 }
 
-export const DELIVERED = 'status BETWEEN 200 AND 299 AND NOT in_doubt';
+export interface Entry extends LastSend {
+  serverId: string | null;
+  hasOldKey: number;
+  inDoubt: number;
+}
+
 const PICKED = `(sent_at < :olderThan OR sent_at > :newerThan
   OR (:statuses != '[]' AND status IN (SELECT value FROM json_each(:statuses))))`;
 const THIS_KEY = 'endpoint = ? AND key = unhex(?)';
@@ -51,11 +59,17 @@ function bounds({ olderThan, newerThan, statuses = [] }: LedgerCriteria) {
 
 /** What the ledger knows of one endpoint of one API. */
 export class Deliveries {
+  readonly keyChanges: KeyChanges;
+  readonly sharedIds: SharedIds;
+
   constructor(
     private readonly store: Store,
     readonly endpoint: number,
     private readonly folder: number,
-  ) {}
+  ) {
+    this.keyChanges = new KeyChanges(store, endpoint);
+    this.sharedIds = new SharedIds(store, endpoint);
+  }
 
   /**
    * The delivered entries that the criteria do not pick, as runs of key and content digests.
@@ -106,8 +120,9 @@ export class Deliveries {
   }
 
   /** The last answer, if there has been one. */
-  find(key: string): (LastSend & { serverId: string | null }) | undefined {
-    const sql = `SELECT status, sent_at AS sentAt, server_id AS serverId
+  find(key: string): Entry | undefined {
+    const sql = `SELECT status, sent_at AS sentAt, server_id AS serverId, has_old_key AS hasOldKey,
+      in_doubt AS inDoubt
       FROM deliveries WHERE ${THIS_KEY} AND status NOT NULL`;
     return this.store.one(sql, this.endpoint, key);
   }
@@ -116,6 +131,13 @@ export class Deliveries {
     const sql =
       'SELECT lower(hex(key)) AS key, server_id AS id FROM deliveries WHERE endpoint = ? AND id NOT NULL';
     return this.store.all(sql, this.endpoint);
+  }
+
+  /** The entries that have one of these server ids. It reads the whole endpoint, so ask once. */
+  holdersOf(ids: string[]): { key: string; id: string }[] {
+    const sql = `SELECT lower(hex(key)) AS key, server_id AS id FROM deliveries
+      WHERE endpoint = ? AND server_id IN (SELECT value FROM json_each(?))`;
+    return ids.length > 0 ? this.store.all(sql, this.endpoint, JSON.stringify(ids)) : [];
   }
 
   forgetAllBut(kept: Set<string>): void {
@@ -160,8 +182,10 @@ export class Deliveries {
     const sql = `INSERT INTO deliveries (endpoint, key, content, status, sent_at, server_id, folder)
       VALUES (?, unhex(?), unhex(?), 200, ?, ?, ?)
       ON CONFLICT DO UPDATE SET content = excluded.content, server_id = excluded.server_id,
-        status = iif(${DELIVERED}, status, 200), sent_at = coalesce(sent_at, excluded.sent_at), in_doubt = 0`;
+        status = iif(${DELIVERED}, status, 200), sent_at = coalesce(sent_at, excluded.sent_at),
+        in_doubt = 0, has_old_key = 0`;
     this.store.now(() => {
+      this.store.run('UPDATE endpoints SET has_new_ids = 1 WHERE id = ?', this.endpoint);
       for (const { key, content, serverId = null } of entries) {
         this.store.run(sql, this.endpoint, key, content, Date.now(), serverId, this.folder);
       }

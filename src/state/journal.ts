@@ -12,11 +12,13 @@ const INTO_DELIVERIES = `
   ON CONFLICT DO UPDATE SET
     content = coalesce(excluded.content, content), status = coalesce(excluded.status, status),
     sent_at = coalesce(excluded.sent_at, sent_at), server_id = coalesce(excluded.server_id, server_id),
-    folder = excluded.folder, in_doubt = iif(excluded.in_doubt, in_doubt + 1, 0)`;
+    folder = excluded.folder, in_doubt = iif(excluded.in_doubt, in_doubt + 1, 0),
+    has_old_key = iif(excluded.status BETWEEN 200 AND 299, 0, has_old_key)`;
 
 const COUNT_DOWN = `
-  UPDATE endpoints SET waiting = max(0, waiting - answers)
-  FROM (SELECT endpoint, count(status) AS answers ${FOLDING} GROUP BY endpoint) WHERE id = endpoint`;
+  UPDATE endpoints SET waiting = max(0, waiting - answers), has_new_ids = has_new_ids OR ids > 0
+  FROM (SELECT endpoint, count(status) AS answers, count(server_id) AS ids ${FOLDING} GROUP BY endpoint)
+  WHERE id = endpoint`;
 
 /**
  * Moves the journal's rows, whichever process wrote them, into the table of deliveries.

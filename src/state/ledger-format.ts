@@ -5,6 +5,9 @@ export function ledgerFile(stateDir: string): string {
   return join(stateDir, 'ledger.sqlite');
 }
 
+/** The entries that let a record be skipped, as SQL. */
+export const DELIVERED = 'status BETWEEN 200 AND 299 AND NOT in_doubt';
+
 export const LEDGER_FORMAT: DatabaseFormat = {
   name: 'ledger',
   applicationId: 0x4c42_4c47,
@@ -58,6 +61,13 @@ export const LEDGER_FORMAT: DatabaseFormat = {
       started_at INTEGER NOT NULL, ended_at INTEGER, outcome TEXT,
       succeeded INTEGER NOT NULL DEFAULT 0, skipped INTEGER NOT NULL DEFAULT 0,
       failed INTEGER NOT NULL DEFAULT 0, deleted INTEGER NOT NULL DEFAULT 0);
+    `,
+    `
+    -- The natural key that the endpoint's digests stand for. See key-changes.ts.
+    ALTER TABLE endpoints ADD COLUMN key_definition TEXT;
+    ALTER TABLE deliveries ADD COLUMN has_old_key INTEGER NOT NULL DEFAULT 0;
+    -- Server ids have come in since the last search for shared ones. See shared-ids.ts.
+    ALTER TABLE endpoints ADD COLUMN has_new_ids INTEGER NOT NULL DEFAULT 1;
     `,
   ],
 };

@@ -29,7 +29,8 @@ export class Ledger {
   private run: number | undefined;
 
   constructor(
-    readonly stateDir: string,
+    /** Without one, the ledger lasts only for this run. */
+    readonly stateDir: string | undefined,
     identity: ApiIdentity,
     dataDir: string,
   ) {

@@ -22,6 +22,7 @@ export class PythonState {
     resource: Resource,
     warn: (message: string) => void,
   ): PythonState | undefined {
+    if (!ledger.stateDir) return undefined;
     const file = join(ledger.stateDir, `${resource.name}.dat`);
     if (!existsSync(file) || !ledger.isFirstApi()) return undefined;
     return new PythonState(ledger, ledger.of(resource).endpoint, file, warn);

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import type Database from 'better-sqlite3';
+import { tmpdir } from 'node:os';
+import Database from 'better-sqlite3';
 import { SetupError } from '../errors.js';
 import { type Db, explained, openDatabase } from './database.js';
 import { LEDGER_FORMAT, ledgerFile } from './ledger-format.js';
@@ -17,9 +18,12 @@ export class Store {
   private timer: NodeJS.Timeout | undefined;
   private failure: unknown;
 
-  constructor(stateDir: string) {
-    this.file = ledgerFile(stateDir);
-    this.db = openDatabase(this.file, LEDGER_FORMAT);
+  /** Without a state folder, it is a temporary file that vanishes on closing. */
+  constructor(stateDir: string | undefined) {
+    this.file = ledgerFile(stateDir ?? tmpdir());
+    this.db = stateDir
+      ? openDatabase(this.file, LEDGER_FORMAT)
+      : new Database('').exec(LEDGER_FORMAT.migrations.join(';'));
   }
 
   run(sql: string, ...values: unknown[]): number {

@@ -1,5 +1,5 @@
 import { ApiError } from '../errors.js';
-import type { Problem } from '../findings/finding.js';
+import type { Location, Problem } from '../findings/finding.js';
 import type { EndpointResult } from '../findings/result.js';
 import type { Rule, Severity } from '../findings/rules.js';
 import type { Tally } from '../findings/tally.js';
@@ -12,6 +12,7 @@ import type { Rejects } from '../run/rejects.js';
 import { plural } from '../text/words.js';
 import { CheckBuilder } from './check-builder.js';
 import { type Checks, checkRecord } from './record-check.js';
+import { unsureKey } from './unsure-key.js';
 
 /** Look-ups wait for this much text to be read, so that they can be planned and made together. */
 const WINDOW_LENGTH = 8 * 1024 * 1024;
@@ -91,6 +92,8 @@ export class Validator {
   private async validate(data: EndpointData, checks: Checks): Promise<Marks> {
     const { name } = data.resource;
     const pass: Pass = { checks, counts: this.tally.of(name), invalid: new Marks(), waiting: [] };
+    const unsure = unsureKey(data.resource);
+    if (unsure && this.report(name, { file: data.files[0] }, unsure)) pass.counts.failed++;
     let window = 0;
     try {
       for await (const records of readData(this.workspace, data)) {
@@ -138,16 +141,9 @@ export class Validator {
     let isUnchecked = false;
     for (const problem of problems) {
       // A line that cannot be read cannot be sent, whatever the settings say.
-      const level = record.problem ? 'error' : (this.levels[problem.rule] ?? problem.severity);
+      const level = record.problem ? 'error' : undefined;
       isUnchecked ||= problem.rule.endsWith('-unchecked');
-      if (level === 'off') continue;
-      const severity = this.options.strict ? 'error' : level;
-      hasError ||= severity === 'error';
-      this.tally.report(
-        counts.endpoint,
-        record,
-        severity === problem.severity ? problem : { ...problem, severity },
-      );
+      if (this.report(counts.endpoint, record, problem, level)) hasError = true;
     }
     if (!hasError) {
       counts[isUnchecked ? 'unchecked' : 'succeeded']++;
@@ -157,5 +153,19 @@ export class Validator {
     this.failuresLeft--;
     invalid.set(record.ordinal, 1);
     this.options.rejects?.add(checks.resource, record.text);
+  }
+
+  /** Reports a problem at the level that the settings give it. Returns whether that is an error. */
+  private report(
+    endpoint: string,
+    location: Partial<Location>,
+    problem: Problem,
+    level = this.levels[problem.rule] ?? problem.severity,
+  ): boolean {
+    if (level === 'off') return false;
+    const severity = this.options.strict ? 'error' : level;
+    const graded = severity === problem.severity ? problem : { ...problem, severity };
+    this.tally.report(endpoint, location, graded);
+    return severity === 'error';
   }
 }

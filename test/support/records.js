@@ -34,3 +34,15 @@ export const objective = (identificationCode, parent) => ({
 
 export const brief = ({ findings }) =>
   findings.map(({ severity, rule, line }) => `${line} ${severity} ${rule}`);
+
+// These two fit the test server's model.
+export const aid = (studentUniqueId, more) => ({
+  studentReference: { studentUniqueId },
+  beginDate: '2025-08-01',
+  ...more,
+});
+
+export const assessment = (assessmentIdentifier, assessmentTitle = 'Reading') => ({
+  assessmentIdentifier,
+  assessmentTitle,
+});

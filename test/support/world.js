@@ -5,6 +5,7 @@ import { stringify } from 'yaml';
 import * as library from '../../dist/index.js';
 import { lightbeam, projectPath, put, scratch } from './cli.js';
 import { startGateway } from './gateway.js';
+import { startServer } from './server/server.js';
 
 export const CLEAN = projectPath('fixtures/clean');
 
@@ -21,10 +22,13 @@ export const readJsonl = (file) =>
 
 export const fixture = (endpoint) => readJsonl(join(CLEAN, `${endpoint}.jsonl`));
 
-/** A sandbox behind a gateway, and a project folder whose lightbeam.yaml points at it. */
-export async function createWorld({ sandbox: options, settings = {}, data, tls } = {}) {
+/**
+ * A sandbox behind a gateway, and a project folder whose lightbeam.yaml points at it. With `server`,
+ * the independent test server takes the sandbox's place.
+ */
+export async function createWorld({ sandbox: options, server, settings = {}, data, tls } = {}) {
   const dir = scratch();
-  const sandbox = await library.startSandbox(options);
+  const sandbox = await (server ? startServer(server) : library.startSandbox(options));
   const gateway = await startGateway(sandbox.url, tls);
   onTestFinished(() => {
     gateway.close();
@@ -114,7 +118,7 @@ async function directClient({ url, clientId, clientSecret }) {
 
   async function http(method, path, body, headers) {
     const send = () =>
-      fetch(`${url}/data/v3/${path.startsWith('tpdm/') ? '' : 'ed-fi/'}${path}`, {
+      fetch(`${url}/data/v3/${/^(tpdm|tx)\//i.test(path) ? '' : 'ed-fi/'}${path}`, {
         method,
         headers: {
           authorization: `Bearer ${token}`,

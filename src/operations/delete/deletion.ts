@@ -47,7 +47,7 @@ export class Deletion {
 
   /** Returns the keys of the rows that would not go, or undefined if the gate stayed shut. */
   async carryOut(
-    ledger: Ledger | undefined,
+    ledger: Ledger,
     guard: (plan: DeletePlan) => GuardRefusal | undefined,
   ): Promise<Set<string> | undefined> {
     const { connection, options, list } = this;

@@ -14,6 +14,7 @@ import {
 } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
+import { unsureKey } from '../../validate/unsure-key.js';
 import { missingKey } from '../missing-key.js';
 import { problemsOfRead } from '../read-failure.js';
 import { confirmId } from './by-id.js';
@@ -24,24 +25,25 @@ import { type Match, Matches } from './matches.js';
 export class NamedRecords {
   /** Keys that the API turned out not to have, which the ledger should forget too. */
   private readonly absent: string[] = [];
-  private readonly deliveries: Deliveries | undefined;
+  private readonly deliveries: Deliveries;
   private readonly python: PythonState | undefined;
 
   constructor(
     private readonly connection: Connection,
     private readonly data: EndpointData,
     private readonly deletion: Deletion,
-    ledger: Ledger | undefined,
+    ledger: Ledger,
     private readonly only: LedgerCriteria,
   ) {
-    this.deliveries = ledger?.of(data.resource);
-    this.python =
-      ledger && PythonState.of(ledger, data.resource, (text) => connection.monitor.warn(text));
+    this.deliveries = ledger.of(data.resource);
+    this.python = PythonState.of(ledger, data.resource, (text) => connection.monitor.warn(text));
   }
 
   async collect(): Promise<void> {
     const { connection, data } = this;
     this.deletion.tally.of(data.resource.name);
+    const unsure = unsureKey(data.resource);
+    if (unsure) return this.refuseAll({ ...unsure, severity: 'error' });
     const matches = new Matches(connection, data.resource);
     const pool = new Pool(connection.pager.concurrency);
     try {
@@ -58,7 +60,13 @@ export class NamedRecords {
 
   forgetAbsent(): void {
     this.python?.retire(this.absent);
-    for (const key of this.absent) this.deliveries?.forgetDeleted(key);
+    for (const key of this.absent) this.deliveries.forgetDeleted(key);
+  }
+
+  private async refuseAll(problem: Problem): Promise<void> {
+    for await (const records of readData(this.connection, this.data)) {
+      for (const record of records) this.conclude(record, 'failed', [problem]);
+    }
   }
 
   private async *pickedKeys(): AsyncGenerator<Key> {
@@ -73,7 +81,7 @@ export class NamedRecords {
   private isPicked({ text }: DataRecord, key: Key): boolean {
     if (!hasCriteria(this.only)) return true;
     const hex = keyHex(this.data.resource, key);
-    const entry = this.deliveries?.find(hex) ?? this.python?.delivery(hex, text);
+    const entry = this.deliveries.find(hex) ?? this.python?.delivery(hex, text);
     return !!entry && isPicked(entry, this.only);
   }
 
@@ -112,8 +120,8 @@ export class NamedRecords {
   /** A person without an association is in no search, but the ledger may know their id. */
   private async hiddenId(key: string): Promise<string | undefined> {
     const { resource } = this.data;
-    const id = resource.isPerson ? this.deliveries?.find(key)?.serverId : undefined;
-    return id ? (await confirmId(this.connection, resource, id, key))?.doomed.id : undefined;
+    const id = resource.isPerson ? this.deliveries.find(key)?.serverId : undefined;
+    return id ? (await confirmId(this.connection, resource, id, key))?.id : undefined;
   }
 
   private notFound(
@@ -125,7 +133,7 @@ export class NamedRecords {
       this.conclude(record, 'failed', match.problems);
       return;
     }
-    if (this.deliveries) this.absent.push(key);
+    this.absent.push(key);
     const summary = match.hasCaseTwin
       ? 'Not found: the API has this key only in another letter case'
       : 'Not found in the API, so there is nothing to delete';

@@ -17,6 +17,8 @@ interface Blocked {
   refusal: Refusal;
 }
 
+const IDS_PER_QUESTION = 100_000;
+
 /** Deletes the rows of a list, children first, and keeps the ledger in step. */
 export class Remover {
   /** The keys of the rows that would not go. */
@@ -24,10 +26,12 @@ export class Remover {
   private readonly pool: Pool;
   private blocked = new Spool<Blocked>();
   private deletedCount = 0;
+  /** Where the ledger has a row's id under other keys too, such as an old key or another spelling. */
+  private readonly otherKeys = new Map<string, string[]>();
 
   constructor(
     private readonly connection: Connection,
-    private readonly ledger: Ledger | undefined,
+    private readonly ledger: Ledger,
     private readonly tally: Tally,
     private readonly list: DoomedList,
   ) {
@@ -47,6 +51,7 @@ export class Remover {
     let previous = { order: Number.NaN, rank: 0 };
     for (const resource of this.list.resources()) {
       if (resource.isDescriptor) this.connection.descriptors.forget(resource);
+      this.findOtherKeys(resource);
       for (const { rank, items } of this.list.batchesOf(resource)) {
         if (resource.order !== previous.order || rank !== previous.rank) await this.pool.settle();
         previous = { order: resource.order, rank };
@@ -55,13 +60,33 @@ export class Remover {
     }
   }
 
+  private findOtherKeys(resource: Resource): void {
+    const deliveries = this.ledger.of(resource);
+    const keyById = new Map<string, string>();
+    const ask = () => {
+      for (const { id, key } of deliveries.holdersOf([...keyById.keys()])) {
+        if (key !== keyById.get(id))
+          this.otherKeys.set(id, [...(this.otherKeys.get(id) ?? []), key]);
+      }
+      keyById.clear();
+    };
+    for (const { items } of this.list.batchesOf(resource)) {
+      for (const { id, key } of items) keyById.set(id, key);
+      if (keyById.size >= IDS_PER_QUESTION) ask();
+    }
+    ask();
+  }
+
+  private keysOf({ id, key }: Doomed): string[] {
+    return [key, ...(this.otherKeys.get(id) ?? [])];
+  }
+
   private async deleteBatch(resource: Resource, batch: Doomed[]): Promise<void> {
     const { ledger, connection } = this;
-    const keys = batch.map(({ key }) => key);
-    const deliveries = ledger?.of(resource);
-    deliveries?.doubt(keys);
-    if (ledger)
-      PythonState.of(ledger, resource, (text) => connection.monitor.warn(text))?.retire(keys);
+    const keys = batch.flatMap((doomed) => this.keysOf(doomed));
+    const deliveries = ledger.of(resource);
+    deliveries.doubt(keys);
+    PythonState.of(ledger, resource, (text) => connection.monitor.warn(text))?.retire(keys);
     for (const doomed of batch)
       await this.pool.add(() => this.deleteOne(resource, doomed, deliveries));
   }
@@ -69,7 +94,7 @@ export class Remover {
   private async deleteOne(
     resource: Resource,
     doomed: Doomed,
-    deliveries: Deliveries | undefined,
+    deliveries: Deliveries,
   ): Promise<void> {
     const outcome = await this.connection.client.delete(resource, doomed.id);
     // A 404 means that it is gone, whether by an earlier attempt or by someone else.
@@ -77,11 +102,11 @@ export class Remover {
       if (outcome.status !== 404) this.count(resource, 'succeeded', outcome.status);
       else this.count(resource, outcome.wasRetried ? 'succeeded' : 'skipped');
       this.deletedCount++;
-      deliveries?.forgetDeleted(doomed.key);
+      for (const key of this.keysOf(doomed)) deliveries.forgetDeleted(key);
       return;
     }
     const refusal = readRefusal(outcome);
-    if (outcome.status >= 400 && outcome.status < 500) deliveries?.dropDoubt(doomed.key);
+    if (outcome.status >= 400 && outcome.status < 500) deliveries.dropDoubt(doomed.key);
     const mayGoLater = refusal.rule === 'api-dependent-item' && this.hasLateChildren(resource);
     if (mayGoLater) this.blocked.add(-resource.order, { resource: resource.id, doomed, refusal });
     else this.fail(resource, doomed, refusal);

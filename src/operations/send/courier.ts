@@ -101,7 +101,6 @@ export class Courier {
   }
 
   private book({ plan, record, key }: Parcel, status: number, serverId: string | undefined): void {
-    if (!plan.deliveries) return;
     const content = toHex(contentDigest(record.value), CONTENT_WORDS);
     plan.deliveries.record({ key, content, status, sentAt: Date.now(), serverId });
   }

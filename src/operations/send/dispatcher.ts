@@ -26,7 +26,7 @@ export class Dispatcher {
   /** Refused records that may succeed once the rest is in. */
   private deferred = new Spool<Stowed>();
   private isRetrying = false;
-  /** Keys that differ only in letter case go one after the other. On SQL Server they would race. */
+  /** Records that may be one row go in file order: keys in another letter case, or unsure ones. */
   private readonly underWay = new Map<number, Promise<unknown>>();
 
   constructor(
@@ -95,7 +95,7 @@ export class Dispatcher {
     if (!this.options.dryRun) {
       for (const plan of new Set(parcels.map((parcel) => parcel.plan))) {
         if (plan.hasHistory)
-          plan.deliveries?.announce(
+          plan.deliveries.announce(
             parcels.filter((parcel) => parcel.plan === plan).map(({ key }) => key),
           );
       }
@@ -182,8 +182,9 @@ export class Dispatcher {
 
 /** Rough and quick. Two keys that collide by chance merely wait for each other. */
 function caseBlindHash({ plan, record }: Parcel): number {
+  const { key, keyDoubt } = plan.data.resource;
   let hash = 0;
-  for (const field of plan.data.resource.key) {
+  for (const field of keyDoubt?.certain ?? key) {
     const value = readField(field, record.value) ?? record.ordinal;
     if (typeof value === 'number') hash = Math.imul(hash, 1_000_003) + (value | 0);
     else if (typeof value === 'string') {

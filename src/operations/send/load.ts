@@ -9,13 +9,16 @@ import { Rejects } from '../../run/rejects.js';
 import type { LedgerCriteria } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
+import { unsureKey } from '../../validate/unsure-key.js';
 import { Validator, type Verdicts } from '../../validate/validator.js';
 import type { RecordTable } from '../record-table.js';
 import type { CheckOptions } from '../validate.js';
 import type { Witness } from './courier.js';
 import { Dispatcher } from './dispatcher.js';
 import { FailedParents } from './failed-parents.js';
-import { Fate, type Plan, type PlanInputs, planEndpoint, skipDelivered } from './plan.js';
+import { keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
+import { reportOverwrites } from './overwrites.js';
+import { Fate, type Plan, type PlanInputs, planEndpoint } from './plan.js';
 import { skipPythonDeliveries } from './python-history.js';
 import { skipVerified } from './verify.js';
 
@@ -108,7 +111,7 @@ export class Load {
     return !this.isBlocked;
   }
 
-  async send(ledger: Ledger | undefined, follower?: Follower): Promise<void> {
+  async send(ledger: Ledger, follower?: Follower): Promise<void> {
     const { connection, tally, rejects, options } = this;
     const resources = this.endpoints.map(({ resource }) => resource);
     const failedParents = new FailedParents(connection.pager, resources);
@@ -117,12 +120,16 @@ export class Load {
     const plans: Plan[] = [];
     connection.monitor.begin('Reading');
     for (const data of this.endpoints) plans.push(await this.plan(inputs, data, ledger, follower));
-    ledger?.store.now();
+    ledger.store.now();
 
     const total = tally.result().totals.unfinished;
     if (total > 0 && !options.dryRun) await connection.client.signIn();
     connection.monitor.begin('Sending', total);
     await new Dispatcher(inputs, plans, options, follower).run();
+    for (const plan of options.dryRun ? [] : plans) {
+      plan.deliveries.keyChanges.carryOver();
+      await reportOverwrites(inputs, plan);
+    }
   }
 
   finish(): void {
@@ -132,18 +139,22 @@ export class Load {
   private async plan(
     inputs: PlanInputs,
     data: EndpointData,
-    ledger: Ledger | undefined,
+    ledger: Ledger,
     follower: Follower | undefined,
   ): Promise<Plan> {
     const { dryRun, verify } = this.options;
     const { resource } = data;
     const invalid = this.verdicts?.invalid.get(resource);
     const { plan, table } = await planEndpoint(inputs, data, {
-      deliveries: ledger?.of(resource),
+      deliveries: ledger.of(resource),
       invalid,
       verify,
     });
-    if (!this.options.force) await this.narrow(plan, table, ledger);
+    const python = PythonState.of(ledger, resource, (text) => this.connection.monitor.warn(text));
+    plan.keyHistory = keyHistoryOf(plan, table);
+    this.tellOfKey(plan);
+    if (!dryRun) reviseLedger(plan, python);
+    if (!this.options.force) await this.narrow(plan, table, python);
     follower?.planned(plan, table);
 
     const counts = this.tally.of(resource.name);
@@ -151,19 +162,34 @@ export class Load {
     counts.skipped += counts.unfinished - toSend;
     counts.unfinished = toSend;
     if (!dryRun) {
-      plan.deliveries?.forgetFailures((key) => table.find(key) >= 0);
-      plan.deliveries?.expect(toSend + counts.failed);
+      plan.deliveries.forgetFailures((key) => table.find(key) >= 0);
+      plan.deliveries.expect(toSend + counts.failed);
     }
     return plan;
   }
 
+  private tellOfKey({ data, keyHistory }: Plan): void {
+    const { resource, files } = data;
+    const unsure = unsureKey(resource);
+    if (unsure && !this.validation) this.tally.report(resource.name, { file: files[0] }, unsure);
+    if (unsure || keyHistory !== 'old key') return;
+    this.connection.monitor.notice(
+      'info',
+      `The natural key of ${resource.name} has changed since the last load, so all are sent again.`,
+    );
+  }
+
   /** Spares what the API has already. */
-  private async narrow(plan: Plan, table: RecordTable, ledger: Ledger | undefined): Promise<void> {
+  private async narrow(
+    plan: Plan,
+    table: RecordTable,
+    python: PythonState | undefined,
+  ): Promise<void> {
     const { connection, options } = this;
+    if (plan.data.resource.keyDoubt) return;
     if (options.verify) return skipVerified(connection, plan, table, options.dryRun);
+    if (plan.keyHistory === 'old key') return;
     skipDelivered(plan, table, options.resend ?? {});
-    const python =
-      ledger && PythonState.of(ledger, plan.data.resource, (text) => connection.monitor.warn(text));
     if (python) await skipPythonDeliveries(connection, plan, python, options);
     plan.hasHistory ||= !!python;
   }

@@ -1,13 +1,14 @@
 import type { Problem } from '../../findings/finding.js';
 import type { Tally } from '../../findings/tally.js';
-import { contentDigest, identityDigest, KEY_WORDS } from '../../keys/digest.js';
+import { contentDigest, identityDigest } from '../../keys/digest.js';
 import { Marks } from '../../keys/marks.js';
-import { readKey } from '../../model/key.js';
+import { readSureKey } from '../../model/key.js';
 import type { DataRecord, ReadableRecord } from '../../records/record.js';
 import type { Connection } from '../../run/connect.js';
 import { type EndpointData, readData } from '../../run/data.js';
 import type { Rejects } from '../../run/rejects.js';
-import { type Deliveries, ENTRY_WORDS, type LedgerCriteria } from '../../state/deliveries.js';
+import type { Deliveries } from '../../state/deliveries.js';
+import type { KeyHistory } from '../../state/key-changes.js';
 import { Lineage, refersToItself } from '../lineage.js';
 import { RecordTable } from '../record-table.js';
 import type { FailedParents } from './failed-parents.js';
@@ -19,12 +20,13 @@ export type Fate = (typeof Fate)[keyof typeof Fate];
 /** The outcome of a first pass over one endpoint's files. */
 export interface Plan {
   data: EndpointData;
-  deliveries: Deliveries | undefined;
+  deliveries: Deliveries;
   /** Whether anything vouches for earlier versions of these records. */
   hasHistory: boolean;
+  keyHistory: KeyHistory;
   fates: Marks<Fate>;
   lineage: Lineage | undefined;
-  /** Records without a whole natural key. */
+  /** Records without a whole and sure natural key. */
   keyless: number;
   /** The first record of each file that has any. */
   fileStarts: { file: string; ordinal: number }[];
@@ -57,19 +59,21 @@ export async function planEndpoint(
     invalid,
     verify,
   }: {
-    deliveries: Deliveries | undefined;
+    deliveries: Deliveries;
     invalid: Marks | undefined;
     verify: boolean | undefined;
   },
 ): Promise<{ plan: Plan; table: RecordTable }> {
   const { resource } = data;
   const counts = tally.of(resource.name);
-  const lineage = refersToItself(resource) ? new Lineage(resource) : undefined;
-  const hasHistory = !!deliveries && !deliveries.isEmpty();
+  const lineage =
+    refersToItself(resource) && !resource.keyDoubt ? new Lineage(resource) : undefined;
+  const hasHistory = !deliveries.isEmpty();
   const plan: Plan = {
     data,
     deliveries,
     hasHistory,
+    keyHistory: 'same key',
     fates: new Marks(),
     lineage,
     keyless: 0,
@@ -79,9 +83,10 @@ export async function planEndpoint(
   const supersede = (ordinal: number) => plan.fates.set(ordinal, Fate.superseded);
 
   function add({ value, ordinal }: ReadableRecord): void {
-    const key = readKey(resource, value);
+    const key = readSureKey(resource, value);
     if (!key) plan.keyless++;
-    const row = table.add(identityDigest(resource, value, key), ordinal, supersede);
+    const digest = identityDigest(resource, value, key);
+    const row = key ? table.add(digest, ordinal, supersede) : table.addKeyless(digest, ordinal);
     if (hasHistory || verify) table.setContent(row, contentDigest(value));
     lineage?.add(table.keyAt(row), value);
     plan.fates.set(ordinal, Fate.send);
@@ -110,20 +115,4 @@ export async function planEndpoint(
   }
   failedParents.forgetValid(resource, table);
   return { plan, table };
-}
-
-/** Spares the records that the ledger shows as delivered, unless the criteria pick them. */
-export function skipDelivered(
-  { deliveries, fates }: Plan,
-  table: RecordTable,
-  resend: LedgerCriteria,
-): void {
-  for (const entries of deliveries?.delivered(resend) ?? []) {
-    for (let at = 0; at < entries.length; at += ENTRY_WORDS) {
-      const row = table.find(entries, at);
-      if (row >= 0 && table.hasContent(row, entries, at + KEY_WORDS)) {
-        fates.set(table.ordinalAt(row), Fate.unchanged);
-      }
-    }
-  }
 }

@@ -1,4 +1,5 @@
-import { CONTENT_WORDS, contentDigest, identityDigest, toHex } from '../../keys/digest.js';
+import { CONTENT_WORDS, contentDigest, keyHex, toHex } from '../../keys/digest.js';
+import { readSureKey } from '../../model/key.js';
 import type { Connection } from '../../run/connect.js';
 import { readData } from '../../run/data.js';
 import { isPicked, type LedgerCriteria } from '../../state/deliveries.js';
@@ -12,11 +13,13 @@ export async function skipPythonDeliveries(
   python: PythonState,
   { resend = {}, dryRun }: { resend?: LedgerCriteria | undefined; dryRun?: boolean | undefined },
 ): Promise<void> {
-  if (!deliveries || fates.count(Fate.send) === 0) return;
+  if (fates.count(Fate.send) === 0) return;
   for await (const records of readData(connection, data)) {
     for (const { value, text, ordinal } of records) {
       if (!value || fates.get(ordinal) !== Fate.send) continue;
-      const key = toHex(identityDigest(data.resource, value));
+      const values = readSureKey(data.resource, value);
+      if (!values) continue;
+      const key = keyHex(data.resource, values);
       const entry = python.delivery(key, text);
       // Whatever the ledger says of a key is newer.
       if (!entry || isPicked(entry, resend) || deliveries.has(key)) continue;

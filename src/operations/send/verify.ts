@@ -32,7 +32,7 @@ export async function skipVerified(
         fates.set(table.ordinalAt(at), Fate.unchanged);
     }
     for (const { items } of confirmed.batches()) {
-      deliveries?.confirm(
+      deliveries.confirm(
         items.map(({ at, id }) => ({
           key: table.keyAt(at),
           content: table.contentAt(at),

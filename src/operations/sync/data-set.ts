@@ -26,6 +26,8 @@ export interface Holdings {
   /** How many records were claimed before this run. */
   claimedBefore: number;
   leavers: Leaver[];
+  /** The keys in the files. It is large, and is kept only where something has left. */
+  table?: RecordTable;
   /** The ledger's number for each of the endpoint's files. */
   fileIds: Map<string, number>;
 }
@@ -75,6 +77,7 @@ export class DataSet implements Follower {
       if (table.find(fromHex(intent.key)) < 0) leaverFor(intent).meanings.push(intent.meaning);
     }
     holdings.leavers = this.outsideMissingFiles([...leavers.values()], filesAccountedFor);
+    if (holdings.leavers.length > 0) holdings.table = table;
     if (this.dryRun) return;
 
     const present = [NO_FILE, ...fileIds.values()];

@@ -9,19 +9,11 @@ const USUAL_PERCENT = 10;
 const ALWAYS_ALLOWED = 10;
 
 /** A record that could not be read or sent may be the very one that seems to have left. */
-export function unsoundRun(
-  { totals, transformation }: RunResult,
-  holdings: Holdings[],
-): GuardRefusal | undefined {
-  const keyless = holdings.reduce((sum, { plan }) => sum + plan.keyless, 0);
+export function unsoundRun({ totals, transformation }: RunResult): GuardRefusal | undefined {
   const failed = totals.failed + (transformation?.totals.failed ?? 0);
-  if (failed + keyless === 0) return undefined;
-  const reason =
-    failed > 0
-      ? `${plural(failed, 'record')} failed`
-      : `${plural(keyless, 'record')} had no natural key`;
+  if (failed === 0) return undefined;
   return {
-    message: `Nothing was deleted, because ${reason}.`,
+    message: `Nothing was deleted, because ${plural(failed, 'record')} failed.`,
     hint: 'Fix that, and the next sync deletes what has left the files.',
   };
 }

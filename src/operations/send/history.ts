@@ -1,0 +1,50 @@
+import { KEY_WORDS } from '../../keys/digest.js';
+import { keyDefinition } from '../../model/key.js';
+import { ENTRY_WORDS, type LedgerCriteria } from '../../state/deliveries.js';
+import { type KeyHistory, UNSURE_KEY } from '../../state/key-changes.js';
+import type { PythonState } from '../../state/python-state.js';
+import { replacedIn } from '../../state/shared-ids.js';
+import type { RecordTable } from '../record-table.js';
+import { Fate, type Plan } from './plan.js';
+
+export function keyHistoryOf({ data, deliveries }: Plan, table: RecordTable): KeyHistory {
+  const { resource } = data;
+  const recorded = deliveries.keyChanges.definition();
+  if (resource.keyDoubt) return 'old key';
+  if (recorded !== undefined) return recorded === keyDefinition(resource) ? 'same key' : 'old key';
+  // A digest covers every part of a key, so one that matches a record shows the key to be the same.
+  for (const entries of deliveries.delivered({})) {
+    for (let at = 0; at < entries.length; at += ENTRY_WORDS) {
+      if (table.isKeyed(table.find(entries, at))) return 'same key';
+    }
+  }
+  return deliveries.isEmpty() ? 'same key' : 'maybe old key';
+}
+
+/** Takes back whatever the ledger may no longer vouch for, before anything is skipped or sent. */
+export function reviseLedger(plan: Plan, python: PythonState | undefined): void {
+  const { data, deliveries, keyHistory } = plan;
+  const definition = data.resource.keyDoubt ? UNSURE_KEY : keyDefinition(data.resource);
+  if (keyHistory === 'old key') python?.retire();
+  if (keyHistory !== 'same key' || deliveries.keyChanges.definition() === undefined) {
+    deliveries.keyChanges.define(definition, keyHistory);
+  }
+  // A run that was cut short has not looked for overwritten records.
+  deliveries.doubt(deliveries.sharedIds.find().flatMap(replacedIn));
+}
+
+/** Spares the records that the ledger shows as delivered, unless the criteria pick them. */
+export function skipDelivered(
+  { deliveries, fates }: Plan,
+  table: RecordTable,
+  resend: LedgerCriteria,
+): void {
+  for (const entries of deliveries.delivered(resend)) {
+    for (let at = 0; at < entries.length; at += ENTRY_WORDS) {
+      const row = table.find(entries, at);
+      if (table.isKeyed(row) && table.hasContent(row, entries, at + KEY_WORDS)) {
+        fates.set(table.ordinalAt(row), Fate.unchanged);
+      }
+    }
+  }
+}

@@ -1,0 +1,84 @@
+import { describeLocation, type Location, type Problem } from '../../findings/finding.js';
+import { identityDigest, toHex } from '../../keys/digest.js';
+import { readData } from '../../run/data.js';
+import { replacedIn, type Sharer } from '../../state/shared-ids.js';
+import { Fate, type Plan, type PlanInputs } from './plan.js';
+
+/** A record of this load that shares its row in the API with another. */
+interface Member extends Location, Sharer {
+  ordinal: number;
+}
+
+/**
+ * Gives the server the last word on keys. If it answered two keys of this load with one id, it
+ * holds only one of the two records, whatever its documents say.
+ */
+export async function reportOverwrites(inputs: PlanInputs, plan: Plan): Promise<void> {
+  const groups = plan.deliveries.sharedIds.find();
+  if (groups.length === 0) return;
+  const inFiles = await findInFiles(inputs, plan, groups.flat());
+
+  const lost = new Set<number>();
+  const doubted: string[] = [];
+  for (const group of groups) {
+    const members = group.flatMap(({ key }) => inFiles.get(key) ?? []);
+    // With one in the files, the others are earlier spellings of its key.
+    doubted.push(...(members.length > 1 ? group.map(({ key }) => key) : replacedIn(group)));
+    if (members.length < 2) continue;
+    members.sort((a, b) => b.sentAt - a.sentAt || b.ordinal - a.ordinal);
+    report(inputs, plan, members);
+    for (const { ordinal } of members.slice(1)) lost.add(ordinal);
+  }
+  plan.deliveries.doubt(doubted);
+  if (lost.size > 0 && inputs.rejects) await reject(inputs, plan, lost);
+}
+
+async function findInFiles(
+  { connection }: PlanInputs,
+  { data, fates }: Plan,
+  sharers: Sharer[],
+): Promise<Map<string, Member>> {
+  const byKey = new Map(sharers.map((sharer) => [sharer.key, sharer]));
+  const members = new Map<string, Member>();
+  for await (const records of readData(connection, data)) {
+    for (const { value, file, line, ordinal } of records) {
+      const fate = fates.get(ordinal);
+      if (!value || (fate !== Fate.send && fate !== Fate.unchanged)) continue;
+      const sharer = byKey.get(toHex(identityDigest(data.resource, value)));
+      if (sharer) members.set(sharer.key, { ...sharer, file, line, ordinal });
+    }
+  }
+  return members;
+}
+
+/** Every line gets a finding. The one that was answered last stays counted, as the API holds one. */
+function report({ tally }: PlanInputs, { data, fates }: Plan, members: Member[]): void {
+  const [last, previous] = members as [Member, Member];
+  const { name } = data.resource;
+  for (const member of members) {
+    tally.report(name, member, overwritten(member === last ? previous : last, members.length));
+    if (member === last) continue;
+    const wasSent = fates.get(member.ordinal) === Fate.send;
+    tally.revoke(name, wasSent ? 'succeeded' : 'skipped', wasSent ? member.status : undefined);
+  }
+}
+
+async function reject(inputs: PlanInputs, { data }: Plan, ordinals: Set<number>): Promise<void> {
+  for await (const records of readData(inputs.connection, data)) {
+    for (const { ordinal, text } of records) {
+      if (ordinals.has(ordinal)) inputs.rejects?.add(data.resource, text);
+    }
+  }
+}
+
+function overwritten({ file, line }: Location, count: number): Problem {
+  const more = count > 2 ? ` and ${count - 2} more` : '';
+  const others = `${describeLocation({ file, line })}${more}`;
+  return {
+    rule: 'overwritten',
+    severity: 'error',
+    summary: 'The API gave this record and another the same id, so one has overwritten the other',
+    message: `The API gave this record and ${others} the same id, so it holds only one of them`,
+    hint: 'The API takes their keys for equal, as SQL Server does with another letter case. Merge the records or correct a key. If the keys do differ, tell the host of the API.',
+  };
+}

@@ -1,0 +1,53 @@
+import { foldJournal } from './journal.js';
+import { DELIVERED } from './ledger-format.js';
+import type { Store } from './store.js';
+
+/** A delivered entry whose server id another key has too. */
+export interface Sharer {
+  key: string;
+  status: number;
+  sentAt: number;
+}
+
+const GROUPS = `SELECT json_group_array(
+    json_object('key', lower(hex(key)), 'status', status, 'sentAt', sent_at)) AS sharers
+  FROM deliveries WHERE endpoint = :endpoint AND ${DELIVERED} AND server_id IN (
+    SELECT server_id FROM deliveries WHERE endpoint = :endpoint AND ${DELIVERED}
+    GROUP BY server_id HAVING count(*) > 1)
+  GROUP BY server_id`;
+
+/**
+ * Finds the keys that the API answered with one id, and so holds as one row. The ledger can vouch
+ * for one of each group at most.
+ */
+export class SharedIds {
+  constructor(
+    private readonly store: Store,
+    private readonly endpoint: number,
+  ) {}
+
+  /** Each group has its latest send first. Nothing is searched unless ids have come in since. */
+  find(): Sharer[][] {
+    const { store, endpoint } = this;
+    foldJournal(store);
+    if (!store.one('SELECT 1 FROM endpoints WHERE id = ? AND has_new_ids', endpoint)) return [];
+    let groups: Sharer[][] = [];
+    store.now(() => {
+      groups = store
+        .all<{ sharers: string }>(GROUPS, { endpoint })
+        .map(({ sharers }): Sharer[] => JSON.parse(sharers))
+        .map((group) => group.sort((a, b) => b.sentAt - a.sentAt));
+      // With groups, the mark stays until a search finds them settled. So a kill loses nothing.
+      if (groups.length === 0) {
+        store.run('UPDATE endpoints SET has_new_ids = 0 WHERE id = ?', endpoint);
+      }
+    });
+    return groups;
+  }
+}
+
+/** The keys whose content a later send has replaced, or may have. */
+export function replacedIn([latest, ...earlier]: Sharer[]): string[] {
+  const isTied = latest !== undefined && latest.sentAt === earlier[0]?.sentAt;
+  return [...(isTied ? [latest] : []), ...earlier].map(({ key }) => key);
+}
