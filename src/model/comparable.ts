@@ -1,13 +1,13 @@
 import { asList, isObject, type Json, type JsonObject, show, stringify } from '../json/value.js';
 import { itemKey } from './item-key.js';
 import { describeKey, keyText, readFields } from './key.js';
-import { tidy } from './meaning.js';
 import type { ServerVersion } from './server.js';
+import { tidy } from './tidy.js';
 import type { ListShape, ObjectShape, Shape } from './types.js';
 
 /** A record stripped of all that carries no meaning. Two of these are equal when the records are. */
 export function comparable(shape: ObjectShape, record: JsonObject, version: ServerVersion): Json {
-  return normalized(shape, tidy(shape, record), version);
+  return normalized(shape, tidy(shape, record, version), version);
 }
 
 function normalized(shape: Shape, value: Json, version: ServerVersion): Json {
@@ -101,6 +101,6 @@ export function differences(
       found.push({ path, local: show(undefined), remote: label });
   }
 
-  compare(shape, tidy(shape, local), tidy(shape, remote), '$');
+  compare(shape, tidy(shape, local, version), tidy(shape, remote, version), '$');
   return found;
 }

@@ -1,12 +1,6 @@
-import {
-  isAbsent,
-  isObject,
-  type Json,
-  type JsonObject,
-  LongNumber,
-  stringify,
-} from '../json/value.js';
-import { readDate, readDateTime, readDayFirstDate, readTime } from './calendar.js';
+import { isObject, type Json, type JsonObject, LongNumber, stringify } from '../json/value.js';
+import { readAnyDate, readClock, readDateTime, readOdsTime } from './calendar.js';
+
 import { propertyIgnoringCase } from './shapes.js';
 import type { ObjectShape, Scalar, Shape } from './types.js';
 
@@ -31,31 +25,39 @@ export function readNumber(value: Json): string | undefined {
   return sign === '-' && size !== '0' ? `-${size}` : size;
 }
 
+/** In quotes, a decimal may have commas between its digits. A whole number may not. */
+export function readNumberOf({ type }: Scalar, value: Json): string | undefined {
+  const mayBeGrouped = type === 'number' && typeof value === 'string';
+  return readNumber(mayBeGrouped ? value.replace(/^\s*[+-]?\d[\d,]*/, withoutCommas) : value);
+}
+
+const withoutCommas = (digits: string) => digits.replaceAll(',', '');
+
 export function readBoolean(value: Json): boolean | undefined {
   if (typeof value === 'object') return undefined;
-  const text = String(value).toLowerCase();
+  const text = String(value).trim().toLowerCase();
   if (text === 'true' || text === '1') return true;
   return text === 'false' || text === '0' ? false : undefined;
 }
 
 /** The value as the server stores it, or undefined if it is not of this type. */
-function stored(scalar: Scalar, value: Json): string | undefined {
+export function stored(scalar: Scalar, value: Json): string | undefined {
   const text = typeof value === 'string' ? value : '';
   switch (scalar.type) {
     case 'string':
       return isObject(value) || Array.isArray(value) ? undefined : String(value);
     case 'integer':
     case 'number':
-      return readNumber(value);
+      return readNumberOf(scalar, value);
     case 'boolean':
       return readBoolean(value)?.toString();
     case 'date':
       // Some servers answer a date with a time of midnight.
-      return readDate(text.replace(/T00:00:00Z?$/, '')) ?? readDayFirstDate(text);
+      return readAnyDate(text.replace(/T00:00:00Z?$/, ''));
     case 'date-time':
       return readDateTime(text);
     case 'time':
-      return readTime(text);
+      return readClock(text) ?? readOdsTime(text);
   }
 }
 
@@ -65,7 +67,7 @@ export function spelling(scalar: Scalar, value: Json): string {
   if (typeof value === 'string') {
     if (
       scalar.type === 'string' ||
-      (scalar.type === 'date' && value.length === 10 && value[4] === '-')
+      (scalar.type === 'date' && value.length === 10 && value[4] === '-' && value[7] === '-')
     )
       return value;
   }
@@ -91,44 +93,4 @@ function recaseValue(shape: Shape, value: Json | undefined): Json | undefined {
   if (shape.kind === 'object' && isObject(value)) return recase(shape, value);
   if (shape.kind !== 'list' || !Array.isArray(value)) return value;
   return value.map((item) => recaseValue(shape.item, item) ?? null);
-}
-
-/**
- * What a server keeps of a record: the model's properties in the model's order and types, without
- * nulls, empty lists, or anything unknown or server-added.
- */
-export function tidy(shape: ObjectShape, record: JsonObject): JsonObject {
-  const hasStrangers = Object.keys(record).some(
-    (name) => !shape.properties.has(name) && propertyIgnoringCase(shape, name),
-  );
-  const source = hasStrangers ? recase(shape, record) : record;
-  const kept: JsonObject = {};
-  for (const property of shape.properties.values()) {
-    const value = tidyValue(property.shape, source[property.name]);
-    if (value !== undefined) kept[property.name] = value;
-  }
-  return kept;
-}
-
-function tidyValue(shape: Shape, value: Json | undefined): Json | undefined {
-  if (isAbsent(value)) return undefined;
-  if (shape.kind === 'scalar') return tidyScalar(shape, value);
-  if (shape.kind === 'object' && isObject(value)) {
-    const kept = tidy(shape, value);
-    return Object.keys(kept).length > 0 ? kept : undefined;
-  }
-  if (shape.kind === 'list' && Array.isArray(value)) {
-    const items = value.map((item) => tidyValue(shape.item, item) ?? {});
-    return items.length > 0 ? items : undefined;
-  }
-  return value;
-}
-
-function tidyScalar(scalar: Scalar, value: Json): Json | undefined {
-  if (value === '' && (scalar.type !== 'string' || scalar.descriptor)) return undefined;
-  const text = stored(scalar, value);
-  if (text === undefined) return value;
-  if (scalar.type === 'boolean') return text === 'true';
-  if (scalar.type !== 'integer' && scalar.type !== 'number') return text;
-  return String(Number(text)) === text ? Number(text) : new LongNumber(text);
 }

@@ -2,9 +2,9 @@ import type { Problem } from '../findings/finding.js';
 import { parseJson } from '../json/parse.js';
 import { asObject, type JsonObject, stringify } from '../json/value.js';
 import { type Key, type Parent, parentsIn, readKey } from '../model/key.js';
-import { tidy } from '../model/meaning.js';
 import type { ServerVersion } from '../model/server.js';
 import { nounOf } from '../model/shapes.js';
+import { tidy } from '../model/tidy.js';
 import type { Resource } from '../model/types.js';
 import { SchemaCheck } from '../validate/schema/schema-check.js';
 import { checkUnified } from '../validate/unified.js';
@@ -40,14 +40,14 @@ export class Writes {
   replace(
     resource: Resource,
     old: Stored,
-    { id, ...value }: JsonObject,
+    value: JsonObject,
     text: string,
     ifMatch?: string,
   ): Stored {
     this.ensureWritable(old, ifMatch);
-    if (!this.version.isOds && id !== old.id)
+    if (!this.version.isOds && value.id !== old.id)
       throw invalid([{ path: '$.id', message: 'The id must match the URL.' }]);
-    const { record, key } = this.accept(resource, value, text);
+    const { record, key } = this.accept(resource, withoutId(value), text);
     if (storedKey(resource, key) !== old.key) {
       if (!resource.keyCanChange)
         throw new Refused('keyChange', 'The key of this resource cannot be changed.');
@@ -105,7 +105,7 @@ export class Writes {
     const errors = problems.filter(({ severity }) => severity === 'error');
     if (errors.length > 0) throw invalid(errors);
 
-    const record = tidy(resource.shape, read);
+    const record = tidy(resource.shape, read, this.version);
     const key = readKey(resource, record);
     if (!key) throw invalid([{ message: 'The record lacks a part of its key.' }]);
     return { record, key };
@@ -137,6 +137,11 @@ export class Writes {
       `The related '${nounOf(missing[0].resource.shape.name)}' resource does not exist.`,
     );
   }
+}
+
+/** Only a POST is refused for its id, in whatever letter case. */
+function withoutId(record: JsonObject): JsonObject {
+  return Object.fromEntries(Object.entries(record).filter(([name]) => name.toLowerCase() !== 'id'));
 }
 
 function unknownDescriptor({ at, key: [codeValue, namespace], resource }: Parent) {

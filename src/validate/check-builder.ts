@@ -67,7 +67,7 @@ export class CheckBuilder {
     for (const { path, resource } of descriptors) {
       const type =
         this.types.get(resource) ??
-        (await DescriptorType.open(resource, this.local, this.workspace.descriptors));
+        (await DescriptorType.open(resource, this.local, this.workspace));
       this.types.set(resource, type);
       uses.push({ path, type });
     }

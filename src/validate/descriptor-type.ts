@@ -1,6 +1,7 @@
 import { asTrouble, type Trouble } from '../api/remote-keys.js';
 import { descriptorKey, descriptorValue } from '../model/key.js';
 import type { Resource } from '../model/types.js';
+import type { Workspace } from '../run/connect.js';
 import type { DescriptorLists } from '../run/descriptor-lists.js';
 import { nearest } from '../text/nearest.js';
 import type { LocalData } from './local-keys.js';
@@ -34,10 +35,13 @@ export class DescriptorType {
   static async open(
     resource: Resource,
     local: LocalData,
-    lists: DescriptorLists,
+    { descriptors: lists, version }: Workspace,
   ): Promise<DescriptorType> {
     const type = new DescriptorType(resource, lists);
-    await local.forEachKey(resource, (key) => type.add([descriptorValue(key)]));
+    await local.forEachKey(resource, ([code = '', namespace = '']) => {
+      // API 8 trims a code value as it stores it.
+      type.add([descriptorValue([version.isOds ? code : String(code).trim(), namespace])]);
+    });
     return type;
   }
 

@@ -10,6 +10,9 @@ const [result] = fixture('studentAssessments');
 const [staff] = fixture('staffs');
 const [section] = fixture('sections');
 const enrolled = (more) => enrollment('S1001', more);
+const born = (birthDate) => ['students', student(1, { birthDate })];
+const taken = (administrationDate) => ['studentAssessments', { ...result, administrationDate }];
+const arrived = (arrivalTime) => ['studentSchoolAttendanceEvents', { ...event, arrivalTime }];
 const { firstName: _, ...nameless } = student(1);
 
 const E = (rule) => [`error ${rule}`];
@@ -20,6 +23,14 @@ const OK = [];
 const CASES = {
   'an id': ['students', student(1, { id: 'abc' }), E('id-in-body')],
   'a null id': ['students', student(1, { id: null }), OK, { '8.0': E('id-in-body') }],
+  'an Id': ['students', student(1, { Id: 'abc' }), E('id-in-body')],
+  'a null ID': ['students', student(1, { ID: null }), OK, { '8.0': E('id-in-body') }],
+  'an id of zeros': [
+    'students',
+    student(1, { id: '0'.repeat(32) }),
+    OK,
+    { '8.0': E('id-in-body') },
+  ],
   'server-added fields': [
     'studentSchoolAssociations',
     enrolled({
@@ -42,6 +53,59 @@ const CASES = {
     W('property-case'),
     { '8.0': E('property-case') },
   ],
+  'an optional name in the wrong case': [
+    'students',
+    student(1, { MiddleName: 'B' }),
+    W('property-case'),
+  ],
+  'a required name in both cases': ['students', student(1, { FirstName: 'B' }), W('property-case')],
+  'a wrong type under a wrong case': [
+    'students',
+    student(1, { MiddleName: {} }),
+    [...W('property-case'), ...E('wrong-type')],
+    { '8.0': W('property-case') },
+  ],
+  'an unknown descriptor under a wrong case': [
+    'students',
+    student(1, { BirthSexDescriptor: 'x#y' }),
+    [...W('property-case'), ...E('unknown-descriptor')],
+    { '8.0': W('property-case') },
+  ],
+  'a missing reference under a wrong case': [
+    'studentSchoolAssociations',
+    enrolled({ NextYearSchoolReference: { schoolId: 9 } }),
+    [...W('property-case'), ...E('missing-reference')],
+    { '8.0': W('property-case') },
+  ],
+  'repeated and mismatched items under a wrong case': [
+    'sections',
+    {
+      ...section,
+      classPeriods: undefined,
+      ClassPeriods: Array(2).fill({
+        classPeriodReference: { classPeriodName: 'Period 1', schoolId: 410002 },
+      }),
+    },
+    [
+      ...W('property-case'),
+      ...E('duplicate-item'),
+      ...E('unified-mismatch'),
+      ...E('unified-mismatch'),
+    ],
+    { '8.0': W('property-case') },
+  ],
+  "a reference's field in the wrong case": [
+    'studentSchoolAssociations',
+    enrolled({ nextYearSchoolReference: { SchoolId: 410002 } }),
+    W('property-case'),
+    { '8.0': E('property-case') },
+  ],
+  'a misspelt quantity': [
+    'sessions',
+    { ...session, totalInstructionalDays: undefined, totalInstructionalDayz: 1 },
+    E('required'),
+    { 5.3: W('required') },
+  ],
   'a repeated name': [
     'students',
     JSON.stringify(student(1)).replace('{', '{"firstName" : "B:",'),
@@ -62,6 +126,16 @@ const CASES = {
     enrolled({ schoolReference: { schoolId: '410001' } }),
     W('coerced-type'),
   ],
+  'a thousands separator': [
+    'staffs',
+    { ...staff, yearsOfPriorTeachingExperience: '0,012.5' },
+    W('coerced-type'),
+  ],
+  'a boolean in spaces': [
+    'students',
+    student(1, { multipleBirthStatus: ' true ' }),
+    W('coerced-type'),
+  ],
   'a fraction for an integer': [
     'sessions',
     { ...session, totalInstructionalDays: 1.5 },
@@ -73,7 +147,7 @@ const CASES = {
     'students',
     student(1, { multipleBirthStatus: 2 }),
     E('wrong-type'),
-    { 5.3: W('coerced-type') },
+    { 5.3: W('coerced-type'), 7.2: W('coerced-type') },
   ],
   'a number for a string': [
     'students',
@@ -89,6 +163,46 @@ const CASES = {
     E('invalid-date'),
     { '8.0': W('date-format') },
   ],
+  'a year-first date': [...born('2014/08/23'), W('date-format'), { '8.0': E('invalid-date') }],
+  'a date without zeros': [...born('2014-8-3'), W('date-format'), { '8.0': E('invalid-date') }],
+  'a named month': [...born('23-AUG-14'), W('date-format'), { '8.0': E('invalid-date') }],
+  'a word that is no month': [...born('23-AUX-14'), E('invalid-date')],
+  'a date without separators': [...born('20140823'), E('invalid-date')],
+  'a two-digit year': [...born('3/4/12'), W('date-format')],
+  'day first with a two-digit year': [
+    ...born('23/8/14'),
+    E('invalid-date'),
+    { '8.0': W('date-format') },
+  ],
+  'the default date': [...born('0001-01-01'), E('default-value'), { '8.0': W('default-value') }],
+  'the default date with slashes': [
+    ...born('1/1/0001'),
+    E('default-value'),
+    { '8.0': W('default-value') },
+  ],
+  'the default date where optional': ['staffs', { ...staff, birthDate: '0001-01-01' }, OK],
+  'a year-first date-time': [...taken('2025/10/06'), W('date-format')],
+  'a date-time in words': [...taken('October 6, 2025 8:00 PM'), W('date-format')],
+  'a day-first date-time': [
+    ...taken('23/10/2025 08:00'),
+    E('invalid-date'),
+    { '8.0': W('date-format') },
+  ],
+  'a time in UTC': [...arrived('08:30:00Z'), W('date-format'), { '8.0': E('invalid-date') }],
+  'a time with an offset': [
+    ...arrived('08:30:00-05:00'),
+    W('date-format'),
+    { '8.0': E('invalid-date') },
+  ],
+  'a time with an impossible offset': [
+    ...arrived('08:30:00-05:10'),
+    E('invalid-date'),
+    { 5.3: W('date-format') },
+  ],
+  'a time without seconds': [...arrived('08:30'), W('date-format'), { '8.0': E('invalid-date') }],
+  'a one-digit hour': [...arrived('8:30:00'), E('invalid-date')],
+  'a time with a fraction': [...arrived('08:30:00.000'), E('invalid-date')],
+  'an empty time': [...arrived(''), E('empty-string')],
   '30 February': ['students', student(1, { birthDate: '2014-02-30' }), E('invalid-date')],
   'a leap day': ['students', student(1, { birthDate: '2012-02-29' }), OK],
   'a date with a time': [
@@ -115,15 +229,44 @@ const CASES = {
     'studentSchoolAttendanceEvents',
     { ...event, arrivalTime: '25:00:00' },
     E('invalid-date'),
+    { 5.3: W('date-format') },
   ],
   'an empty required': ['students', student(1, { firstName: '' }), E('required')],
   'only spaces': [
     'students',
     student(1, { firstName: '  ' }),
     E('required'),
-    { 5.3: W('required') },
+    { 5.3: W('required'), 7.2: W('required') },
   ],
-  'an empty optional': ['students', student(1, { birthSexDescriptor: '' }), W('empty-string')],
+  'an empty optional': [
+    'students',
+    student(1, { middleName: '' }),
+    W('empty-string'),
+    { '8.0': E('empty-string') },
+  ],
+  'an empty optional date': [
+    'staffs',
+    { ...staff, birthDate: '' },
+    W('empty-string'),
+    { '8.0': E('empty-string') },
+  ],
+  'an empty boolean': [
+    'students',
+    student(1, { multipleBirthStatus: '' }),
+    E('empty-string'),
+    { 5.3: W('empty-string'), 7.2: W('empty-string') },
+  ],
+  'an empty descriptor': [
+    'students',
+    student(1, { birthSexDescriptor: '' }),
+    E('empty-string'),
+    { 5.3: W('empty-string') },
+  ],
+  'a space around a code value': [
+    'sexDescriptors',
+    { namespace: 'uri://x.org/SexDescriptor', codeValue: 'X ', shortDescription: 'X' },
+    W('outer-whitespace'),
+  ],
   'a space around a key': ['students', student('1 '), E('outer-whitespace')],
   'a space in a reference': [
     'studentSchoolAssociations',
@@ -153,6 +296,12 @@ const CASES = {
     { '8.0': W('default-value') },
   ],
   'too long': ['students', student(1, { firstName: 'x'.repeat(76) }), E('length')],
+  'too long in UTF-16 only': [
+    'students',
+    student(1, { firstName: '𠮷'.repeat(75) }),
+    E('length'),
+    { '8.0': OK },
+  ],
   'beyond int32': ['sessions', { ...session, totalInstructionalDays: 2 ** 31 }, E('range')],
   'the largest int64': [
     'schools',
@@ -171,6 +320,18 @@ const CASES = {
     W('extra-digits'),
   ],
   'an empty required list': ['schools', { ...school, gradeLevels: [] }, E('empty-list')],
+  'an optional list of only {}': [
+    'sections',
+    { ...section, classPeriods: [{}, {}] },
+    [...E('required'), ...E('required')],
+    { '8.0': W('empty-list') },
+  ],
+  'a {} among items': [
+    'sections',
+    { ...section, classPeriods: [...section.classPeriods, {}] },
+    E('required'),
+  ],
+  'a required list of only {}': ['schools', { ...school, gradeLevels: [{}] }, E('required')],
   'a null item': ['schools', { ...school, gradeLevels: [null] }, E('wrong-type')],
   'a repeated item': [
     'schools',
@@ -234,7 +395,7 @@ const CASES = {
   ],
 };
 
-describe.each(['5.3', '7.3', '8.0'])('API %s', (apiVersion) => {
+describe.each(['5.3', '7.2', '7.3', '8.0'])('API %s', (apiVersion) => {
   test('gives each verdict once, and the sandbox agrees', async () => {
     const settings = { validate: { methods: '*', rules: { 'duplicate-key': 'off' } } };
     const world = await createWorld({ sandbox: { apiVersion, seed: CLEAN }, settings });

@@ -1,57 +1,85 @@
 import type { Json } from '../../json/value.js';
-import { readDate, readDateTime, readDayFirstDate, readTime } from '../../model/calendar.js';
+import {
+  readAnyDate,
+  readApi8Date,
+  readDateTime,
+  readOdsDate,
+  readOdsTime,
+} from '../../model/calendar.js';
+import type { ServerVersion } from '../../model/server.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import type { Slot } from './slot.js';
 
 const STANDARD_DATE_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
+const STANDARD_TIME = /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
+/** A time whose parts are all in range, with an offset that some zone has. */
+const REAL_TIME = /^([01]\d|2[0-3])(:[0-5]\d){1,2}(Z|([+-](0\d|1[0-2])|\+1[34])(:(00|30|45))?)?$/;
+const FIRST_DAY = '0001-01-01';
 
 const textOf = (value: Json) => (typeof value === 'string' ? value : '');
 
-export function judgeDate({ name, version }: Slot, value: Json): Fault[] {
+export function judgeDate(slot: Slot, value: Json): Fault[] {
+  const { name, required, version } = slot;
   const text = textOf(value);
-  const hint = 'Write it as YYYY-MM-DD.';
-  const date = readDate(text) ?? (version.isOds ? undefined : readDayFirstDate(text));
+  const date = version.isOds ? readOdsDate(text) : readApi8Date(text);
+  if (!date) return [notADate(name, text)];
+  if (date === FIRST_DAY && required) return [defaultValue(slot, FIRST_DAY, 'Give the real date.')];
   if (date === text) return [];
-  if (date)
-    return [
-      fault('date-format', 'warning', `${name} is written with slashes and read month first`, hint),
-    ];
-  if (readDateTime(text)) {
-    return [fault('invalid-date', 'error', `${name} is a date and must not have a time`, hint)];
-  }
-  return /^\d{4}-\d\d-\d\d$/.test(text)
-    ? [
-        fault(
-          'invalid-date',
-          'error',
-          `${name} is not a day of the calendar`,
-          'Check the month and the day.',
-        ),
-      ]
-    : [fault('invalid-date', 'error', `${name} is not a date`, hint)];
+  const summary = `${name} is not written as YYYY-MM-DD, so the API may read another day`;
+  const hint =
+    'Write it as YYYY-MM-DD. The API tries the month before the day, and guesses a century.';
+  return [fault('date-format', 'warning', summary, hint)];
 }
 
-export function judgeDateTime({ name }: Slot, value: Json): Fault[] {
+function notADate(name: string, text: string): Fault {
+  const invalid = (what: string, hint = 'Write it as YYYY-MM-DD.') =>
+    fault('invalid-date', 'error', `${name} ${what}`, hint);
+  if (readAnyDate(text)) return invalid('is written in a way that this API does not read');
+  if (readDateTime(text)) return invalid('is a date and must not have a time');
+  return /^\d{4}-\d\d-\d\d$/.test(text)
+    ? invalid('is not a day of the calendar', 'Check the month and the day.')
+    : invalid('is not a date');
+}
+
+export function judgeDateTime(slot: Slot, value: Json): Fault[] {
+  const { name, required, version } = slot;
   const text = textOf(value);
   const hint = 'Write it as 2025-08-25T08:30:00Z, or with an offset such as -05:00.';
-  if (!readDateTime(text))
-    return [fault('invalid-date', 'error', `${name} is not a date and time`, hint)];
+  // API 8 is as lenient as the ODS here, besides what it takes for a date.
+  const instant = readDateTime(text, version.isOds ? readOdsDate : readAnyDate);
+  if (!instant) return [fault('invalid-date', 'error', `${name} is not a date and time`, hint)];
+  if (instant === `${FIRST_DAY}T00:00:00Z` && required)
+    return [defaultValue(slot, FIRST_DAY, 'Give the real date.')];
   if (STANDARD_DATE_TIME.test(text)) return [];
   const summary = `${name} is not a full date, time and zone, and what it lacks is taken as UTC midnight`;
   return [fault('date-format', 'warning', summary, hint)];
 }
 
-export function judgeTime({ name, required, version }: Slot, value: Json): Fault[] {
+export function judgeTime(slot: Slot, value: Json): Fault[] {
+  const { name, required, version } = slot;
   const text = textOf(value);
-  const hint = 'Write it as HH:MM:SS, on the 24-hour clock.';
-  const time = readTime(text);
-  if (!time) return [fault('invalid-date', 'error', `${name} is not a time of day`, hint)];
-  if (time === '00:00:00' && required && /start|begin|end/i.test(name)) {
-    const summary = `${name} is midnight, which the ODS takes for a missing value`;
+  const hint = 'Write it as HH:MM:SS, on the 24-hour clock, without a fraction or a zone.';
+  const time = storedTime(text, version);
+  if (!time)
     return [
-      fault('default-value', errorIf(version.isOds), summary, 'Give the real time, or 00:00:01.'),
+      fault('invalid-date', 'error', `${name} is not a time of day that this API reads`, hint),
     ];
-  }
-  if (/^\d\d:\d\d:\d\d/.test(text)) return [];
-  return [fault('date-format', 'warning', `${name} is not written in full`, hint)];
+  if (time === '00:00:00' && required && /^(start|begin|end)/.test(name))
+    return [defaultValue(slot, 'midnight', 'Give the real time, or 00:00:01.')];
+  if (time === text) return [];
+  const summary = time.startsWith(text)
+    ? `${name} is not written in full`
+    : `${name} is not a plain time of day, and the ODS stores it as a time in UTC`;
+  return [fault('date-format', 'warning', summary, hint)];
+}
+
+function storedTime(text: string, version: ServerVersion): string | undefined {
+  if (!version.isOds) return STANDARD_TIME.test(text) ? text : undefined;
+  // Before 7, a part that is too large carries over: 25:00 is 01:00.
+  return REAL_TIME.test(text) || !version.atLeast(7) ? readOdsTime(text) : undefined;
+}
+
+function defaultValue({ name, version }: Slot, value: string, hint: string): Fault {
+  const summary = `${name} is ${value}, which the ODS takes for a missing value`;
+  return fault('default-value', errorIf(version.isOds), summary, hint);
 }

@@ -1,10 +1,11 @@
 import type { Json } from '../../json/value.js';
-import { readBoolean, readNumber } from '../../model/meaning.js';
+import { readBoolean, readNumberOf } from '../../model/meaning.js';
+import type { ServerVersion } from '../../model/server.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { type Slot, TYPE_NAMES } from './slot.js';
 
 /** The ODS cannot tell 0 from "not given" in these, which are names and not amounts. */
-const IDENTIFYING_NAME = /(Id|Year|Number)$|[sS]equence|^version$/;
+const IDENTIFYING_NAME = /(Id|Year|Number)$|Sequence|^sequence|^(year|number|version)$/;
 
 export function isQuantity({ name, scalar }: Pick<Slot, 'name' | 'scalar'>): boolean {
   return scalar.type === 'number' || (scalar.type === 'integer' && !IDENTIFYING_NAME.test(name));
@@ -17,7 +18,7 @@ export function wrongType({ name, scalar }: Slot, hint?: string): Fault {
 
 export function judgeNumber(slot: Slot, value: Json): Fault[] {
   const { name, scalar } = slot;
-  const digits = readNumber(value);
+  const digits = readNumberOf(scalar, value);
   if (digits === undefined || (scalar.type === 'integer' && digits.includes('.')))
     return [wrongType(slot)];
 
@@ -57,17 +58,23 @@ function outOfRange({ name, scalar }: Slot, digits: string): Fault | undefined {
 function zero(slot: Slot): Fault | undefined {
   const { name, scalar, required, version } = slot;
   const hasRange = scalar.minimum !== undefined || scalar.maximum !== undefined;
-  if (!required || isQuantity(slot) || (hasRange && version.atLeast(7, 3))) return undefined;
+  if (!required || isQuantity(slot) || (hasRange && version.atLeast(7))) return undefined;
   const summary = `${name} is 0, which the ODS takes for a missing value`;
   return fault('default-value', errorIf(version.isOds), summary, 'Give the real value.');
+}
+
+/** The check came with patches to 7.1 and 7.3, and 7.2 never had it. */
+export function hasStrictBooleans(version: ServerVersion): boolean {
+  return version.atLeast(7, 3) || (version.atLeast(7, 1) && !version.atLeast(7, 2));
 }
 
 export function judgeBoolean(slot: Slot, value: Json): Fault[] {
   if (typeof value === 'boolean') return [];
   const hint = 'Write true or false, without quotes.';
-  // Older versions are thought to take any other number for true.
+  // The others are thought to take any other number for true.
   const isTaken =
-    readBoolean(value) !== undefined || (Number.isInteger(value) && !slot.version.atLeast(7, 1));
+    readBoolean(value) !== undefined ||
+    (Number.isInteger(value) && !hasStrictBooleans(slot.version));
   if (!isTaken) return [wrongType(slot, hint)];
   return [fault('coerced-type', 'warning', `${slot.name} should be true or false`, hint)];
 }

@@ -1,4 +1,5 @@
 import type { Problem } from '../../findings/finding.js';
+import type { Severity } from '../../findings/rules.js';
 import { isAbsent, type Json, type JsonObject } from '../../json/value.js';
 import { isServerAdded } from '../../model/exceptions.js';
 import type { ServerVersion } from '../../model/server.js';
@@ -10,6 +11,7 @@ import { errorIf, type Fault, fault, problemAt } from '../problems.js';
 import { isQuantity } from './numbers.js';
 
 const MOST_REMEMBERED = 1000;
+const ZERO_ID = /^0{8}(-?0{4}){3}-?0{12}$/;
 
 /** Judges which properties an object has: the ones that it should not, and the ones that it lacks. */
 export class PropertyCheck {
@@ -22,7 +24,7 @@ export class PropertyCheck {
   ) {}
 
   problemsOf(object: JsonObject, path: string, isOptional: boolean): Problem[] {
-    const { shape, version } = this;
+    const { shape } = this;
     const problems: Problem[] = [];
     const missing = new Map<string, Property>();
     for (const property of shape.properties.values()) {
@@ -33,11 +35,10 @@ export class PropertyCheck {
     for (const name of Object.keys(object)) {
       if (shape.properties.has(name)) continue;
       const at = `${path}.${shorten(name, 80)}`;
-      if (name === 'id' && this.place === 'root') {
-        if (object.id !== null || !version.isOds)
-          problems.push(problemAt(at, ID_IN_BODY, object.id));
+      if (this.place === 'root' && name.toLowerCase() === 'id') {
+        if (this.isRefusedId(object[name])) problems.push(problemAt(at, ID_IN_BODY, object[name]));
       } else if (!isServerAdded(name, this.place)) {
-        problems.push(this.stranger(name, object, path, missing));
+        problems.push(this.stranger(name, object, path, missing, isOptional));
       }
     }
 
@@ -45,10 +46,19 @@ export class PropertyCheck {
       return [...problems, this.partial(missing, path, isOptional)];
     for (const property of missing.values()) {
       problems.push(
-        problemAt(`${path}.${property.name}`, this.lacking(property, object[property.name])),
+        problemAt(
+          `${path}.${property.name}`,
+          this.lacking(property, object[property.name], isOptional),
+        ),
       );
     }
     return problems;
+  }
+
+  /** The ODS takes null and an id of zeros for none. */
+  private isRefusedId(id: Json | undefined): boolean {
+    const isNone = id === null || (typeof id === 'string' && ZERO_ID.test(id));
+    return !isNone || !this.version.isOds;
   }
 
   /** A stranger that explains a missing property is reported once, for both. */
@@ -57,23 +67,32 @@ export class PropertyCheck {
     object: JsonObject,
     path: string,
     missing: Map<string, Property>,
+    isOptional: boolean,
   ): Problem {
     const shown = shorten(name, 80);
     const proper = propertyIgnoringCase(this.shape, name)?.name;
     if (proper) {
-      if (!isAbsent(object[name])) missing.delete(proper);
+      const isNeeded = !isAbsent(object[name]) && missing.delete(proper);
       const summary = `${shown} is in the wrong letter case, which API 8 does not read`;
       return problemAt(
         `${path}.${shown}`,
-        fault('property-case', errorIf(!this.version.isOds), summary, `Write ${proper}.`),
+        fault(
+          'property-case',
+          errorIf(isNeeded && !this.version.isOds),
+          summary,
+          `Write ${proper}.`,
+        ),
       );
     }
     const meant = this.suggestionFor(name);
-    if (meant && missing.delete(meant)) {
+    const lacked = meant && missing.get(meant);
+    if (lacked) {
+      missing.delete(meant);
+      const severity = this.severityOfLacking(lacked, isOptional);
       const hint = `The record has ${shown}. Did you mean ${meant}?`;
       return problemAt(
         `${path}.${meant}`,
-        fault('required', 'error', `${meant} is required but missing`, hint),
+        fault('required', severity, `${meant} is required but missing`, hint),
       );
     }
     const hint = meant
@@ -105,24 +124,30 @@ export class PropertyCheck {
   private partial(missing: Map<string, Property>, path: string, isOptional: boolean): Problem {
     const summary = `The reference lacks ${[...missing.keys()].join(', ')}`;
     const hint = `Give all of its fields${isOptional ? ', or leave it out' : ''}.`;
-    const severity = errorIf(!isOptional || this.version.atLeast(7, 1));
-    return problemAt(path, fault('partial-reference', severity, summary, hint));
+    return problemAt(
+      path,
+      fault('partial-reference', this.severityOfPartial(isOptional), summary, hint),
+    );
   }
 
-  private lacking({ name, shape }: Property, value: Json | undefined): Fault {
+  private lacking(property: Property, value: Json | undefined, isOptional: boolean): Fault {
+    const summary = `${property.name} is required but ${value === null ? 'null' : 'missing'}`;
+    const severity = this.severityOfLacking(property, isOptional);
+    const outcome = severity === 'error' ? '' : ' This version probably stores false or 0.';
+    return fault('required', severity, summary, `Give it a value.${outcome}`);
+  }
+
+  private severityOfPartial(isOptional: boolean): Severity {
+    return errorIf(!isOptional || this.version.atLeast(7, 1));
+  }
+
+  private severityOfLacking({ name, shape }: Property, isOptional: boolean): Severity {
+    if (this.shape.isReference) return this.severityOfPartial(isOptional);
     const hasDefault =
       shape.kind === 'scalar' &&
       !shape.identity &&
       (shape.type === 'boolean' || isQuantity({ name, scalar: shape }));
-    const summary = `${name} is required but ${value === null ? 'null' : 'missing'}`;
-    return hasDefault && !this.version.atLeast(7)
-      ? fault(
-          'required',
-          'warning',
-          summary,
-          'Give it a value. This version probably stores false or 0.',
-        )
-      : fault('required', 'error', summary, 'Give it a value.');
+    return errorIf(!hasDefault || this.version.atLeast(7));
   }
 }
 

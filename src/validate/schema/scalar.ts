@@ -1,7 +1,7 @@
 import { isObject, type Json } from '../../json/value.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { judgeDate, judgeDateTime, judgeTime } from './dates.js';
-import { judgeBoolean, judgeNumber, wrongType } from './numbers.js';
+import { hasStrictBooleans, judgeBoolean, judgeNumber, wrongType } from './numbers.js';
 import type { Slot } from './slot.js';
 import { judgeText } from './text.js';
 
@@ -73,14 +73,22 @@ export class ScalarCheck {
 
 const isVisible = (code: number) => code > 0x20 && code < 0x7f;
 
-function empty({ name, scalar, required, version }: Slot): Fault {
+function empty(slot: Slot): Fault {
+  const { name, required } = slot;
   if (required)
     return fault('required', 'error', `${name} is required but empty`, 'Give it a value.');
-  const isRefused = scalar.type !== 'string' && !version.isOds;
   return fault(
     'empty-string',
-    errorIf(isRefused),
+    errorIf(refusesEmpty(slot)),
     `${name} is an empty string`,
     'Leave the property out.',
   );
+}
+
+/** For an optional property. The ODS mostly takes an empty string for no value. */
+function refusesEmpty({ scalar, version }: Slot): boolean {
+  const { type, descriptor, minLength = 0 } = scalar;
+  if (descriptor) return version.atLeast(7, 2);
+  if (!version.isOds) return type !== 'string' || minLength > 0;
+  return type === 'time' || (type === 'boolean' && hasStrictBooleans(version));
 }

@@ -2,6 +2,7 @@ import type { Problem } from '../../findings/finding.js';
 import { isObject, type Json, type JsonObject } from '../../json/value.js';
 import { recase } from '../../model/meaning.js';
 import type { ServerVersion } from '../../model/server.js';
+import { hasOnlyEmptyItems } from '../../model/tidy.js';
 import type { ObjectShape, Property, Resource, Shape } from '../../model/types.js';
 import { fault, problemAt } from '../problems.js';
 import { PropertyCheck } from './properties.js';
@@ -50,12 +51,13 @@ export class SchemaCheck {
     const start = problems.length;
     this.walk(record, problems);
     const hasRepeats = mayRepeatNames(text, this.membersSeen);
-    const read = problems.length > start ? this.recheckRecased(record, problems) : record;
+    const mayBeMiscased = this.version.isOds && problems.length > start;
+    const read = mayBeMiscased ? this.recheckRecased(record, problems) : record;
     if (hasRepeats) problems.push(...repeatedNames(text, this.version));
     return read;
   }
 
-  /** What stands under a name in the wrong case has not been looked at yet. */
+  /** The ODS reads what stands under a name in the wrong case, which the walk has passed over. */
   private recheckRecased(record: JsonObject, problems: Problem[]): JsonObject {
     const miscased = problems.filter(({ rule }) => rule === 'property-case');
     if (miscased.length === 0) return record;
@@ -87,7 +89,8 @@ export class SchemaCheck {
       else if (value !== null && value !== undefined) {
         if (member.required) requiredSeen++;
         if (member.scalar?.isPlainlyFine(value, this.mayHoldMarkup)) continue;
-        this.checkValue(member, value, `${path}.${name}`);
+        if (check === this.root && this.isDropped(member, value)) this.droppedList(member);
+        else this.checkValue(member, value, `${path}.${name}`);
       }
     }
     if (hasStranger || requiredSeen < check.requiredCount) {
@@ -120,6 +123,17 @@ export class SchemaCheck {
       this.problems.push(problemAt(path, empty));
     }
     for (const [index, value] of list.entries()) this.checkValue(item, value, `${path}[${index}]`);
+  }
+
+  /** A required list is refused either way, and its items' faults say more. */
+  private isDropped({ item, required }: Member, value: Json): boolean {
+    return !this.version.isOds && item !== undefined && !required && hasOnlyEmptyItems(value);
+  }
+
+  private droppedList({ name }: Member): void {
+    const summary = `${name} holds only empty items, so API 8 drops it`;
+    const hint = 'Fill the items in, or leave the list out.';
+    this.problems.push(problemAt(`$.${name}`, fault('empty-list', 'warning', summary, hint)));
   }
 
   private wrongType({ name }: Member, expected: string, value: Json, path: string): void {

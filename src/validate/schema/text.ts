@@ -1,9 +1,13 @@
 import type { Json } from '../../json/value.js';
+import { TRIMMED_BY_API_8 } from '../../model/tidy.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import type { Slot } from './slot.js';
 
 /** ASP.NET's test for text that could be HTML. */
 const MARKUP = /<[a-z!/?]|&#/i;
+
+/** Some documents do not flag these as keys. */
+const PERSON_ID = /^(student|staff|contact|parent)UniqueId$/;
 
 export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
   const { name, scalar, version } = slot;
@@ -15,17 +19,18 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
     const hint = 'Put it in quotes. Without them, leading zeros are lost.';
     faults.push(fault('coerced-type', errorIf(!version.isOds), `${name} should be a string`, hint));
   }
-  if (text !== text.trim() && (scalar.identity || name.endsWith('UniqueId'))) {
-    const isTrimmed = !version.isOds && slot.inDescriptor && name === 'codeValue';
+  if (text !== text.trim() && (scalar.identity || PERSON_ID.test(name))) {
+    // The ODS keeps the spaces around a descriptor's code, and API 8 trims them.
+    const isTaken = slot.inDescriptor && name === 'codeValue';
     const summary = `${name} is part of a key and starts or ends with a space`;
-    faults.push(fault('outer-whitespace', errorIf(!isTrimmed), summary, 'Trim it.'));
+    faults.push(fault('outer-whitespace', errorIf(!isTaken), summary, 'Trim it.'));
   }
   if (MARKUP.test(text)) {
     const summary = `${name} holds text that the ODS refuses as possible HTML`;
     const hint = 'Remove the markup, or put a space after "<" and between "&" and "#".';
     faults.push(fault('markup', errorIf(version.isOds), summary, hint));
   }
-  if (text.length > (scalar.maxLength ?? text.length)) {
+  if (isTooLong(slot, text)) {
     faults.push(
       fault(
         'length',
@@ -36,9 +41,17 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
     );
   } else if (text.length < (scalar.minLength ?? 0)) {
     const summary = `${name} is shorter than ${scalar.minLength} characters`;
-    faults.push(fault('length', 'error', summary, 'Give the whole value.'));
+    faults.push(fault('length', errorIf(version.atLeast(7)), summary, 'Give the whole value.'));
   }
   return faults;
+}
+
+/** The ODS counts UTF-16 units, and API 8 whole characters. */
+function isTooLong({ name, scalar, inDescriptor, version }: Slot, text: string): boolean {
+  const { maxLength = text.length } = scalar;
+  if (text.length <= maxLength || version.isOds) return text.length > maxLength;
+  const kept = inDescriptor && TRIMMED_BY_API_8.includes(name) ? text.trim() : text;
+  return kept.length > 2 * maxLength || [...kept].length > maxLength;
 }
 
 function blank({ name, scalar, version }: Slot): Fault {
