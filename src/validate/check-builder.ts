@@ -7,6 +7,7 @@ import { didYouMean } from '../text/nearest.js';
 import { matchesAny } from '../text/wildcard.js';
 import { DescriptorType } from './descriptor-type.js';
 import { DescriptorCheck } from './descriptors.js';
+import { extensionMatcher } from './extensions.js';
 import { LocalData } from './local-keys.js';
 import type { Checks } from './record-check.js';
 import { type Haystack, ReferenceSite } from './reference-site.js';
@@ -46,6 +47,7 @@ export class CheckBuilder {
     return {
       resource,
       references,
+      matchExtensions: version.isOds ? extensionMatcher(resource.shape) : undefined,
       schema: uses.has('schema') ? new SchemaCheck(resource, version) : undefined,
       descriptors: uses.has('descriptors') ? await this.descriptorCheck(resource) : undefined,
       uniqueness: uses.has('uniqueness')

@@ -3,6 +3,7 @@ import { readKey } from '../model/key.js';
 import type { Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
 import type { DescriptorCheck } from './descriptors.js';
+import type { ExtensionMatcher } from './extensions.js';
 import type { LocalKeys } from './local-keys.js';
 import type { ReferenceCheck } from './references.js';
 import type { SchemaCheck } from './schema/schema-check.js';
@@ -12,6 +13,7 @@ import type { UniquenessCheck } from './uniqueness.js';
 /** The checks that the configured methods call for, for one endpoint. */
 export interface Checks {
   resource: Resource;
+  matchExtensions: ExtensionMatcher | undefined;
   schema: SchemaCheck | undefined;
   uniqueness: UniquenessCheck | undefined;
   descriptors: DescriptorCheck | undefined;
@@ -26,9 +28,10 @@ export interface Checks {
  */
 export function checkRecord(checks: Checks, record: DataRecord): Problem[] | undefined {
   if (record.problem) return [record.problem];
-  const { resource, schema, uniqueness, descriptors, references, keys } = checks;
+  const { resource, matchExtensions, schema, uniqueness, descriptors, references, keys } = checks;
   const problems: Problem[] = [];
-  const value = schema ? schema.check(record.value, record.text, problems) : record.value;
+  const matched = matchExtensions ? matchExtensions(record.value) : record.value;
+  const value = schema ? schema.check(matched, record.text, problems) : matched;
   uniqueness?.check(record, value, problems);
   const key = keys && readKey(resource, value);
   if (key) keys.add(key, record);
