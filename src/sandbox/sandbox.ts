@@ -58,7 +58,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   const { metadata, values, apiVersion } = readSpec(options.spec);
   const version = new ServerVersion(options.apiVersion ?? apiVersion ?? ServerVersion.usual.text);
   const model = compileModel(metadata);
-  const storage = new Storage(options.db);
+  const storage = new Storage(options.db, model);
   try {
     const seeder = new Seeder(model, storage, new Writes(storage, version, false));
     seeder.addSchoolYears();

@@ -1,27 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import Database, { type Statement } from 'better-sqlite3';
-import { type Key, keyText } from '../model/key.js';
-import type { Resource } from '../model/types.js';
-import { type DatabaseFormat, type Db, openDatabase } from '../state/database.js';
+import type { Statement } from 'better-sqlite3';
+import type { Key } from '../model/key.js';
+import type { Model, Resource } from '../model/types.js';
+import type { Db } from '../state/database.js';
+import { openRecords } from './database.js';
+import { storedKey } from './keys.js';
 
-const SCHEMA = `
-  CREATE TABLE records (
-    position INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, resource TEXT NOT NULL,
-    key TEXT NOT NULL, body TEXT NOT NULL, version INTEGER NOT NULL, modified TEXT NOT NULL,
-    UNIQUE (resource, key));
-  CREATE INDEX records_in_order ON records (resource, position);
-  CREATE TABLE links (child INTEGER, parent INTEGER, PRIMARY KEY (child, parent)) WITHOUT ROWID;
-  CREATE INDEX links_by_parent ON links (parent);
-  CREATE TABLE deletes (version INTEGER PRIMARY KEY, resource TEXT NOT NULL, id TEXT NOT NULL, key_values TEXT NOT NULL);
-  CREATE TABLE clock (version INTEGER NOT NULL);
-  INSERT INTO clock VALUES (0);`;
-
-const FORMAT: DatabaseFormat = {
-  name: 'sandbox database',
-  applicationId: 0x4c42_5342,
-  migrations: [SCHEMA],
-  ifDamaged: 'It was left as it is. Restore it from a backup, or give --db another file.',
-};
+export { storedKey };
 
 export interface Stored {
   position: number;
@@ -39,8 +24,8 @@ export class Storage {
   private readonly db: Db;
   private readonly statements = new Map<string, Statement>();
 
-  constructor(file: string | undefined) {
-    this.db = file ? openDatabase(file, FORMAT) : new Database(':memory:').exec(SCHEMA);
+  constructor(file: string | undefined, model: Model) {
+    this.db = openRecords(file, model);
   }
 
   select<Row>(sql: string, ...values: unknown[]): Row[] {
@@ -137,10 +122,4 @@ export class Storage {
     this.statements.set(sql, statement);
     return statement;
   }
-}
-
-/** Keys are exact, as on PostgreSQL, except that descriptors ignore letter case everywhere. */
-export function storedKey(resource: Resource, key: Key): string {
-  const text = keyText(resource.key, key);
-  return resource.isDescriptor ? text.toLowerCase() : text;
 }
