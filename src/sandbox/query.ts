@@ -1,8 +1,9 @@
+import { fieldsOf } from '../model/fields.js';
 import { spelling } from '../model/meaning.js';
 import type { ServerVersion } from '../model/server.js';
 import type { Field, Resource } from '../model/types.js';
 import { Refused } from './answers.js';
-import { storedKey } from './storage.js';
+import { storedKey } from './keys.js';
 
 const CONTROLS = [
   'limit',
@@ -60,7 +61,7 @@ export class SqlQuery {
 
   /** Applies the filters that this version would, and like it ignores or refuses the others. */
   filter(resource: Resource, version: ServerVersion): void {
-    const fields = resource.isDescriptor && !version.atLeast(7, 2) ? [] : resource.filters;
+    const fields = filtersOf(resource, version);
     const known = [...CONTROLS, ...fields.map(({ name }) => name.toLowerCase())];
     const unknown = [...this.parameters.keys()].find((name) => !known.includes(name));
     if (unknown && !version.isOds)
@@ -80,7 +81,11 @@ export class SqlQuery {
     if (this.text('id') !== undefined) this.add('id = ?', this.text('id'));
     // With the whole key, the index finds the row.
     const key = resource.key.flatMap((field) => given.get(field) ?? []);
-    if (key.length === resource.key.length) this.add('key = ?', storedKey(resource, key));
+    if (key.length === resource.key.length) {
+      this.add('key = ?', storedKey(resource, key));
+      // A body that was stored under another model may spell these values another way.
+      for (const field of resource.key) given.delete(field);
+    }
     for (const [field, value] of given) this.match(field, value, resource.isDescriptor);
   }
 
@@ -94,4 +99,14 @@ export class SqlQuery {
       stored,
     );
   }
+}
+
+/** Descriptors have no filters before 7.2, and on API 8 one for each of their fields. */
+function filtersOf(resource: Resource, version: ServerVersion): Field[] {
+  const { isDescriptor, filters, shape } = resource;
+  if (!isDescriptor) return filters;
+  if (version.isOds) return version.atLeast(7, 2) ? filters : [];
+  return fieldsOf(shape, []).map(
+    (field) => filters.find(({ name }) => name === field.name) ?? field,
+  );
 }

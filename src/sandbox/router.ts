@@ -1,4 +1,4 @@
-import { asObject, asText, type Json, stringify } from '../json/value.js';
+import { asObject, asText, type Json } from '../json/value.js';
 import type { Metadata } from '../model/compile.js';
 import type { ServerVersion } from '../model/server.js';
 import type { Model, Resource } from '../model/types.js';
@@ -10,12 +10,11 @@ import {
   type SandboxRequest,
 } from './answers.js';
 import type { DataRoutes } from './data-routes.js';
+import { Documents } from './documents.js';
 import type { OAuth } from './oauth.js';
-import { asSwagger2, dependenciesOf } from './spec.js';
+import { dependenciesOf } from './spec.js';
 import type { Storage } from './storage.js';
 
-const DOCUMENT =
-  /^\/metadata\/(?:data\/v3|specifications)\/(resources|descriptors)\/swagger\.json$/;
 const DATA = /^\/data(?:\/v3)?\/([^/]+\/[^/]+)(?:\/([^/]+))?$/;
 
 interface Parts {
@@ -30,12 +29,10 @@ interface Parts {
 /** Discovery and metadata, and the way to everything else. */
 export class Router {
   private readonly resources: Map<string, Resource>;
-
-  private readonly documents: { resources: string; descriptors: string };
+  private readonly documents: Documents;
 
   constructor(private readonly parts: Parts) {
-    const { resources, descriptors } = parts.metadata;
-    this.documents = { resources: stringify(resources), descriptors: stringify(descriptors) };
+    this.documents = new Documents(parts.metadata, parts.model, parts.version);
     this.resources = new Map(
       [...parts.model.resources].map(([id, resource]) => [id.toLowerCase(), resource]),
     );
@@ -61,25 +58,16 @@ export class Router {
   }
 
   private about(path: string, request: SandboxRequest): SandboxAnswer | undefined {
-    const { model, metadata, version, oauth, storage } = this.parts;
+    const { model, version, oauth, storage } = this.parts;
     const { origin, searchParams } = request.url;
-    const name = DOCUMENT.exec(path)?.[1];
-    if (name === 'resources' || name === 'descriptors') {
-      const isOld = !version.atLeast(7, 1) || searchParams.get('version') === '2';
-      return jsonTextAnswer(isOld ? asSwagger2(metadata[name]) : this.documents[name]);
-    }
+    const document = this.documents.textAt(path, searchParams.get('version') === '2');
+    if (document) return jsonTextAnswer(document);
     switch (path) {
       case '':
         return jsonAnswer(this.discovery(origin));
       case '/metadata':
       case '/metadata/specifications':
-        return jsonAnswer(
-          ['Descriptors', 'Resources'].map((title) => ({
-            name: title,
-            endpointUri: `${origin}/metadata/data/v3/${title.toLowerCase()}/swagger.json`,
-            prefix: '',
-          })),
-        );
+        return jsonAnswer(this.documents.list(origin));
       case '/metadata/data/v3/dependencies':
       case '/metadata/dependencies':
         return jsonAnswer(dependenciesOf(model));

@@ -1,15 +1,9 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { SetupError, tryTo } from '../errors.js';
+import { gunzipSync } from 'node:zlib';
+import { errorMessage, SetupError, tryTo } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
-import {
-  asList,
-  asObject,
-  isObject,
-  type Json,
-  type JsonObject,
-  stringify,
-} from '../json/value.js';
+import { asObject, type Json } from '../json/value.js';
 import type { Metadata } from '../model/compile.js';
 import { PERSON_LINKS } from '../model/exceptions.js';
 import type { Model } from '../model/types.js';
@@ -24,22 +18,38 @@ export function readSpec(path: string | undefined): Partial<Snapshot> & { metada
   return isFolder ? { metadata: readSpecFolder(path) } : readSnapshot(path);
 }
 
-/** Reads resources.json, descriptors.json and, if it is there, dependencies.json. */
+/** Reads resources.json, descriptors.json and, if it is there, dependencies.json. Each may be gzipped. */
 function readSpecFolder(folder: string): Metadata {
+  const fileOf = (name: string): string => {
+    const plain = join(folder, `${name}.json`);
+    return !existsSync(plain) && existsSync(`${plain}.gz`) ? `${plain}.gz` : plain;
+  };
   const read = (name: string): Json => {
-    const file = join(folder, `${name}.json`);
-    const json = tryParseJson(decodeText(tryTo(`read ${file}`, () => readFileSync(file))));
+    const file = fileOf(name);
+    const json = tryParseJson(decodeText(bytesOf(file)));
     if (name === 'dependencies' ? Array.isArray(json) : asObject(json).paths) return json ?? null;
     throw new SetupError(`${file} is not the ${name} document of an Ed-Fi API.`, {
       hint: 'Save it as JSON from the URL that the API lists for it.',
     });
   };
-  const hasDependencies = existsSync(join(folder, 'dependencies.json'));
   return {
     resources: read('resources'),
     descriptors: read('descriptors'),
-    dependencies: hasDependencies ? read('dependencies') : [],
+    dependencies: existsSync(fileOf('dependencies')) ? read('dependencies') : [],
   };
+}
+
+function bytesOf(file: string): Buffer {
+  const bytes = tryTo(`read ${file}`, () => readFileSync(file));
+  if (!file.endsWith('.gz')) return bytes;
+  try {
+    return gunzipSync(bytes);
+  } catch (error) {
+    throw new SetupError(`${file} is not a whole gzip file (${errorMessage(error)}).`, {
+      hint: 'Compress it again, or put the plain JSON beside it.',
+      cause: error,
+    });
+  }
 }
 
 /** What the dependencies URL answers. People come a second time, for updates. */
@@ -56,54 +66,4 @@ export function dependenciesOf({ resources }: Model): Json {
     ];
   });
   return entries.sort((a, b) => a.order - b.order);
-}
-
-/** Up to 7.0, an API publishes Swagger 2. */
-export function asSwagger2(document: Json): string {
-  const { openapi, components, paths, ...rest } = asObject(document);
-  if (!openapi) return stringify(document);
-  const { schemas, parameters, responses } = asObject(components);
-  const swagger = {
-    swagger: '2.0',
-    ...rest,
-    paths: mapValues(paths, (item) => mapValues(item, operationOf)),
-    definitions: schemas,
-    parameters: mapValues(parameters, parameterOf),
-    responses,
-  };
-  return stringify(swagger)
-    .replaceAll('"#/components/schemas/', '"#/definitions/')
-    .replaceAll('"#/components/', '"#/');
-}
-
-function operationOf(operation: Json): Json {
-  if (!isObject(operation)) return asList(operation).map(parameterOf);
-  const { requestBody, parameters, responses, ...rest } = operation;
-  const body = requestBody
-    ? [{ name: 'resource', in: 'body', required: true, schema: schemaIn(requestBody) }]
-    : [];
-  return {
-    ...rest,
-    parameters: [...asList(parameters).map(parameterOf), ...body],
-    responses: mapValues(responses, (response) => ({
-      ...asObject(response),
-      content: undefined,
-      schema: schemaIn(response),
-    })),
-  };
-}
-
-function parameterOf(parameter: Json): Json {
-  const { schema, ...rest } = asObject(parameter);
-  return { ...rest, ...asObject(schema) };
-}
-
-function schemaIn(message: Json): Json | undefined {
-  return asObject(asObject(asObject(message).content)['application/json']).schema;
-}
-
-function mapValues(object: Json | undefined, change: (value: Json) => Json): JsonObject {
-  return Object.fromEntries(
-    Object.entries(asObject(object)).map(([name, value]) => [name, change(value ?? null)]),
-  );
 }
