@@ -1,8 +1,8 @@
-import { fieldsOf } from '../model/fields.js';
 import { spelling } from '../model/meaning.js';
 import type { ServerVersion } from '../model/server.js';
 import type { Field, Resource } from '../model/types.js';
 import { Refused } from './answers.js';
+import { filtersOf } from './filters.js';
 import { storedKey } from './keys.js';
 
 const CONTROLS = [
@@ -99,14 +99,4 @@ export class SqlQuery {
       stored,
     );
   }
-}
-
-/** Descriptors have no filters before 7.2, and on API 8 one for each of their fields. */
-function filtersOf(resource: Resource, version: ServerVersion): Field[] {
-  const { isDescriptor, filters, shape } = resource;
-  if (!isDescriptor) return filters;
-  if (version.isOds) return version.atLeast(7, 2) ? filters : [];
-  return fieldsOf(shape, []).map(
-    (field) => filters.find(({ name }) => name === field.name) ?? field,
-  );
 }

@@ -1,7 +1,7 @@
 import { asList, asObject, asText, type Json, type JsonObject } from '../../json/value.js';
-import { fieldsOf } from '../../model/fields.js';
 import { IDENTITY_FLAG, OpenApiDocument } from '../../model/openapi.js';
 import type { Field, Model, Resource } from '../../model/types.js';
+import { api8Filters } from '../filters.js';
 import { without } from '../objects.js';
 import { flag, flaggedKey, scalarSchema } from './schemas.js';
 
@@ -24,7 +24,7 @@ export function pathsOf(document: JsonObject, model: Model): JsonObject {
 }
 
 function parametersOf(resource: Resource, nodes: Json[], reader: OpenApiDocument): Json[] {
-  const fields = resource.isDescriptor ? fieldsOf(resource.shape, []) : resource.filters;
+  const fields = api8Filters(resource);
   const given = nodes.map((node) => ({ node, parameter: reader.resolve(node).schema }));
   const others = given
     .filter(({ parameter }) => isKept(asText(parameter.name), fields))
