@@ -4,9 +4,9 @@ import { type JsonObject, stringify } from '../json/value.js';
 import { SCHOOL_YEARS } from '../model/exceptions.js';
 import { descriptorKey } from '../model/key.js';
 import type { Model, Resource } from '../model/types.js';
-import { listDataFolder } from '../records/folder.js';
 import { readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
+import { listEndpointFiles } from '../run/endpoint-files.js';
 import { Refused } from './answers.js';
 import type { Storage } from './storage.js';
 import type { Writes } from './writes.js';
@@ -70,13 +70,11 @@ export class Seeder {
 
   /** Goes over the folder again while that helps, since a child may stand before its parent. */
   async addFolder(folder: string): Promise<void> {
-    const { entries } = listDataFolder(folder, () => true);
+    const { entries } = listEndpointFiles(folder, this.model);
     let left = [...this.model.resources.values()]
       .map((resource) => ({
         resource,
-        files: entries
-          .filter(({ name }) => name.toLowerCase() === resource.name.toLowerCase())
-          .flatMap(({ files }) => files),
+        files: entries.filter((entry) => entry.resource === resource).flatMap(({ files }) => files),
         refused: Number.POSITIVE_INFINITY,
         reason: '',
       }))
