@@ -2,7 +2,8 @@ import { spelling } from '../model/meaning.js';
 import type { ServerVersion } from '../model/server.js';
 import type { Field, Resource } from '../model/types.js';
 import { Refused } from './answers.js';
-import { storedKey } from './storage.js';
+import { filtersOf } from './filters.js';
+import { storedKey } from './keys.js';
 
 const CONTROLS = [
   'limit',
@@ -60,7 +61,7 @@ export class SqlQuery {
 
   /** Applies the filters that this version would, and like it ignores or refuses the others. */
   filter(resource: Resource, version: ServerVersion): void {
-    const fields = resource.isDescriptor && !version.atLeast(7, 2) ? [] : resource.filters;
+    const fields = filtersOf(resource, version);
     const known = [...CONTROLS, ...fields.map(({ name }) => name.toLowerCase())];
     const unknown = [...this.parameters.keys()].find((name) => !known.includes(name));
     if (unknown && !version.isOds)
@@ -80,7 +81,11 @@ export class SqlQuery {
     if (this.text('id') !== undefined) this.add('id = ?', this.text('id'));
     // With the whole key, the index finds the row.
     const key = resource.key.flatMap((field) => given.get(field) ?? []);
-    if (key.length === resource.key.length) this.add('key = ?', storedKey(resource, key));
+    if (key.length === resource.key.length) {
+      this.add('key = ?', storedKey(resource, key));
+      // A body that was stored under another model may spell these values another way.
+      for (const field of resource.key) given.delete(field);
+    }
     for (const [field, value] of given) this.match(field, value, resource.isDescriptor);
   }
 
