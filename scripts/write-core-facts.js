@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileModel } from '../dist/model/compile.js';
-import { requiredValuesOf } from '../dist/model/core-facts.js';
+import { itemName, requiredValuesOf } from '../dist/model/core-facts.js';
 import { Path } from '../dist/model/path.js';
 import { referencesOf, scalarsOf } from '../dist/model/shapes.js';
 import { readTables, tableName } from './ods-tables.js';
@@ -71,8 +71,8 @@ function noteItemKey(collection, item) {
   const others = scalarsOf(item)
     .map(({ name }) => name)
     .filter((name) => required.includes(name) && !item.properties.get(name).isFlagged);
-  note('notInItemKey', `${required}`, others);
-  note('notInItemKey', `${collection}:${required}`, others);
+  note('notInItemKey', itemName(item), others);
+  note('notInItemKey', `${collection}/${itemName(item)}`, others);
 }
 
 /** Where versions differ, the reading that refuses least is kept. */
@@ -93,7 +93,7 @@ function settled(kind) {
   for (const [name, versions] of [...seen[kind]].sort(([a], [b]) => (a < b ? -1 : 1))) {
     const [group, path] = name.split(' ');
     const value = SETTLE[kind](versions);
-    const general = seen[kind].get(name.split(':')[1]);
+    const general = seen[kind].get(name.split('/')[1]);
     if (!value || (general && `${SETTLE[kind](general)}` === `${value}`)) continue;
     facts[group] = path ? { ...facts[group], [path]: value } : value;
   }

@@ -12,7 +12,7 @@ const DECIMALS: ByEndpoint<number[]> = facts.decimals;
 /** For a path inside a collection, the key field that it must equal. */
 const UNIFIED: ByEndpoint<string> = facts.unified;
 /**
- * For an item with these required properties, the ones that are no part of its key. Where that
+ * For an item of this namespace with these required properties, the ones that are no part of its key. Where that
  * differs between collections, the collection's name comes first.
  */
 const NOT_IN_ITEM_KEY: Partial<Record<string, string[]>> = facts.notInItemKey;
@@ -53,16 +53,21 @@ export function unifiedFields(id: string, shape: ObjectShape, fields: Field[]): 
  */
 export function flagItemKey(collection: string, item: ObjectShape): void {
   const required = requiredValuesOf(item);
-  const others =
-    NOT_IN_ITEM_KEY[`${collection}:${required}`] ?? NOT_IN_ITEM_KEY[`${required}`] ?? [];
-  for (const name of required) {
-    const property = item.properties.get(name);
-    if (!property || others.includes(name)) continue;
+  const name = itemName(item);
+  const others = NOT_IN_ITEM_KEY[`${collection}/${name}`] ?? NOT_IN_ITEM_KEY[name] ?? [];
+  for (const property of item.properties.values()) {
+    if (!required.includes(property.name) || others.includes(property.name)) continue;
     property.isFlagged = true;
     // Only a part that is known to be in the key is held to a key's rules on spaces.
     const isKnown = required.length === 1 || others.length > 0;
     if (property.shape.kind === 'scalar') property.shape.identity ||= isKnown;
   }
+}
+
+/** The two families of API name an item's schema differently, but agree in these. */
+export function itemName(item: ObjectShape): string {
+  const [namespace = ''] = item.name.toLowerCase().split('_');
+  return `${namespace}:${requiredValuesOf(item)}`;
 }
 
 /** The names of an item's required values and references, sorted. */

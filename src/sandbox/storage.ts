@@ -6,8 +6,6 @@ import type { Db } from '../state/database.js';
 import { openRecords } from './database.js';
 import { storedKey } from './keys.js';
 
-export { storedKey };
-
 export interface Stored {
   position: number;
   id: string;

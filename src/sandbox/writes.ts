@@ -10,7 +10,8 @@ import { SchemaCheck } from '../validate/schema/schema-check.js';
 import { checkUnified } from '../validate/unified.js';
 import { checkCollections } from '../validate/uniqueness.js';
 import { invalid, Refused } from './answers.js';
-import { type Storage, type Stored, storedKey } from './storage.js';
+import { storedKey } from './keys.js';
+import type { Storage, Stored } from './storage.js';
 
 export const STUDENTS = 'ed-fi/students';
 export const ENROLLMENTS = 'ed-fi/studentSchoolAssociations';
@@ -100,7 +101,7 @@ export class Writes {
     this.checks.set(resource, check);
     const problems: Problem[] = [];
     const read = check.check(value, text, problems);
-    checkUnified(resource, read, problems);
+    checkUnified(resource, this.version, read, problems);
     checkCollections(resource, read, problems);
     const errors = problems.filter(({ severity }) => severity === 'error');
     if (errors.length > 0) throw invalid(errors);

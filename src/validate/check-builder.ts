@@ -46,6 +46,7 @@ export class CheckBuilder {
     if (isReferred) this.local.keep(resource, keys);
     return {
       resource,
+      version,
       references,
       matchExtensions: version.isOds ? extensionMatcher(resource.shape) : undefined,
       schema: uses.has('schema') ? new SchemaCheck(resource, version) : undefined,

@@ -1,5 +1,6 @@
 import type { Problem } from '../findings/finding.js';
 import { readKey } from '../model/key.js';
+import type { ServerVersion } from '../model/server.js';
 import type { Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
 import type { DescriptorCheck } from './descriptors.js';
@@ -13,6 +14,7 @@ import type { UniquenessCheck } from './uniqueness.js';
 /** The checks that the configured methods call for, for one endpoint. */
 export interface Checks {
   resource: Resource;
+  version: ServerVersion;
   matchExtensions: ExtensionMatcher | undefined;
   schema: SchemaCheck | undefined;
   uniqueness: UniquenessCheck | undefined;
@@ -37,6 +39,6 @@ export function checkRecord(checks: Checks, record: DataRecord): Problem[] | und
   if (key) keys.add(key, record);
   if (descriptors && !descriptors.check(value, problems)) return undefined;
   if (references && !references.check(value, problems)) return undefined;
-  if (schema) checkUnified(resource, value, problems);
+  if (schema) checkUnified(resource, checks.version, value, problems);
   return problems;
 }

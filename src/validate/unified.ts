@@ -1,13 +1,19 @@
 import type { Problem } from '../findings/finding.js';
 import { isAbsent, type Json, type JsonObject, show } from '../json/value.js';
 import { meaning } from '../model/meaning.js';
+import type { ServerVersion } from '../model/server.js';
 import type { Field, Resource } from '../model/types.js';
 import { isWithin } from './problems.js';
 
 /** A field that the database stores once must be the same wherever a record gives it. */
-export function checkUnified(resource: Resource, record: JsonObject, problems: Problem[]): void {
+export function checkUnified(
+  resource: Resource,
+  version: ServerVersion,
+  record: JsonObject,
+  problems: Problem[],
+): void {
   for (const field of resource.unified) {
-    if (!plainlyAgrees(field, record)) compare(field, record, problems);
+    if (!plainlyAgrees(field, record)) compare(field, version, record, problems);
   }
 }
 
@@ -22,7 +28,12 @@ function plainlyAgrees({ paths }: Field, record: JsonObject): boolean {
   return true;
 }
 
-function compare({ name, paths, scalar }: Field, record: JsonObject, problems: Problem[]): void {
+function compare(
+  { name, paths, scalar }: Field,
+  version: ServerVersion,
+  record: JsonObject,
+  problems: Problem[],
+): void {
   const places: { at: string; value: Json; means: string }[] = [];
   for (const path of paths) {
     path.visit(record, (value, at) => {
@@ -48,7 +59,8 @@ function compare({ name, paths, scalar }: Field, record: JsonObject, problems: P
     const differsInCase = other.means.toLowerCase() === first.means.toLowerCase();
     problems.push({
       rule: 'unified-mismatch',
-      severity: differsInCase ? 'warning' : 'error',
+      // API 8 compares them exactly.
+      severity: differsInCase && version.isOds ? 'warning' : 'error',
       summary: `${name} must be the same everywhere in the record`,
       message,
       path: other.at,
