@@ -13,11 +13,12 @@ export default defineConfig({
           // A fresh process for each file would add a quarter to the time.
           isolate: false,
           include: ['test/**/*.test.js'],
-          exclude: ['test/conformance/**', 'test/browser/**', 'test/postgres/**'],
+          exclude: ['test/conformance/**', 'test/browser/**', 'test/postgres/**', 'test/leaks/**'],
           ...limits,
         },
       },
       { test: { name: 'postgres', include: ['test/postgres/**/*.test.js'], ...limits } },
+      { test: { name: 'leaks', include: ['test/leaks/**/*.test.js'], ...limits } },
       { test: { name: 'browser', include: ['test/browser/**/*.test.js'], ...limits } },
       {
         test: {
