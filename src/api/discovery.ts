@@ -3,6 +3,7 @@ import { ApiError, SetupError } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
 import { asList, asObject, asText, type JsonObject } from '../json/value.js';
 import { ServerVersion } from '../model/server.js';
+import { safe, say } from '../text/message.js';
 import type { Http } from './http.js';
 import { describeReply } from './refusal.js';
 import { Routes } from './routes.js';
@@ -66,8 +67,8 @@ export async function discover(http: Http, settings: Config['edfi_api']): Promis
 
 export function baseUrlOf({ base_url }: Config['edfi_api']): string {
   if (base_url) return new URL(base_url).href.replace(/\/+$/, '');
-  throw new SetupError('edfi_api.base_url is not set.', {
-    hint: 'Give the address of the API, such as https://api.example.org/v7.1/api.',
+  throw new SetupError(say`edfi_api.base_url is not set.`, {
+    hint: say`Give the address of the API, such as https://api.example.org/v7.1/api.`,
   });
 }
 
@@ -81,13 +82,16 @@ export async function readDiscovery(http: Http, settings: Config['edfi_api']) {
   }
   if (reply.status !== 0 && settings.oauth_url) return { base: configured, document: undefined };
   if (reply.status === 0 || reply.gaveUp) {
-    throw new ApiError(`Cannot reach ${configured}. ${describeReply(reply)}`, {
-      hint: 'Check edfi_api.base_url, the network and any proxy.',
+    throw new ApiError(say`Cannot reach ${safe(configured)}. ${describeReply(reply)}`, {
+      hint: say`Check edfi_api.base_url, the network and any proxy.`,
     });
   }
-  throw new ApiError(`${configured} answered ${reply.status} with no Ed-Fi discovery document.`, {
-    hint: 'edfi_api.base_url must end before /data/v3. If the API publishes no such document, set oauth_url, dependencies_url and open_api_metadata_url.',
-  });
+  throw new ApiError(
+    say`${safe(configured)} answered ${safe(reply.status)} with no Ed-Fi discovery document.`,
+    {
+      hint: say`edfi_api.base_url must end before /data/v3. If the API publishes no such document, set oauth_url, dependencies_url and open_api_metadata_url.`,
+    },
+  );
 }
 
 export function modeOf(document: JsonObject | undefined): string | undefined {

@@ -1,7 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../config/settings.js';
-import { ApiError, errorCode, errorMessage, type LightbeamError } from '../errors.js';
+import { ApiError, errorCode, type LightbeamError, reasonOf } from '../errors.js';
+import { type Message, safe, say } from '../text/message.js';
+import { EchoFilter } from './echo.js';
 import { backoffMs, Pacer, requestedWaitMs } from './pacing.js';
 import { Slots } from './pool.js';
 import {
@@ -44,7 +46,7 @@ export class Http {
   constructor(
     private readonly transport: Transport,
     private readonly settings: Config['connection'],
-    private readonly debug: (message: string) => void,
+    private readonly debug: (message: Message) => void,
   ) {
     this.slots = new Slots(settings.pool_size);
     this.pacer = new Pacer(settings);
@@ -72,13 +74,21 @@ export class Http {
       }
       const isTransient = !isLasting && this.isTransient(reply);
       if (!isTransient || attempt >= retries) {
-        const { status, body } = reply;
+        const { status, body, failure } = reply;
         const wasRetried = attempt > 0;
-        return { status, body, headers: reply.headers, wasRetried, gaveUp: isTransient, movedTo };
+        return {
+          status,
+          body,
+          headers: reply.headers,
+          failure,
+          request: current,
+          wasRetried,
+          gaveUp: isTransient,
+          movedTo,
+        };
       }
-      this.debug(
-        `${request.method} ${withoutQuery(current)} gave ${reply.status || reply.body}; retrying`,
-      );
+      const gave = reply.failure ?? safe(reply.status);
+      this.debug(say`${safe(request.method)} ${addressIn(current)} gave ${gave}; retrying`);
       const requested = requestedWaitMs(reply);
       if (requested === undefined) await this.backOff(attempt);
       else this.pacer.holdFor(requested);
@@ -98,7 +108,7 @@ export class Http {
   }
 
   close(): Promise<void> {
-    this.stopping.abort(new ApiError('The connection is closed.'));
+    this.stopping.abort(new ApiError(say`The connection is closed.`));
     return this.transport.close();
   }
 
@@ -113,7 +123,7 @@ export class Http {
       this.stopping.signal.throwIfAborted();
       const cause = error instanceof Error && error.cause ? error.cause : error;
       throwIfUntrusted(cause, request);
-      const reply = { status: 0, headers: {}, body: describeFailure(cause) };
+      const reply = { status: 0, headers: {}, body: '', failure: describeFailure(cause) };
       return { reply, isLasting: error instanceof ReplyTooLarge };
     } finally {
       this.slots.release();
@@ -139,14 +149,21 @@ function withoutQuery({ origin, path }: HttpRequest): string {
   return origin + path.split('?')[0];
 }
 
+/** A path can hold an id, or whatever a redirect put there. */
+function addressIn(request: HttpRequest): Message {
+  return say`${safe(request.origin)}${new EchoFilter(request).cut(request.path.split('?')[0] ?? '')}`;
+}
+
 function redirectTarget(request: HttpRequest, reply: Reply): string {
   const from = withoutQuery(request);
   const location = header(reply, 'location') ?? '';
   const target = URL.canParse(location, from) ? new URL(location, from) : undefined;
-  const refuse = (reason: string) =>
-    new ApiError(`${from} redirects to ${target?.origin}${target?.pathname}, ${reason}.`, {
-      hint: 'If that is the right address, put it in edfi_api.',
+  const refuse = (reason: string) => {
+    const to = new EchoFilter(request).cut(`${target?.origin}${target?.pathname}`);
+    return new ApiError(say`${addressIn(request)} redirects to ${to}, ${safe(reason)}.`, {
+      hint: say`If that is the right address, put it in edfi_api.`,
     });
+  };
   if (!target || !/^https?:$/.test(target.protocol)) throw refuse('which is no web address');
   if (target.origin === request.origin) return target.href;
   if (from.startsWith('https:') && target.protocol === 'http:') throw refuse('which is not HTTPS');
@@ -157,21 +174,21 @@ function redirectTarget(request: HttpRequest, reply: Reply): string {
 function throwIfUntrusted(cause: unknown, { origin }: HttpRequest): void {
   const code = errorCode(cause) ?? '';
   if (code === 'ERR_SSL_WRONG_VERSION_NUMBER' || code === 'ERR_SSL_PACKET_LENGTH_TOO_LONG') {
-    const hint = 'Check the port, or write http:// if the API really is unencrypted.';
-    throw new ApiError(`${origin} does not speak HTTPS.`, { hint, cause });
+    const hint = say`Check the port, or write http:// if the API really is unencrypted.`;
+    throw new ApiError(say`${safe(origin)} does not speak HTTPS.`, { hint, cause });
   }
   if (!/CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER/.test(code)) return;
-  throw new ApiError(`The certificate of ${origin} is not trusted: ${errorMessage(cause)}.`, {
-    hint: 'Name the authority that signed it in connection.ca_file.',
+  throw new ApiError(say`The certificate of ${safe(origin)} is not trusted: ${reasonOf(cause)}.`, {
+    hint: say`Name the authority that signed it in connection.ca_file.`,
     cause,
   });
 }
 
-function describeFailure(cause: unknown): string {
+function describeFailure(cause: unknown): Message {
   const code = errorCode(cause) ?? '';
-  if (/TIMEOUT|TIMEDOUT/.test(code)) return 'No answer: timed out (see connection.timeout).';
-  if (code === 'ECONNREFUSED') return 'No answer: the connection was refused.';
+  if (/TIMEOUT|TIMEDOUT/.test(code)) return say`No answer: timed out (see connection.timeout).`;
+  if (code === 'ECONNREFUSED') return say`No answer: the connection was refused.`;
   if (code === 'ENOTFOUND' || code === 'EAI_AGAIN')
-    return 'No answer: the host name was not found.';
-  return `No answer: ${errorMessage(cause) || code}.`;
+    return say`No answer: the host name was not found.`;
+  return say`No answer: ${reasonOf(cause)}.`;
 }

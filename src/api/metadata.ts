@@ -3,6 +3,7 @@ import { ApiError } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
 import { asList, asObject, asText, type Json, type JsonObject } from '../json/value.js';
 import type { Metadata } from '../model/compile.js';
+import { safe, say } from '../text/message.js';
 import type { Discovery } from './discovery.js';
 import type { Http } from './http.js';
 import { describeReply } from './refusal.js';
@@ -23,9 +24,10 @@ export async function downloadMetadata(
     }
     const json = reply.status === 200 ? tryParseJson(reply.body) : undefined;
     if (json !== undefined && fits(json)) return json;
-    const reason = reply.status === 200 ? 'It is not the expected document.' : describeReply(reply);
-    throw new ApiError(`Cannot read the API's metadata at ${url}. ${reason}`, {
-      hint: `Check edfi_api.year and mode, or give the right address as edfi_api.${setting}.`,
+    const reason =
+      reply.status === 200 ? say`It is not the expected document.` : describeReply(reply);
+    throw new ApiError(say`Cannot read the API's metadata at ${safe(url)}. ${reason}`, {
+      hint: say`Check edfi_api.year and mode, or give the right address as edfi_api.${safe(setting)}.`,
     });
   }
 
@@ -37,8 +39,8 @@ export async function downloadMetadata(
       .find((item) => asText(item.name)?.toLowerCase() === name && !item.prefix);
     const url = asText(entry?.endpointuri);
     if (url) return routes.complete(url);
-    throw new ApiError(`${urls.openApiMetadata} lists no document for ${name}.`, {
-      hint: `Give its address as edfi_api.${setting}.`,
+    throw new ApiError(say`${safe(urls.openApiMetadata)} lists no document for ${safe(name)}.`, {
+      hint: say`Give its address as edfi_api.${safe(setting)}.`,
     });
   }
 

@@ -1,4 +1,5 @@
 import { ApiError } from '../errors.js';
+import { say } from '../text/message.js';
 import type { Outcome } from './http.js';
 import { describeReply } from './refusal.js';
 
@@ -33,9 +34,9 @@ export class OutageWatch {
     this.weight += outcome.status === 500 ? WEIGHT_OF_500 : WEIGHT_OF_OTHERS;
     if (this.weight < WEIGHT_OF_OUTAGE && !(await probe?.())?.gaveUp) return undefined;
     return new ApiError(
-      `The API stayed unavailable through every retry. ${describeReply(outcome)}`,
+      say`The API stayed unavailable through every retry. ${describeReply(outcome)}`,
       {
-        hint: 'Run again when it is back. What was done so far is not repeated.',
+        hint: say`Run again when it is back. What was done so far is not repeated.`,
       },
     );
   }

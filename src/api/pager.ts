@@ -1,4 +1,5 @@
 import type { Resource } from '../model/types.js';
+import { say } from '../text/message.js';
 import type { Client, Query } from './client.js';
 import type { Outcome } from './http.js';
 import { ReadFailure, type Row, rowsOf } from './rows.js';
@@ -130,7 +131,7 @@ export function isWhole({ rows, total }: FirstPage): boolean {
 }
 
 export function stuck(): ReadFailure {
-  return ReadFailure.because('The API ignores paging and repeats the same page.');
+  return ReadFailure.because(say`The API ignores paging and repeats the same page.`);
 }
 
 function totalOf(outcome: Outcome): number | undefined {

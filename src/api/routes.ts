@@ -1,6 +1,7 @@
 import type { Config } from '../config/settings.js';
 import { ApiError, SetupError } from '../errors.js';
 import type { ServerVersion } from '../model/server.js';
+import { safe, say } from '../text/message.js';
 
 interface Advertised {
   isPublished: boolean;
@@ -50,8 +51,8 @@ export class Routes {
 
   complete(advertised: string): string {
     if (!URL.canParse(advertised, `${this.base}/`)) {
-      throw new ApiError(`The API advertises "${advertised}", which is not a URL.`, {
-        hint: 'Set the URLs under edfi_api yourself.',
+      throw new ApiError(say`The API advertises "${safe(advertised)}", which is not a URL.`, {
+        hint: say`Set the URLs under edfi_api yourself.`,
       });
     }
     const url = new URL(advertised, `${this.base}/`);
@@ -110,8 +111,8 @@ export class Routes {
   }
 
   private unfilled(placeholder: string): SetupError {
-    return new SetupError(`The routes of this API need a value for {${placeholder}}.`, {
-      hint: `Set edfi_api.instance_code, or add the values to base_url, as in ${this.base}/tenant/2025.`,
+    return new SetupError(say`The routes of this API need a value for {${safe(placeholder)}}.`, {
+      hint: say`Set edfi_api.instance_code, or add the values to base_url, as in ${safe(this.base)}/tenant/2025.`,
     });
   }
 }

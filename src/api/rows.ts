@@ -1,6 +1,8 @@
+import { WordedError } from '../errors.js';
 import { compact, parseJson } from '../json/parse.js';
 import { closingQuote, skipSpace } from '../json/scan.js';
 import { asObject, asText, isObject, type JsonObject } from '../json/value.js';
+import { type Message, say } from '../text/message.js';
 import type { Outcome } from './http.js';
 import { describeReply } from './refusal.js';
 
@@ -13,18 +15,18 @@ export interface Row {
 }
 
 /** A read that the API refused or could not serve. It concerns one endpoint, not the run. */
-export class ReadFailure extends Error {
+export class ReadFailure extends WordedError {
   constructor(readonly outcome: Outcome) {
     super(describeReply(outcome));
   }
 
   /** For an answer that came but is not what was asked for. */
-  static because(message: string): ReadFailure {
-    const body = JSON.stringify({ message });
+  static because(failure: Message): ReadFailure {
     return new ReadFailure({
       status: 200,
       headers: {},
-      body,
+      body: '',
+      failure,
       wasRetried: false,
       gaveUp: false,
       movedTo: undefined,
@@ -44,7 +46,7 @@ export function rowsOf(outcome: Outcome): Row[] {
   } catch {
     // Reported below, without the parser's quotation of the data.
   }
-  throw ReadFailure.because('The reply is not a JSON list of records.');
+  throw ReadFailure.because(say`The reply is not a JSON list of records.`);
 }
 
 export function rowFrom(text: string): Row {

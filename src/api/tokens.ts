@@ -2,6 +2,7 @@ import { type Config, ifSet } from '../config/settings.js';
 import { ApiError, SetupError } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
 import { asObject, asText } from '../json/value.js';
+import { safe, say } from '../text/message.js';
 import type { Http } from './http.js';
 import { describeReply } from './refusal.js';
 import { addressOf, type Reply } from './transport.js';
@@ -75,7 +76,7 @@ export class Tokens {
     });
     const answer = asObject(tryParseJson(reply.body));
     const value = asText(answer.access_token);
-    if (!value) throw this.refused(reply, [secret, basic]);
+    if (!value) throw this.refused(reply);
 
     const life = Number(answer.expires_in) || USUAL_LIFE_SECONDS;
     const margin = Math.min(LONGEST_MARGIN_SECONDS, life / 10);
@@ -86,33 +87,31 @@ export class Tokens {
 
   private credentials(): { id: string; secret: string } {
     if (this.settings.access_token && !hasCredentials(this.settings)) {
-      throw new ApiError('The API refused edfi_api.access_token.', {
-        hint: 'Supply a fresh one, or set client_id and client_secret so that it can be renewed.',
+      throw new ApiError(say`The API refused edfi_api.access_token.`, {
+        hint: say`Supply a fresh one, or set client_id and client_secret so that it can be renewed.`,
       });
     }
     const { client_id: id, client_secret: secret } = this.settings;
     if (id && secret) return { id, secret };
-    throw new SetupError(`edfi_api.${id ? 'client_secret' : 'client_id'} is not set.`, {
-      hint: 'The host of the API issues a key and a secret. Write them as ${NAME} to keep them out of the file.',
+    throw new SetupError(say`edfi_api.${safe(id ? 'client_secret' : 'client_id')} is not set.`, {
+      hint: say`The host of the API issues a key and a secret. Write them as \${NAME} to keep them out of the file.`,
     });
   }
 
-  private refused(reply: Reply, secrets: string[]): ApiError {
-    const hide = (text: string, secret: string) =>
-      secret.length < 4 ? text : text.replaceAll(secret, '…');
-    const said = secrets.reduce(hide, describeReply(reply));
+  private refused(reply: Reply): ApiError {
+    const said = describeReply(reply);
     if (reply.body.includes('too-many-tokens')) {
-      return new ApiError(`This client has too many live tokens (${said}).`, {
-        hint: 'Wait for one to expire, and set edfi_api.token_cache so that runs share a token.',
+      return new ApiError(say`This client has too many live tokens (${said}).`, {
+        hint: say`Wait for one to expire, and set edfi_api.token_cache so that runs share a token.`,
       });
     }
     if ([400, 401, 403].includes(reply.status)) {
-      return new ApiError(`The API refused the credentials (${said}).`, {
-        hint: 'Check edfi_api.client_id and client_secret, and that they belong to this API.',
+      return new ApiError(say`The API refused the credentials (${said}).`, {
+        hint: say`Check edfi_api.client_id and client_secret, and that they belong to this API.`,
       });
     }
-    return new ApiError(`Cannot get a token from ${this.url} (${said}).`, {
-      hint: 'Check edfi_api.oauth_url, and that the API is up.',
+    return new ApiError(say`Cannot get a token from ${safe(this.url)} (${said}).`, {
+      hint: say`Check edfi_api.oauth_url, and that the API is up.`,
     });
   }
 }

@@ -1,5 +1,6 @@
 import { gunzipSync } from 'node:zlib';
-import { errorCode } from '../errors.js';
+import { errorCode, WordedError } from '../errors.js';
+import { type Message, safe, say } from '../text/message.js';
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'DELETE';
@@ -11,10 +12,14 @@ export interface HttpRequest {
 }
 
 export interface Reply {
-  /** 0 when no answer came. The body then says why. */
+  /** 0 when no answer came. */
   status: number;
   headers: Record<string, string | string[] | undefined>;
   body: string;
+  /** What it answers, by which an echo is recognised. */
+  request?: HttpRequest | undefined;
+  /** What went wrong in lightbeam's own words, where the server gave none that count. */
+  failure?: Message | undefined;
 }
 
 /** Makes one request, with no retry and no redirect. */
@@ -34,9 +39,9 @@ export function addressOf(url: string | URL): Pick<HttpRequest, 'origin' | 'path
   return { origin, path: pathname + search };
 }
 
-export class ReplyTooLarge extends Error {
+export class ReplyTooLarge extends WordedError {
   constructor(limit: number) {
-    super(`the reply is larger than limits.reply_size (${limit} bytes)`);
+    super(say`the reply is larger than limits.reply_size (${safe(limit)} bytes)`);
   }
 }
 
@@ -75,7 +80,10 @@ export function fetchTransport(
   return {
     async send({ method, origin, path, headers, body }) {
       const controller = new AbortController();
-      const timer = setTimeout(() => controller.abort(new Error('timed out')), seconds * 1000);
+      const timer = setTimeout(
+        () => controller.abort(new WordedError(say`timed out`)),
+        seconds * 1000,
+      );
       underWay.add(controller);
       try {
         const { signal } = controller;

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { rootCertificates } from 'node:tls';
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import type { Config } from '../config/settings.js';
-import { errorMessage, SetupError, tryTo } from '../errors.js';
+import { reasonOf, SetupError, tryTo } from '../errors.js';
+import { safe, say } from '../text/message.js';
 import { BodyCollector, type Reply, type Transport } from './transport.js';
 
 /** Pooled keep-alive connections, through `HTTPS_PROXY` unless `NO_PROXY` says otherwise. */
@@ -33,8 +34,8 @@ function createDispatcher(connection: Config['connection']): Dispatcher {
   try {
     return new EnvHttpProxyAgent({ ...options, requestTls: tls, proxyTls: tls });
   } catch (cause) {
-    throw new SetupError(`HTTPS_PROXY or HTTP_PROXY cannot be used: ${errorMessage(cause)}.`, {
-      hint: 'Write it as http://host:port.',
+    throw new SetupError(say`HTTPS_PROXY or HTTP_PROXY cannot be used: ${reasonOf(cause)}.`, {
+      hint: say`Write it as http://host:port.`,
     });
   }
 }
@@ -42,8 +43,8 @@ function createDispatcher(connection: Config['connection']): Dispatcher {
 function readPem(file: string): string {
   const pem = tryTo(`read connection.ca_file ${file}`, () => readFileSync(file, 'utf8'));
   if (pem.includes('-----BEGIN')) return pem;
-  throw new SetupError(`connection.ca_file ${file} holds no PEM certificate.`, {
-    hint: 'Export it as Base-64, so that it starts with -----BEGIN CERTIFICATE-----.',
+  throw new SetupError(say`connection.ca_file ${safe(file)} holds no PEM certificate.`, {
+    hint: say`Export it as Base-64, so that it starts with -----BEGIN CERTIFICATE-----.`,
   });
 }
 

@@ -2,6 +2,7 @@ import type { Config } from '../config/settings.js';
 import { ApiError, DataError, errorMessage, InterruptedError, LightbeamError } from '../errors.js';
 import { type RunResult, recordsIn } from '../findings/result.js';
 import { printable } from '../report/text.js';
+import { redactedError } from '../run/redacting.js';
 import { signalExitCode } from './signals.js';
 import type { Terminal } from './terminal.js';
 
@@ -54,4 +55,12 @@ export function printError(error: unknown, terminal: Terminal): void {
   if (terminal.showsStackTraces && error instanceof Error) {
     terminal.tell(`${(error.stack ?? '').split('\n').map(printable).join('\n')}\n`);
   }
+}
+
+/** Node would print an error that nothing catches whole, such as one from a handler's timer. */
+export function redactCrashes(terminal: Terminal): void {
+  process.on('uncaughtException', (error) => {
+    printError(redactedError(error), terminal);
+    process.exit(EXIT.failed);
+  });
 }

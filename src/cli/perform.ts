@@ -7,7 +7,7 @@ import { renderTerminal } from '../report/terminal.js';
 import type { DryRunOptions, RunOptions } from '../run/options.js';
 import type { Arguments } from './arguments.js';
 import { commonOptions, configure } from './configure.js';
-import { exitCodeOf, exitCodeOfError, printError } from './exit.js';
+import { exitCodeOf, exitCodeOfError, printError, redactCrashes } from './exit.js';
 import { Outputs } from './outputs.js';
 import { PlanPrinter } from './plan-printer.js';
 import { showProgress } from './progress.js';
@@ -23,6 +23,7 @@ export async function perform(args: Arguments, terminal: Terminal, work: Work): 
   if (resultsFile) ensureWritable(resultsFile);
 
   const outputs = new Outputs(args, terminal);
+  if (args.has('redact')) redactCrashes(terminal);
 
   let config: Config | undefined;
   let result: RunResult | undefined;

@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { SetupError } from '../errors.js';
 import type { JsonObject } from '../json/value.js';
 import { isKnownEncoding } from '../text/encoding.js';
+import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { shorten, splitList } from '../text/words.js';
 import type { ConfigNode } from './node.js';
@@ -41,7 +42,9 @@ function scalar<T>({
 }
 
 function wrong(node: ConfigNode, setting: string, allowed: string, hint?: string): SetupError {
-  return new SetupError(`${node.origin}: ${setting} must be ${allowed}.`, { hint });
+  return new SetupError(say`${safe(node.origin)}: ${safe(setting)} must be ${safe(allowed)}.`, {
+    hint: safe(hint),
+  });
 }
 
 export const text = scalar({

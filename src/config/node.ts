@@ -1,4 +1,5 @@
 import { SetupError } from '../errors.js';
+import { safe, say } from '../text/message.js';
 
 /** A piece of configuration before it has a type. Every scalar is still text. */
 export interface ConfigNode {
@@ -58,9 +59,12 @@ export function fillIn(
   const filled = value.replace(/\$\{([^{}]+)\}|\$(\w+)/g, (whole, braced, bare) => {
     const found = lookUp(braced ?? bare);
     if (found !== undefined || bare) return found ?? whole;
-    throw new UnsetName(`${node.origin}: ${setting} needs ${whole}, which is not set.`, {
-      hint: `Set the environment variable ${braced}, or pass -p '{"${braced}": "..."}'.`,
-    });
+    throw new UnsetName(
+      say`${safe(node.origin)}: ${safe(setting)} needs ${safe(whole)}, which is not set.`,
+      {
+        hint: say`Set the environment variable ${safe(braced)}, or pass -p '{"${safe(braced)}": "..."}'.`,
+      },
+    );
   });
   return { ...node, value: filled };
 }

@@ -1,3 +1,4 @@
+import type { Wording } from '../text/message.js';
 import type { Rule, Severity } from './rules.js';
 
 /** What is wrong, apart from where. Local checks and the server's refusals both give these. */
@@ -5,14 +6,14 @@ export interface Problem {
   rule: Rule;
   severity: Severity;
   /** The kind of fault, with no data in it. Findings are grouped by it. */
-  summary: string;
-  /** This occurrence in full. It may hold data values. */
-  message: string;
+  summary: Wording;
+  /** This occurrence in full. It may hold data values, so `redact` shows the summary instead. */
+  message: Wording;
   /** A JSON path, such as `$.addresses[0].city`. */
   path?: string | undefined;
   /** The offending value, shortened. */
   value?: string | undefined;
-  hint?: string | undefined;
+  hint?: Wording | undefined;
   /** The HTTP status, where the API answered. */
   status?: number | undefined;
 }
@@ -26,6 +27,9 @@ export interface Location {
 /** A problem and its place. One about a whole file has no line, and one about the API alone no file. */
 export interface Finding extends Problem, Partial<Location> {
   endpoint: string;
+  summary: string;
+  message: string;
+  hint?: string | undefined;
   /** The source rows that a project made the record from, such as `roster.csv:3`. */
   source?: string | undefined;
 }

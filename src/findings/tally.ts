@@ -1,5 +1,6 @@
+import type { Model, Shape } from '../model/types.js';
 import type { Finding, Location, Problem } from './finding.js';
-import { redacted } from './redact.js';
+import { fullWords, redactedWords } from './redact.js';
 import type { Cause, Counts, EndpointResult, Occurrences, Operation, RunResult } from './result.js';
 
 /** Keeps memory flat when a million records each fail in words of their own. */
@@ -29,10 +30,13 @@ export interface TallyOptions {
 export class Tally {
   private readonly endpoints = new Map<string, EndpointResult>();
   private readonly groups = new Map<string, Group>();
+  private shapes: Map<string, Shape> | undefined;
 
   constructor(
     private readonly operation: Operation,
     private readonly options: TallyOptions,
+    /** Says which names in a path are no data. Without it, `redact` leaves all of them out. */
+    private readonly model?: Model,
   ) {}
 
   /** The endpoint's counts, to add to. Endpoints are reported in the order first asked for. */
@@ -68,28 +72,23 @@ export class Tally {
     location: Pick<Finding, 'file' | 'line' | 'source'>,
     problem: Problem,
   ): void {
-    const { rule, severity, summary, message, path, value, hint, status } = problem;
+    const { rule, severity, status } = problem;
     const { file, line } = location;
     const source =
       location.source ?? (file && line ? this.options.sourceOf?.({ file, line }) : undefined);
-    this.add({
-      rule,
-      severity,
-      endpoint,
-      file,
-      line,
-      source,
-      path,
-      value,
-      summary,
-      message,
-      hint,
-      status,
-    });
+    const words = this.options.redact
+      ? redactedWords(problem, this.shapeOf(endpoint))
+      : fullWords(problem);
+    this.add({ rule, severity, endpoint, file, line, source, ...words, status });
   }
 
-  private add(whole: Finding): void {
-    const finding = this.options.redact ? redacted(whole) : whole;
+  private shapeOf(endpoint: string): Shape | undefined {
+    const resources = this.model?.resources.values() ?? [];
+    this.shapes ??= new Map([...resources].map(({ name, shape }) => [name, shape]));
+    return this.shapes.get(endpoint);
+  }
+
+  private add(finding: Finding): void {
     this.options.onFinding?.(finding);
     const group = this.groupOf(finding);
     const occurrences = occurrencesOf(group, finding);

@@ -1,5 +1,6 @@
 import { SetupError } from '../errors.js';
 import type { Json } from '../json/value.js';
+import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { flagItemKey } from './core-facts.js';
 import { CORE_NAMESPACE, endpointNames, idOf, type NamespaceSettings } from './endpoint-names.js';
@@ -91,9 +92,12 @@ function ensureKnown(endpoints: string[], resources: Resource[]): void {
   const names = resources.flatMap(({ name, id }) => [name, id]);
   const unknown = endpoints.find((given) => !isOneOf(given, names));
   if (unknown === undefined || resources.length === 0) return;
-  throw new SetupError(`natural_keys names ${unknown}, which is no endpoint of this API.`, {
-    hint: didYouMean(unknown, names) ?? 'Correct it, or take it out.',
-  });
+  throw new SetupError(
+    say`natural_keys names ${safe(unknown)}, which is no endpoint of this API.`,
+    {
+      hint: safe(didYouMean(unknown, names)) ?? say`Correct it, or take it out.`,
+    },
+  );
 }
 
 /** Some documents leave the school years out, though every API serves them. */

@@ -1,4 +1,5 @@
 import { SetupError } from '../errors.js';
+import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { byName } from './natural-key.js';
 import { Path } from './path.js';
@@ -26,11 +27,14 @@ export function statedKey(
       spellings(field).some((spelling) => spelling.toLowerCase() === wanted),
     );
     if (found.length > 0) return found;
-    throw new SetupError(`natural_keys.${endpoint} names ${part}, which its records do not have.`, {
-      hint:
-        didYouMean(part, fields.flatMap(spellings)) ??
-        'Name properties, references, or paths such as studentReference.studentUniqueId.',
-    });
+    throw new SetupError(
+      say`natural_keys.${safe(endpoint)} names ${safe(part)}, which its records do not have.`,
+      {
+        hint:
+          safe(didYouMean(part, fields.flatMap(spellings))) ??
+          say`Name properties, references, or paths such as studentReference.studentUniqueId.`,
+      },
+    );
   });
   return byName([...new Set(key)]);
 }

@@ -4,6 +4,7 @@ import { type FirstPage, isWhole, type Listing, USUAL_PAGE_LIMIT } from '../api/
 import { ReadFailure, type Row, rowFrom } from '../api/rows.js';
 import type { Connection } from '../run/connect.js';
 import { Spool } from '../state/spool.js';
+import { safe, say } from '../text/message.js';
 
 export interface RowSink {
   /** Parts may arrive side by side. Within a part, and from part to part, the order is stable. */
@@ -49,7 +50,7 @@ export async function readCollection(
   if (!isExact) {
     const { name } = listing.resource;
     monitor.warn(
-      `The ${name} changed while they were read, so some may be missing. Run again when the API is quiet.`,
+      say`The ${safe(name)} changed while they were read, so some may be missing. Run again when the API is quiet.`,
     );
   }
 }

@@ -20,7 +20,7 @@ export function count(config: Config, options: CountOptions = {}): Promise<RunRe
       new Selection(connection, options).covered(),
       options.query,
     );
-    const tally = new Tally('count', options);
+    const tally = new Tally('count', options, connection.model);
     for (const { resource } of filters) tally.of(resource.name);
     await connection.client.signIn();
     const countOne = async (filter: Filter) => {

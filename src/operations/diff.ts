@@ -13,6 +13,7 @@ import { Selection } from '../run/endpoints.js';
 import type { RunOptions } from '../run/options.js';
 import { withPartialResult } from '../run/outcome.js';
 import { Spool } from '../state/spool.js';
+import { safe, say } from '../text/message.js';
 import { unsureKey } from '../validate/unsure-key.js';
 import { compareEndpoint, Standing } from './comparison.js';
 import { Filter, filtersFor, type QueryOptions } from './filter.js';
@@ -39,7 +40,7 @@ export function diff(config: Config, options: DiffOptions = {}): Promise<RunResu
       options.query,
       { otherwise },
     );
-    const tally = new Tally('diff', options);
+    const tally = new Tally('diff', options, connection.model);
     await connection.client.signIn();
     connection.monitor.begin('Comparing');
     return withPartialResult(
@@ -117,9 +118,9 @@ class EndpointDiff {
       return resource.keyDoubt || readKey(resource, value) ? [] : [missingKey(resource, value)];
     const label = labelOf(resource, value);
     const summary = resource.keyDoubt
-      ? 'No record in the API equals this one'
-      : 'The record is missing from the API';
-    const hint = `${REPAIR}${resource.isPerson ? ' A person without an association is there but invisible.' : ''}`;
+      ? say`No record in the API equals this one`
+      : say`The record is missing from the API`;
+    const hint = say`${REPAIR}${safe(resource.isPerson ? ' A person without an association is there but invisible.' : '')}`;
     return [
       {
         rule: 'missing',
@@ -138,7 +139,7 @@ class EndpointDiff {
       (difference) => ({
         rule: 'different',
         severity: 'error',
-        summary: 'The file and the API differ',
+        summary: say`The file and the API differ`,
         message: `The file has ${difference.local}, and the API has ${difference.remote}`,
         path: difference.path,
         value: difference.local,
@@ -153,10 +154,10 @@ class EndpointDiff {
   }
 }
 
-const REPAIR = '`lightbeam send --verify` makes the API match the file.';
+const REPAIR = say`\`lightbeam send --verify\` makes the API match the file.`;
 
 function onlyInApi(label: string, isExact: boolean): Problem {
-  const summary = 'The record is only in the API';
+  const summary = say`The record is only in the API`;
   return {
     rule: 'only-in-api',
     severity: isExact ? 'error' : 'warning',

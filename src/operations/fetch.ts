@@ -11,6 +11,7 @@ import type { RunOptions } from '../run/options.js';
 import { requireStateDir, withLedger, withPartialResult } from '../run/outcome.js';
 import { Bookmarks } from '../state/bookmarks.js';
 import type { Ledger } from '../state/ledger.js';
+import { safe, say } from '../text/message.js';
 import { Fetcher, type FetchSetup } from './fetch/fetcher.js';
 import { ReferenceFollower } from './fetch/follow.js';
 import type { ProjectionOptions } from './fetch/projection.js';
@@ -33,7 +34,7 @@ export async function fetchRecords(config: Config, options: FetchOptions = {}): 
     const filters = await filtersFor(connection, selection.covered(), options.query);
     const folder = options.out ?? config.data_dir;
     ensureWritable(join(folder, `${filters[0]?.resource.name}.jsonl`));
-    const tally = new Tally('fetch', options);
+    const tally = new Tally('fetch', options, connection.model);
     for (const { resource } of filters) tally.of(resource.name);
     await connection.client.signIn();
 
@@ -69,6 +70,6 @@ async function prepareIncremental(
   const reason = followRefs
     ? 'Following references needs whole records'
     : 'This API has no change versions';
-  monitor.warn(`${reason}, so the fetch is not incremental.`);
+  monitor.warn(say`${safe(reason)}, so the fetch is not incremental.`);
   return undefined;
 }

@@ -7,6 +7,7 @@ import { readField } from '../model/key.js';
 import { meaning } from '../model/meaning.js';
 import type { Field, Resource } from '../model/types.js';
 import type { Connection } from '../run/connect.js';
+import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 
 export interface QueryOptions {
@@ -82,17 +83,20 @@ export async function filtersFor(
   for (const name of names) ensureUsable(name, resources);
   if (names.some((name) => CHANGE_VERSION.test(name)) && !(await changeVersions(client))) {
     throw new SetupError(
-      'This API has change queries turned off, and would ignore a change version.',
+      say`This API has change queries turned off, and would ignore a change version.`,
       {
-        hint: 'Take it out of the query.',
+        hint: say`Take it out of the query.`,
       },
     );
   }
   const able = resources.filter((resource) => names.every((name) => declared(resource, name)));
   if (able.length === 0) {
-    throw new SetupError(`No selected endpoint has all of the parameters ${names.join(', ')}.`, {
-      hint: 'Query them one at a time.',
-    });
+    throw new SetupError(
+      say`No selected endpoint has all of the parameters ${safe(names.join(', '))}.`,
+      {
+        hint: say`Query them one at a time.`,
+      },
+    );
   }
   const others = resources.filter((resource) => !able.includes(resource)).map(({ name }) => name);
   if (others.length > 0) {
@@ -100,22 +104,24 @@ export async function filtersFor(
       others.length > 20
         ? `${others.slice(0, 20).join(', ')} and ${others.length - 20} more`
         : others.join(', ');
-    monitor.warn(`${otherwise}, for lack of the parameter ${names.join(' or ')}: ${listed}.`);
+    monitor.warn(
+      say`${safe(otherwise)}, for lack of the parameter ${safe(names.join(' or '))}: ${safe(listed)}.`,
+    );
   }
   return able.map((resource) => new Filter(resource, query, isExact));
 }
 
 function ensureUsable(name: string, resources: Resource[]): void {
   if (PAGING.test(name)) {
-    throw new SetupError(`The query may not set ${name}: lightbeam does the paging.`, {
-      hint: 'Use fetch.page_size for the size of a page.',
+    throw new SetupError(say`The query may not set ${safe(name)}: lightbeam does the paging.`, {
+      hint: say`Use fetch.page_size for the size of a page.`,
     });
   }
   if (resources.some((resource) => declared(resource, name))) return;
   const known = new Set(resources.flatMap(namesOf).filter((each) => !PAGING.test(each)));
-  throw new SetupError(`No selected endpoint has the query parameter ${name}.`, {
+  throw new SetupError(say`No selected endpoint has the query parameter ${safe(name)}.`, {
     hint:
-      didYouMean(name, known) ??
-      `They have ${[...known].slice(0, 20).join(', ')}${known.size > 20 ? ' and more' : ''}.`,
+      safe(didYouMean(name, known)) ??
+      say`They have ${safe([...known].slice(0, 20).join(', '))}${safe(known.size > 20 ? ' and more' : '')}.`,
   });
 }

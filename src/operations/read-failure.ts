@@ -3,11 +3,12 @@ import { ReadFailure } from '../api/rows.js';
 import type { Problem } from '../findings/finding.js';
 import type { Tally } from '../findings/tally.js';
 import type { Resource } from '../model/types.js';
+import { say } from '../text/message.js';
 
 /** Rethrows anything but a refused read. */
 export function problemsOfRead(error: unknown): Problem[] {
   if (!(error instanceof ReadFailure)) throw error;
-  const hint = 'Check that the claim set allows reading this endpoint, or leave it out with -e.';
+  const hint = say`Check that the claim set allows reading this endpoint, or leave it out with -e.`;
   return problemsOf(readRefusal(error.outcome)).map((problem) =>
     problem.rule === 'api-unavailable' ? problem : { ...problem, hint },
   );

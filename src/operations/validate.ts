@@ -7,6 +7,7 @@ import { Selection } from '../run/endpoints.js';
 import { offlineWorkspace } from '../run/offline.js';
 import type { RunOptions } from '../run/options.js';
 import { withPartialResult } from '../run/outcome.js';
+import { redactingErrors } from '../run/redacting.js';
 import { Rejects } from '../run/rejects.js';
 import { Validator } from '../validate/validator.js';
 
@@ -24,9 +25,10 @@ export interface ValidateOptions extends RunOptions, CheckOptions {
 
 /** Checks the data files against what the API would accept. Changes nothing. */
 export async function validate(config: Config, options: ValidateOptions = {}): Promise<RunResult> {
-  if (options.offline)
-    return validateIn(offlineWorkspace(config, options.offline, options), options);
-  return withConnection(config, options, (connection) => validateIn(connection, options));
+  if (!options.offline)
+    return withConnection(config, options, (connection) => validateIn(connection, options));
+  const workspace = offlineWorkspace(config, options.offline, options);
+  return redactingErrors(options, () => validateIn(workspace, options));
 }
 
 function validateIn(workspace: Workspace, options: ValidateOptions): Promise<RunResult> {
@@ -36,7 +38,7 @@ function validateIn(workspace: Workspace, options: ValidateOptions): Promise<Run
   const rejects = options.rejects
     ? new Rejects(options.rejects, folder, workspace.monitor)
     : undefined;
-  const tally = new Tally('validate', options);
+  const tally = new Tally('validate', options, workspace.model);
   const validator = new Validator(workspace, tally, { strict: options.strict, rejects });
   return withPartialResult(
     () => tally.result(),

@@ -1,6 +1,7 @@
 import type { Problem } from '../findings/finding.js';
 import type { ValidationRule } from '../findings/rules.js';
 import { scanValue, skipSpace } from '../json/scan.js';
+import { type Message, safe, say, type Wording } from '../text/message.js';
 import { formatCount } from '../text/words.js';
 import type { RecordLimits } from './record.js';
 
@@ -8,52 +9,52 @@ import type { RecordLimits } from './record.js';
 
 export function unreadable(
   rule: ValidationRule,
-  summary: string,
-  hint?: string,
+  summary: Wording,
+  hint?: Wording,
   where = '',
 ): Problem {
-  return { rule, severity: 'error', summary, message: summary + where, hint };
+  return { rule, severity: 'error', summary, message: `${summary}${where}`, hint };
 }
 
 export function tooLarge({ record_size }: RecordLimits): Problem {
-  const summary = `The record is larger than the limit of ${formatCount(record_size)} bytes`;
-  return unreadable('record-limit', summary, 'If it is meant to be, raise limits.record_size.');
+  const summary = say`The record is larger than the limit of ${safe(formatCount(record_size))} bytes`;
+  return unreadable('record-limit', summary, say`If it is meant to be, raise limits.record_size.`);
 }
 
 export const BAD_ENCODING = unreadable(
   'bad-encoding',
-  'The record holds bytes that are not text in its encoding',
-  'Save the file as UTF-8, or name its encoding with the `encoding` setting.',
+  say`The record holds bytes that are not text in its encoding`,
+  say`Save the file as UTF-8, or name its encoding with the \`encoding\` setting.`,
 );
 
 export const UNCLOSED_ARRAY = unreadable(
   'invalid-json',
-  'The array that opens here is never closed, so the file may be cut off',
-  'Export the file again.',
+  say`The array that opens here is never closed, so the file may be cut off`,
+  say`Export the file again.`,
 );
 
 export const ARRAY_TRAILING_COMMA = unreadable(
   'invalid-json',
-  'The array ends with a trailing comma',
-  'Remove the comma after the last record.',
+  say`The array ends with a trailing comma`,
+  say`Remove the comma after the last record.`,
 );
 
 const NOT_AN_OBJECT = unreadable(
   'not-an-object',
-  'This is valid JSON but not an object',
-  'Each record must be one {...} object.',
+  say`This is valid JSON but not an object`,
+  say`Each record must be one {...} object.`,
 );
 
-type Cause = [summary: string, hint: string];
+type Cause = [summary: Message, hint: Message];
 
 const CUT_OFF: Cause = [
-  'The record is cut off before its end',
-  'Export the file again, and check that a value does not hold a raw line break.',
+  say`The record is cut off before its end`,
+  say`Export the file again, and check that a value does not hold a raw line break.`,
 ];
-const TRAILING_COMMA: Cause = ['The record has a trailing comma', 'Remove the comma.'];
+const TRAILING_COMMA: Cause = [say`The record has a trailing comma`, say`Remove the comma.`];
 const CSV: Cause = [
-  'This looks like CSV, not JSON',
-  'Turn it into JSONL first, for example with `lightbeam transform`.',
+  say`This looks like CSV, not JSON`,
+  say`Turn it into JSONL first, for example with \`lightbeam transform\`.`,
 ];
 
 /** Each is tried on the text from the point where the JSON goes wrong. */
@@ -61,32 +62,32 @@ const CAUSES: [RegExp, ...Cause][] = [
   [/^\n/, ...CUT_OFF],
   [
     /^(None|True|False)\b/,
-    "The record has Python's None, True or False",
-    'Write it with json.dumps(), which gives null, true and false.',
+    say`The record has Python's None, True or False`,
+    say`Write it with json.dumps(), which gives null, true and false.`,
   ],
   [
     /^'/,
-    'The record has single quotes, as Python prints them',
-    'JSON needs double quotes. Write it with json.dumps().',
+    say`The record has single quotes, as Python prints them`,
+    say`JSON needs double quotes. Write it with json.dumps().`,
   ],
   [
     /^[“”‘’„]/,
-    'The record has curly quotes',
-    'Replace them with straight double quotes, in a plain text editor.',
+    say`The record has curly quotes`,
+    say`Replace them with straight double quotes, in a plain text editor.`,
   ],
   [
     /^(-?(nan|inf)|undefined|NULL)/i,
-    'The record has a value such as NaN, which JSON lacks',
-    'Write null, or leave the property out.',
+    say`The record has a value such as NaN, which JSON lacks`,
+    say`Write null, or leave the property out.`,
   ],
-  [/^(\/[/*]|#)/, 'JSON does not allow comments', 'Remove the comment.'],
-  [/^\\/, 'A backslash is not part of a valid escape', 'Write a backslash as \\\\.'],
-  [/^-?0\d/, 'A number starts with a zero', 'Put it in quotes to keep the zero.'],
-  [/^[,}]/, 'A value is missing', 'Give a value or null, or leave the property out.'],
+  [/^(\/[/*]|#)/, say`JSON does not allow comments`, say`Remove the comment.`],
+  [/^\\/, say`A backslash is not part of a valid escape`, say`Write a backslash as \\\\.`],
+  [/^-?0\d/, say`A number starts with a zero`, say`Put it in quotes to keep the zero.`],
+  [/^[,}]/, say`A value is missing`, say`Give a value or null, or leave the property out.`],
   [
     /^\p{Cc}/u,
-    'The record holds a raw control character, such as a tab',
-    'Escape it (\\t), or remove it.',
+    say`The record holds a raw control character, such as a tab`,
+    say`Escape it (\\t), or remove it.`,
   ],
 ];
 
@@ -95,8 +96,8 @@ export function diagnose(text: string, limits: RecordLimits): Problem {
   // The line end tells a finished number or word from one that is cut short.
   const scan = scanValue(`${text}\n`, 0, limits.depth);
   if (scan.outcome === 'too-deep') {
-    const summary = `The record is nested deeper than the limit of ${limits.depth} levels`;
-    return unreadable('record-limit', summary, 'If it is meant to be, raise limits.depth.');
+    const summary = say`The record is nested deeper than the limit of ${safe(limits.depth)} levels`;
+    return unreadable('record-limit', summary, say`If it is meant to be, raise limits.depth.`);
   }
   const at = scan.outcome === 'complete' ? skipSpace(text, scan.end) : scan.at;
   if (scan.outcome === 'complete' && at >= text.length) return NOT_AN_OBJECT;
@@ -109,7 +110,7 @@ function causeOf(text: string, at: number, hasEnded: boolean): Cause {
   if (!/^[{[#/]/.test(text) && !text.includes('":') && /[,;\t|]/.test(text)) return CSV;
   if (hasEnded) {
     if (rest.trim() === ',') return TRAILING_COMMA;
-    return ['More text follows the end of the record', 'Put one JSON object on each line.'];
+    return [say`More text follows the end of the record`, say`Put one JSON object on each line.`];
   }
   if (rest === '' || ['true', 'false', 'null'].some((word) => word.startsWith(rest)))
     return CUT_OFF;
@@ -117,7 +118,10 @@ function causeOf(text: string, at: number, hasEnded: boolean): Cause {
   const [, summary, hint] = CAUSES.find(([pattern]) => pattern.test(rest)) ?? [];
   return summary && hint
     ? [summary, hint]
-    : ['The record is not valid JSON', 'Look for a missing comma, or a quote inside a value.'];
+    : [
+        say`The record is not valid JSON`,
+        say`Look for a missing comma, or a quote inside a value.`,
+      ];
 }
 
 function position(text: string, at: number): string {

@@ -15,6 +15,7 @@ import {
 import { basename, dirname, join } from 'node:path';
 import { errorCode, fileError, SetupError, tryTo } from '../errors.js';
 import { encodeText } from '../text/encoding.js';
+import { safe, say } from '../text/message.js';
 
 const BUFFER_LENGTH = 64 * 1024;
 
@@ -119,8 +120,8 @@ export function createFile(path: string, text: string): void {
     writeFileSync(path, text, { flag: 'wx' });
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw fileError(`write ${path}`, error);
-    throw new SetupError(`${path} already exists and was left as it is.`, {
-      hint: 'Move it away to write a new one.',
+    throw new SetupError(say`${safe(path)} already exists and was left as it is.`, {
+      hint: say`Move it away to write a new one.`,
     });
   }
 }

@@ -1,6 +1,7 @@
 import { errorCode, fileError } from '../errors.js';
 import type { Problem } from '../findings/finding.js';
 import { TextDecoding } from '../text/encoding.js';
+import { orRedacted, redactedText, safe, say } from '../text/message.js';
 import { readBytes } from './bytes.js';
 import { unreadable } from './diagnose.js';
 import { Framer } from './framer.js';
@@ -38,9 +39,11 @@ export async function* readRecords(
 function fileProblem(error: unknown): Problem {
   const code = errorCode(error);
   if (code?.startsWith('Z_')) {
-    const summary = `The gzip file is ${code === 'Z_BUF_ERROR' ? 'cut off' : 'damaged'} here`;
-    return unreadable('unreadable-file', summary, 'Copy or export the file again.');
+    const summary = say`The gzip file is ${safe(code === 'Z_BUF_ERROR' ? 'cut off' : 'damaged')} here`;
+    return unreadable('unreadable-file', summary, say`Copy or export the file again.`);
   }
-  const { message, hint } = fileError('read the file', error);
-  return unreadable('unreadable-file', message.replace(/\.$/, ''), hint);
+  const { wording, hintWording } = fileError('read the file', error);
+  const unended = (text: string) => text.replace(/\.$/, '');
+  const summary = orRedacted(unended(String(wording)), safe(unended(redactedText(wording))));
+  return unreadable('unreadable-file', summary, hintWording);
 }

@@ -12,9 +12,11 @@ import type { ServerVersion } from '../model/server.js';
 import type { Model } from '../model/types.js';
 import { Cache, fingerprint } from '../state/cache.js';
 import type { ApiIdentity } from '../state/ledger.js';
+import { safe, say } from '../text/message.js';
 import { type DescriptorLists, LiveDescriptorLists } from './descriptor-lists.js';
 import { Monitor } from './monitor.js';
 import type { RunOptions } from './options.js';
+import { redactingErrors } from './redacting.js';
 
 /** What validation needs. A snapshot can supply it as well as an API can. */
 export interface Workspace {
@@ -50,9 +52,9 @@ export function withConnection<T>(
     const client = createClient(http, discovery, config, cache);
     const pager = new Pager(client, config.connection.pool_size);
     const identity = identify(discovery, config);
-    monitor.notice('debug', `API ${discovery.version.text} at ${identity.url}`);
+    monitor.notice('debug', say`API ${safe(discovery.version.text)} at ${safe(identity.url)}`);
     warnOfMode(discovery, config, monitor);
-    if (!cache) monitor.warn('state_dir is not set, so nothing is remembered between runs.');
+    if (!cache) monitor.warn(say`state_dir is not set, so nothing is remembered between runs.`);
     const descriptors = new LiveDescriptorLists(pager, cache, identity.client);
     const { version } = discovery;
     const model = usableModel(metadata, config);
@@ -70,17 +72,26 @@ export function withConnection<T>(
   });
 }
 
-export async function withHttp<T>(
+export function withHttp<T>(
   config: Config,
   options: RunOptions,
   work: (http: Http) => Promise<T>,
 ): Promise<T> {
-  const { signal, fetch, onNotice } = options;
+  return redactingErrors(options, () => overHttp(config, options, work));
+}
+
+async function overHttp<T>(
+  config: Config,
+  options: RunOptions,
+  work: (http: Http) => Promise<T>,
+): Promise<T> {
+  const { signal, fetch } = options;
+  const monitor = new Monitor(options);
   const transport = fetch
     ? fetchTransport(fetch, config.connection.timeout, config.limits.reply_size)
     : (await import('../api/undici-transport.js')).undiciTransport(config);
   const http = new Http(transport, config.connection, (message) =>
-    onNotice?.({ level: 'debug', message }),
+    monitor.notice('debug', message),
   );
   const stop = () => http.stop(new InterruptedError());
   if (signal?.aborted) stop();
@@ -144,8 +155,8 @@ async function loadMetadata(
 export function usableModel(metadata: Metadata, config: Config): Model {
   const model = compileModel(metadata, config);
   if (model.resources.size > 0) return model;
-  throw new ApiError("The API's OpenAPI documents describe no resources.", {
-    hint: 'Check edfi_api.resources_swagger_url and descriptors_swagger_url, then run with -w.',
+  throw new ApiError(say`The API's OpenAPI documents describe no resources.`, {
+    hint: say`Check edfi_api.resources_swagger_url and descriptors_swagger_url, then run with -w.`,
   });
 }
 
@@ -167,6 +178,8 @@ export function warnOfMode(
   const configured = ifSet(edfi_api, 'mode');
   const wantsYear = configured?.endsWith('year_specific');
   if (mode && configured && wantsYear !== mode.endsWith('year_specific')) {
-    monitor.warn(`edfi_api.mode is ${configured}, but the API says ${mode}. Using ${urls.data}.`);
+    monitor.warn(
+      say`edfi_api.mode is ${safe(configured)}, but the API says ${safe(mode)}. Using ${safe(urls.data)}.`,
+    );
   }
 }

@@ -1,6 +1,7 @@
 import { SetupError } from '../errors.js';
 import { isSameNamespace } from '../model/endpoint-names.js';
 import type { Model, Resource } from '../model/types.js';
+import { joined, safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { matchesAny } from '../text/wildcard.js';
 import type { Workspace } from './connect.js';
@@ -73,19 +74,21 @@ export class Selection {
     const resources = this.all.filter((resource) => this.covers(resource));
     if (resources.length > 0) return resources;
     const namespaces = [...new Set(this.all.map(({ namespace }) => namespace))].join(', ');
-    throw new SetupError('No endpoint is selected.', {
-      hint: `Check -s and -e. A wildcard covers only the configured namespaces; this API has ${namespaces}.`,
+    throw new SetupError(say`No endpoint is selected.`, {
+      hint: say`Check -s and -e. A wildcard covers only the configured namespaces; this API has ${safe(namespaces)}.`,
     });
   }
 
   private check(pattern: string, role: string, isFatal: boolean): void {
     if (this.all.some(matcher([pattern]))) return;
     const names = this.all.map(({ id, name }) => (hasNamespace(pattern) ? id : name));
-    const message = `The ${role} "${pattern}" matches no endpoint of this API.`;
-    const hint = didYouMean(pattern, pattern.includes('*') ? likePattern(pattern, names) : names);
+    const message = say`The ${safe(role)} "${safe(pattern)}" matches no endpoint of this API.`;
+    const hint = safe(
+      didYouMean(pattern, pattern.includes('*') ? likePattern(pattern, names) : names),
+    );
     // A name with nothing near it may belong to another Data Standard, as `parents` does.
     if (isFatal || (hint && !pattern.includes('*'))) throw new SetupError(message, { hint });
-    this.workspace.monitor.warn(`${message} ${hint ?? ''}`.trim());
+    this.workspace.monitor.warn(joined([message, hint]));
   }
 }
 

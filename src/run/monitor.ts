@@ -1,9 +1,12 @@
 import { InterruptedError } from '../errors.js';
-import type { Notice, RunOptions } from './options.js';
+import { LEFT_OUT, redactedResult } from '../findings/redact.js';
+import type { RunResult } from '../findings/result.js';
+import { redactedText, type Wording } from '../text/message.js';
+import type { DryRunOptions, Notice, PlannedAction, RunOptions } from './options.js';
 
 const PROGRESS_GAP_MS = 100;
 
-/** A run's line to its caller: notices and progress out, the signal to stop in. */
+/** A run's line to its caller: notices and progress out, redacted if it asks, and the signal to stop in. */
 export class Monitor {
   private readonly warned = new Set<string>();
   private activity = '';
@@ -11,16 +14,26 @@ export class Monitor {
   private total: number | undefined;
   private reportedAt = 0;
 
-  constructor(private readonly options: RunOptions) {}
+  constructor(private readonly options: RunOptions & DryRunOptions) {}
 
-  notice(level: Notice['level'], message: string): void {
+  notice(level: Notice['level'], wording: Wording): void {
+    const message = this.options.redact ? redactedText(wording, LEFT_OUT) : String(wording);
     this.options.onNotice?.({ level, message });
   }
 
   /** Says each thing once, however many passes come across it. */
-  warn(message: string): void {
-    if (!this.warned.has(message)) this.notice('warning', message);
-    this.warned.add(message);
+  warn(message: Wording): void {
+    if (!this.warned.has(String(message))) this.notice('warning', message);
+    this.warned.add(String(message));
+  }
+
+  plan(action: PlannedAction): void {
+    this.options.onPlanned?.(this.options.redact ? { ...action, key: '' } : action);
+  }
+
+  /** A result as the caller may see it. */
+  shown(result: RunResult): RunResult {
+    return this.options.redact ? redactedResult(result) : result;
   }
 
   begin(activity: string, total?: number): void {

@@ -3,6 +3,7 @@ import type { Config } from '../config/settings.js';
 import { compileModel } from '../model/compile.js';
 import { ServerVersion } from '../model/server.js';
 import { readSnapshot } from '../state/snapshot.js';
+import { say } from '../text/message.js';
 import type { Workspace } from './connect.js';
 import { Monitor } from './monitor.js';
 import type { RunOptions } from './options.js';
@@ -20,7 +21,7 @@ export function offlineWorkspace(config: Config, file: string, options: RunOptio
       cached: () => undefined,
       async fresh({ id }) {
         const list = values.get(id);
-        if (!list) throw ReadFailure.because('The snapshot does not have this type.');
+        if (!list) throw ReadFailure.because(say`The snapshot does not have this type.`);
         return list;
       },
     },

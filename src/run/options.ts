@@ -29,7 +29,7 @@ export interface RunOptions extends ConnectOptions {
   /** Endpoint names, in which `*` stands for any text. By default, all. */
   select?: readonly string[] | undefined;
   exclude?: readonly string[] | undefined;
-  /** Keeps data values out of findings, results and planned actions. */
+  /** Keeps data values and the server's wording out of findings, results, notices, plans and errors. */
   redact?: boolean | undefined;
   /** Called for every finding, as it is made. */
   onFinding?: ((finding: Finding) => void) | undefined;

@@ -2,6 +2,7 @@ import type { Config } from '../config/settings.js';
 import { InterruptedError, LightbeamError, SetupError } from '../errors.js';
 import { failuresIn, type RunResult } from '../findings/result.js';
 import { Ledger, type RunEnd, type RunOutcome } from '../state/ledger.js';
+import { safe, say } from '../text/message.js';
 import type { Connection } from './connect.js';
 
 /** Does the work and gives its result. If an error stops it, the error carries the result so far. */
@@ -20,20 +21,21 @@ export async function withPartialResult(
 
 export function requireStateDir({ state_dir }: Config, what: string): string {
   if (state_dir) return state_dir;
-  throw new SetupError(`${what} needs state_dir, which is not set.`, {
-    hint: 'Set it to a folder that is kept between runs.',
+  throw new SetupError(say`${safe(what)} needs state_dir, which is not set.`, {
+    hint: say`Set it to a folder that is kept between runs.`,
   });
 }
 
 /** Opens the ledger for a run, and notes how the run ends. */
 export async function withLedger(
-  { config, identity }: Connection,
+  { config, identity, monitor }: Connection,
   result: () => RunResult,
   work: (ledger: Ledger) => Promise<unknown>,
 ): Promise<RunResult> {
   const ledger = new Ledger(config.state_dir, identity, config.data_dir);
   const { operation, dryRun } = result();
-  return withPartialResult(result, async () => {
+  const shown = () => monitor.shown(result());
+  return withPartialResult(shown, async () => {
     let error: unknown;
     try {
       if (!dryRun) ledger.beginRun(operation);

@@ -115,7 +115,7 @@ export class Seeder {
   }
 
   private tryToAdd(resource: Resource, { value, text, problem }: DataRecord): string | undefined {
-    if (!value) return problem.message;
+    if (!value) return String(problem.message);
     try {
       // Fetched files have ids, and make good seeds.
       const { id: _, ...record } = value;

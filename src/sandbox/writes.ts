@@ -1,4 +1,5 @@
 import type { Problem } from '../findings/finding.js';
+import { fullWords } from '../findings/redact.js';
 import { parseJson } from '../json/parse.js';
 import { asObject, type JsonObject, stringify } from '../json/value.js';
 import { type Key, type Parent, parentsIn, readKey } from '../model/key.js';
@@ -104,7 +105,7 @@ export class Writes {
     checkUnified(resource, this.version, read, problems);
     checkCollections(resource, read, problems);
     const errors = problems.filter(({ severity }) => severity === 'error');
-    if (errors.length > 0) throw invalid(errors);
+    if (errors.length > 0) throw invalid(errors.map(fullWords));
 
     const record = tidy(resource.shape, read, this.version);
     const key = readKey(resource, record);

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { errorMessage, LightbeamError } from '../errors.js';
+import { LightbeamError, reasonOf } from '../errors.js';
+import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { type NamedRow, tableOfNamedRows } from './engine/columns.js';
 import { BATCH_ROWS, type Operation, type Run, type Table } from './engine/table.js';
@@ -47,14 +48,14 @@ function planHandler(options: Options, { project, monitor, signal }: Run): () =>
   const handler = options.need('handler');
   if (!project.settings.allowHandlers && !project.isOwnHandler(handler)) {
     handler.fail(
-      'this handler comes from a package, and would run its code on this machine.',
-      'If you trust it, set config.allow_handlers: true in your own project.',
+      say`this handler comes from a package, and would run its code on this machine.`,
+      say`If you trust it, set config.allow_handlers: true in your own project.`,
     );
   }
   const [, path = '', name = 'default'] = /^(.*?)(?::([\w$]+))?$/s.exec(handler.text()) ?? [];
   const file = resolve(handler.entry.folder, path);
   if (!existsSync(file))
-    handler.fail(`${displayed(file)} does not exist.`, 'Write it as ./file.js:name.');
+    handler.fail(say`${safe(displayed(file))} does not exist.`, say`Write it as ./file.js:name.`);
   const context = {
     options: toHost(options.get('options')?.value ?? null) ?? {},
     params: Object.fromEntries(project.templates.params),
@@ -64,25 +65,25 @@ function planHandler(options: Options, { project, monitor, signal }: Run): () =>
   return async () => {
     const module: Record<string, unknown> = await import(pathToFileURL(file).href).catch(
       (error: unknown) =>
-        handler.fail(`${displayed(file)} cannot be loaded: ${errorMessage(error)}`),
+        handler.fail(say`${safe(displayed(file))} cannot be loaded: ${reasonOf(error)}`),
     );
     const exported = module[name];
     if (typeof exported !== 'function')
       return handler.fail(
-        `${displayed(file)} exports no function named ${name}.`,
-        didYouMean(name, Object.keys(module)),
+        say`${safe(displayed(file))} exports no function named ${safe(name)}.`,
+        safe(didYouMean(name, Object.keys(module))),
       );
     return async function* (row, originOf) {
       try {
         for await (const made of rowsIn(await (row ? exported(row, context) : exported(context)))) {
           monitor.throwIfStopped();
           if (typeof made !== 'object' || made === null || Array.isArray(made))
-            throw new Error('each row must be an object with a property for each column');
+            throw new WordedError(say`each row must be an object with a property for each column`);
           yield { values: namedValues(made), origin: originOf() };
         }
       } catch (error) {
         if (error instanceof LightbeamError) throw error;
-        handler.reject(originOf(), `${name} failed: ${errorMessage(error)}`);
+        handler.reject(originOf(), say`${safe(name)} failed: ${reasonOf(error)}`);
       }
     };
   };

@@ -1,7 +1,9 @@
 import { InterruptedError } from '../errors.js';
 import { Monitor } from '../run/monitor.js';
 import type { RunOptions } from '../run/options.js';
+import { orRedacted, redactedText, say } from '../text/message.js';
 import { shorten } from '../text/words.js';
+import { ColumnNames } from './engine/column-names.js';
 import { Spill } from './engine/spill.js';
 import type { Preview, Run } from './engine/table.js';
 import type { Project } from './project/project.js';
@@ -21,20 +23,30 @@ export async function withRun<T>(
 ): Promise<T> {
   const spill = new Spill(project.settings.spillSize, project.settings.tmpDir);
   const { redact, signal, onDebug } = options;
+  const columns = new ColumnNames(project.root.entry);
+  const withoutData = (preview: Preview): Preview => ({
+    columns: preview.columns.map((name) => redactedText(columns.one(name))),
+    rows: [],
+  });
   const closers: (() => unknown)[] = [() => spill.close()];
   try {
     return await work({
       project,
       spill,
       signal,
+      columns,
       monitor: new Monitor(options),
       atEnd: (close) => closers.push(close),
-      debug: (title, preview) => onDebug?.(title, redact ? { ...preview, rows: [] } : preview),
-      quote: (value) => (redact ? 'a value' : shorten(repr(value), 60)),
+      debug: (title, preview) =>
+        onDebug?.(
+          redact ? redactedText(title) : String(title),
+          redact ? withoutData(preview) : preview,
+        ),
+      quote: (value) => orRedacted(shorten(repr(value), 60), say`a value`),
     });
   } catch (error) {
     // Stopping breaks connections, and those failures are not the news.
-    throw signal?.aborted ? new InterruptedError() : spill.explain(error);
+    throw signal?.aborted ? new InterruptedError() : spill.explain(columns.explain(error));
   } finally {
     for (const close of closers) await close();
   }

@@ -5,6 +5,8 @@ import { Tally } from '../findings/tally.js';
 import type { JsonObject } from '../json/value.js';
 import { replaceFile } from '../records/output-file.js';
 import type { Workspace } from '../run/connect.js';
+import { beforeData } from '../run/redacting.js';
+import { say } from '../text/message.js';
 import { Domains } from './conform/domains.js';
 import { conformWriter } from './destinations/conform.js';
 import { type Destination, outputFileOf, writeDestinations } from './destinations/index.js';
@@ -82,43 +84,46 @@ export function withPlan<T>(
   options: TransformOptions,
   work: (plan: Plan) => Promise<T>,
 ): Promise<T> {
-  const { root, settings } = project;
-  const selected = selectDestinations(nodesOf(root), options.select);
+  const selected = beforeData(() => selectDestinations(nodesOf(project.root), options.select));
   if (selected.length === 0)
-    root.fail('no destination is selected or defined, so there is nothing to write.');
+    project.root.fail(say`no destination is selected or defined, so there is nothing to write.`);
   // Descriptors go first, since a mapping may look values up among them.
   const rank = ({ name }: Node) => Number(!/Descriptors$/i.test(name));
-  const outputs = selected
-    .toSorted((a, b) => rank(a) - rank(b))
-    .map((node) => ({ node, file: outputFileOf(node, settings.outputDir) }));
+  const { settings } = project;
+  const outputs = beforeData(() =>
+    selected
+      .toSorted((a, b) => rank(a) - rank(b))
+      .map((node) => ({ node, file: outputFileOf(node, settings.outputDir) })),
+  );
 
-  const begin = (workspace?: Workspace) =>
-    withRun(project, options, (run) => {
-      const pipeline = new Pipeline(selected, run);
-      const tally = new Tally('transform', options);
-      const folder = existsSync(settings.outputDir) ? settings.outputDir : undefined;
-      const domains =
-        workspace &&
-        new Domains(
-          workspace,
-          folder,
-          outputs.map(({ file }) => file),
-        );
-      const destinations = outputs.map(({ node, file }) => {
-        const write =
-          domains && node.options.get('conform')
-            ? conformWriter(node, domains, tally, run)
-            : counted(templateWriter(node.options, file, run), node, tally);
-        return {
-          node,
-          file,
-          write,
-          onText: domains && ((text: string) => domains.learn(node.name, text)),
-        };
-      });
-      pipeline.warnOfUnusedKeys();
-      return work({ run, pipeline, destinations, tally });
+  const plan = (run: Run, workspace: Workspace | undefined): Plan => {
+    const pipeline = new Pipeline(selected, run);
+    const tally = new Tally('transform', options, workspace?.model);
+    const folder = existsSync(settings.outputDir) ? settings.outputDir : undefined;
+    const domains =
+      workspace &&
+      new Domains(
+        workspace,
+        folder,
+        outputs.map(({ file }) => file),
+      );
+    const destinations = outputs.map(({ node, file }) => {
+      const write =
+        domains && node.options.get('conform')
+          ? conformWriter(node, domains, tally, run)
+          : counted(templateWriter(node.options, file, run), node, tally);
+      return {
+        node,
+        file,
+        write,
+        onText: domains && ((text: string) => domains.learn(node.name, text)),
+      };
     });
+    pipeline.warnOfUnusedKeys();
+    return { run, pipeline, destinations, tally };
+  };
+  const begin = (workspace?: Workspace) =>
+    withRun(project, options, (run) => work(beforeData(() => plan(run, workspace))));
   return selected.some((node) => node.options.get('conform')) ? options.withModel(begin) : begin();
 }
 

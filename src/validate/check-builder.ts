@@ -3,6 +3,7 @@ import { parentsOf } from '../model/order.js';
 import type { Reference, Resource } from '../model/types.js';
 import type { Workspace } from '../run/connect.js';
 import type { DataFolder } from '../run/data.js';
+import { joined, safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { matchesAny } from '../text/wildcard.js';
 import { DescriptorType } from './descriptor-type.js';
@@ -120,8 +121,10 @@ export class CheckBuilder {
         resource.references.map((reference) => selectorOf(resource, reference)),
       );
       if (known.some(matchesAny([withoutBrackets(selector)]))) continue;
-      const hint = didYouMean(selector, known) ?? '';
-      monitor.warn(`validate.references.selector ${selector} names no reference. ${hint}`.trim());
+      const hint = safe(didYouMean(selector, known)) ?? '';
+      monitor.warn(
+        joined([say`validate.references.selector ${safe(selector)} names no reference.`, hint]),
+      );
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { Problem } from '../findings/finding.js';
 import { type Json, type JsonObject, show } from '../json/value.js';
 import type { Path } from '../model/path.js';
+import { orRedacted, safe, say } from '../text/message.js';
 
 import type { DescriptorType } from './descriptor-type.js';
 import { hasErrorAt } from './problems.js';
@@ -46,20 +47,20 @@ export class DescriptorCheck {
         ? {
             rule: 'descriptor-unchecked',
             severity: 'warning',
-            summary: `Could not check the value against the API's ${name}`,
+            summary: say`Could not check the value against the API's ${safe(name)}`,
             message: `Could not check ${value} against the API's ${name} (${type.trouble.message})`,
             path,
             value,
-            hint: 'It may be valid or not. Ask for read access, or validate again when the API is back.',
+            hint: say`It may be valid or not. Ask for read access, or validate again when the API is back.`,
           }
         : {
             rule: 'unknown-descriptor',
             severity: 'error',
-            summary: `The value is not one of the ${name}`,
+            summary: say`The value is not one of the ${safe(name)}`,
             message: `${value} is not one of the ${name}`,
             path,
             value,
-            hint: type.hintFor(text),
+            hint: orRedacted(type.hintFor(text), say`Use a value that the API has.`),
           },
     );
   }

@@ -1,20 +1,21 @@
 import type { Problem } from '../findings/finding.js';
 import type { Severity, ValidationRule } from '../findings/rules.js';
 import { type Json, show } from '../json/value.js';
+import type { Wording } from '../text/message.js';
 
 /** A kind of fault, before it has a place or a value. */
 export interface Fault {
   rule: ValidationRule;
   severity: Severity;
-  summary: string;
-  hint: string | undefined;
+  summary: Wording;
+  hint: Wording | undefined;
 }
 
 export function fault(
   rule: ValidationRule,
   severity: Severity,
-  summary: string,
-  hint?: string,
+  summary: Wording,
+  hint?: Wording,
 ): Fault {
   return { rule, severity, summary, hint };
 }

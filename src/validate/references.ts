@@ -2,6 +2,7 @@ import type { Problem } from '../findings/finding.js';
 import { isObject, type Json, type JsonObject } from '../json/value.js';
 import { describeKey } from '../model/key.js';
 import type { Reference } from '../model/types.js';
+import { type Message, safe, say } from '../text/message.js';
 import { type Fault, fault, hasErrorAt } from './problems.js';
 import type { ReferenceSite, Verdict } from './reference-site.js';
 
@@ -55,51 +56,53 @@ export class ReferenceCheck {
     );
     // Unchecked references share one message, so that they are counted and not listed.
     const reason = verdict instanceof Error ? ` (${verdict.message})` : '';
-    const message = rule === 'reference-unchecked' ? summary + reason : `${summary}: ${value}`;
+    const message = rule === 'reference-unchecked' ? `${summary}${reason}` : `${summary}: ${value}`;
     problems.push({ rule, severity, summary, message, path, value, hint });
   }
 
   private faultFor(site: ReferenceSite, found: JsonObject, verdict: Verdict): Fault {
     const { noun } = site.reference;
-    const unchecked = (why: string, hint: string) =>
-      fault('reference-unchecked', 'warning', `Could not check the ${noun}: ${why}`, hint);
+    const unchecked = (why: Message, hint: Message) =>
+      fault('reference-unchecked', 'warning', say`Could not check the ${safe(noun)}: ${why}`, hint);
     if (verdict === 'not-asked') {
       return unchecked(
-        'left unchecked after max_successes hits',
-        'Remove validate.references.max_successes to check them all.',
+        say`left unchecked after max_successes hits`,
+        say`Remove validate.references.max_successes to check them all.`,
       );
     }
     if (verdict !== 'missing') {
       return unchecked(
-        'the API did not tell',
-        'It may be there or not. Ask for read access, or validate again when the API is back.',
+        say`the API did not tell`,
+        say`It may be there or not. Ask for read access, or validate again when the API is back.`,
       );
     }
     if (site.reference.lacksTarget) {
-      return unchecked('its natural key is unsure', 'State that key in the natural_keys setting.');
+      return unchecked(
+        say`its natural key is unsure`,
+        say`State that key in the natural_keys setting.`,
+      );
     }
     if (site.matchesIgnoringCase(found)) {
-      const hint =
-        'Match its letter case. An API on PostgreSQL refuses this, and one on SQL Server does not.';
+      const hint = say`Match its letter case. An API on PostgreSQL refuses this, and one on SQL Server does not.`;
       return fault(
         'reference-case',
         'warning',
-        `The ${noun} exists only in another letter case`,
+        say`The ${safe(noun)} exists only in another letter case`,
         hint,
       );
     }
     if (this.reach === 'snapshot') {
       return unchecked(
-        'it is not in the data files, so it stays unchecked offline',
-        'Validate against the API, or add its file.',
+        say`it is not in the data files, so it stays unchecked offline`,
+        say`Validate against the API, or add its file.`,
       );
     }
     const places = this.reach === 'api' ? 'the data files or the API' : 'the data files';
     return fault(
       'missing-reference',
       'error',
-      `No such ${noun} exists in ${places}`,
-      this.hintFor(site.reference),
+      say`No such ${safe(noun)} exists in ${safe(places)}`,
+      safe(this.hintFor(site.reference)),
     );
   }
 

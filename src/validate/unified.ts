@@ -3,6 +3,7 @@ import { isAbsent, type Json, type JsonObject, show } from '../json/value.js';
 import { meaning } from '../model/meaning.js';
 import type { ServerVersion } from '../model/server.js';
 import type { Field, Resource } from '../model/types.js';
+import { safe, say } from '../text/message.js';
 import { isWithin } from './problems.js';
 
 /** A field that the database stores once must be the same wherever a record gives it. */
@@ -53,7 +54,7 @@ function compare(
         rule === 'missing-reference' && (isWithin(first.at, path) || isWithin(other.at, path)),
     );
     if (dangling) {
-      dangling.hint = `${first.at} and ${other.at} are unified and must match, but they differ.`;
+      dangling.hint = say`${safe(first.at)} and ${safe(other.at)} are unified and must match, but they differ.`;
       continue;
     }
     const differsInCase = other.means.toLowerCase() === first.means.toLowerCase();
@@ -61,11 +62,11 @@ function compare(
       rule: 'unified-mismatch',
       // API 8 compares them exactly.
       severity: differsInCase && version.isOds ? 'warning' : 'error',
-      summary: `${name} must be the same everywhere in the record`,
+      summary: say`${safe(name)} must be the same everywhere in the record`,
       message,
       path: other.at,
       value: show(other.value),
-      hint: 'The API stores this field once, so the values must match.',
+      hint: say`The API stores this field once, so the values must match.`,
     });
   }
 }

@@ -12,32 +12,33 @@ import {
 import { spelling } from '../model/meaning.js';
 import type { Collection, Field, Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
+import { say } from '../text/message.js';
 import type { LocalKeys } from './local-keys.js';
 import { type Fault, fault } from './problems.js';
 
 const DUPLICATE = fault(
   'duplicate-key',
   'error',
-  'The natural key repeats an earlier record',
-  'The API keeps only the last. Merge the two, or correct a key.',
+  say`The natural key repeats an earlier record`,
+  say`The API keeps only the last. Merge the two, or correct a key.`,
 );
 const CASE_TWIN = fault(
   'key-case',
   'warning',
-  'The key differs from an earlier one only in letter case',
-  'An API on SQL Server takes them for one, and on PostgreSQL for two.',
+  say`The key differs from an earlier one only in letter case`,
+  say`An API on SQL Server takes them for one, and on PostgreSQL for two.`,
 );
 const SHARED_ID = fault(
   'shared-id',
   'error',
-  'Another kind of education organization has this id',
-  'Schools, districts and all other organizations share one set of ids.',
+  say`Another kind of education organization has this id`,
+  say`Schools, districts and all other organizations share one set of ids.`,
 );
 const DUPLICATE_ITEM = fault(
   'duplicate-item',
   'error',
-  'The item has the same key as an earlier one in its list',
-  'Merge the two, or remove one.',
+  say`The item has the same key as an earlier one in its list`,
+  say`Merge the two, or remove one.`,
 );
 
 export interface Sibling {

@@ -1,4 +1,4 @@
-import { ApiError } from '../errors.js';
+import { ApiError, reasonOf } from '../errors.js';
 import type { Location, Problem } from '../findings/finding.js';
 import type { EndpointResult } from '../findings/result.js';
 import type { Rule, Severity } from '../findings/rules.js';
@@ -9,6 +9,7 @@ import type { DataRecord } from '../records/record.js';
 import type { Workspace } from '../run/connect.js';
 import { type DataFolder, type EndpointData, readData } from '../run/data.js';
 import type { Rejects } from '../run/rejects.js';
+import { safe, say } from '../text/message.js';
 import { plural } from '../text/words.js';
 import { CheckBuilder } from './check-builder.js';
 import { type Checks, checkRecord } from './record-check.js';
@@ -73,9 +74,9 @@ export class Validator {
       if (trouble instanceof ApiError) throw trouble;
       if (!trouble.outcome.gaveUp) continue;
       throw new ApiError(
-        `Some records could not be checked: the API was unavailable. ${trouble.message}`,
+        say`Some records could not be checked: the API was unavailable. ${reasonOf(trouble)}`,
         {
-          hint: 'Validate again when it is back.',
+          hint: say`Validate again when it is back.`,
         },
       );
     }
@@ -83,7 +84,7 @@ export class Validator {
     if (!isComplete) {
       const failures = plural(config.validate.references.max_failures ?? 0, 'failed record');
       monitor.warn(
-        `Stopped after ${failures} (validate.references.max_failures). The rest was not checked.`,
+        say`Stopped after ${safe(failures)} (validate.references.max_failures). The rest was not checked.`,
       );
     }
     return { invalid, isComplete };

@@ -5,6 +5,7 @@ import { identityDigest, toHex } from '../../keys/digest.js';
 import { labelOf } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
 import type { Connection } from '../../run/connect.js';
+import { say } from '../../text/message.js';
 import type { Doomed } from './doomed.js';
 
 export function doomedOf(resource: Resource, { id = '', value }: Row): Doomed {
@@ -29,7 +30,7 @@ export async function readById(
   if (outcome.status === 403 && resource.isPerson && !resource.keyCanChange) return 'hidden';
   if (outcome.status !== 200) throw new ReadFailure(outcome);
   if (!isObject(tryParseJson(outcome.body)))
-    throw ReadFailure.because('The reply is not a record.');
+    throw ReadFailure.because(say`The reply is not a record.`);
   return { ...rowFrom(outcome.body), id };
 }
 

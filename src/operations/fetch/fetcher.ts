@@ -7,6 +7,7 @@ import { stampOf } from '../../records/folder.js';
 import type { Connection } from '../../run/connect.js';
 import type { Bookmarks } from '../../state/bookmarks.js';
 import { fingerprint } from '../../state/cache.js';
+import { safe, say } from '../../text/message.js';
 import { readCollection } from '../collection.js';
 import type { Filter } from '../filter.js';
 import { reportUnreadable } from '../read-failure.js';
@@ -98,7 +99,7 @@ export class Fetcher {
     if (typeof outcome === 'number') return outcome;
     this.connection.monitor.notice(
       'info',
-      `Fetching all ${filter.resource.name} again: ${outcome}.`,
+      say`Fetching all ${safe(filter.resource.name)} again: ${outcome}.`,
     );
     file.discard();
     return undefined;
@@ -119,7 +120,7 @@ export class Fetcher {
     if (file.count > 0 || changed !== undefined) file.finish();
     else if (existsSync(file.path)) {
       this.connection.monitor.warn(
-        `The API returned no ${resource.name}, so the old ${file.path} was kept.`,
+        say`The API returned no ${safe(resource.name)}, so the old ${safe(file.path)} was kept.`,
       );
     }
     const counts = this.tally.of(resource.name);

@@ -7,6 +7,7 @@ import { parentsOf } from '../../model/order.js';
 import type { Resource } from '../../model/types.js';
 import type { Connection } from '../../run/connect.js';
 import { Spool } from '../../state/spool.js';
+import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import { readCollection } from '../collection.js';
 
@@ -81,7 +82,7 @@ export class ReferenceFollower {
     }
     for (const [name, count] of unfound) {
       this.connection.monitor.warn(
-        `${plural(count, 'record')} referred to in ${name} could not be read with these credentials.`,
+        say`${safe(plural(count, 'record'))} referred to in ${safe(name)} could not be read with these credentials.`,
       );
     }
   }

@@ -1,10 +1,12 @@
 import { type ChangeVersions, idsDeletedSince, plainId } from '../../api/changes.js';
 import { ReadFailure, type Row } from '../../api/rows.js';
+import { reasonOf } from '../../errors.js';
 import { stampOf } from '../../records/folder.js';
 import { readRecords } from '../../records/reader.js';
 import type { Connection } from '../../run/connect.js';
 import type { Bookmark } from '../../state/bookmarks.js';
 import { Spool } from '../../state/spool.js';
+import { type Message, safe, say } from '../../text/message.js';
 import { readCollection } from '../collection.js';
 import type { Filter } from '../filter.js';
 import type { EndpointFile } from './endpoint-file.js';
@@ -30,13 +32,13 @@ interface Change {
 export async function applyChanges(
   connection: Connection,
   update: Update,
-): Promise<number | string> {
+): Promise<number | Message> {
   const { filter, file, bookmark, versions } = update;
-  if (stampOf([file.path]) !== bookmark.stamp) return 'the file has changed since';
+  if (stampOf([file.path]) !== bookmark.stamp) return say`the file has changed since`;
   if (filter.unverifiable.length > 0)
-    return `${filter.unverifiable[0]} cannot be applied to changes`;
+    return say`${safe(filter.unverifiable[0] ?? '')} cannot be applied to changes`;
   if (bookmark.version > versions.newest || bookmark.version + 1 < versions.oldest) {
-    return "the API's change versions no longer reach back to it";
+    return say`the API's change versions no longer reach back to it`;
   }
   const changes = new Spool<Change>();
   try {
@@ -47,10 +49,10 @@ export async function applyChanges(
     const total = filter.isEmpty ? await connection.pager.count(filter.listing) : undefined;
     return (total ?? file.count) === file.count
       ? fetched
-      : "the API's count differs from the file's";
+      : say`the API's count differs from the file's`;
   } catch (error) {
     if (!(error instanceof ReadFailure) || error.outcome.gaveUp) throw error;
-    return `the API does not show its changes (${error.message})`;
+    return say`the API does not show its changes (${reasonOf(error)})`;
   } finally {
     changes.close();
   }

@@ -1,5 +1,5 @@
 import { ReadFailure } from '../../api/rows.js';
-import { ApiError } from '../../errors.js';
+import { ApiError, reasonOf } from '../../errors.js';
 import { tryParseJson } from '../../json/parse.js';
 import { isObject, type Json } from '../../json/value.js';
 import { descriptorValue, readKey } from '../../model/key.js';
@@ -8,6 +8,7 @@ import { readRecords } from '../../records/reader.js';
 import type { Workspace } from '../../run/connect.js';
 import { listEndpointFiles } from '../../run/endpoint-files.js';
 import { endpointsByName } from '../../run/endpoints.js';
+import { safe, say } from '../../text/message.js';
 
 /** The values of one descriptor type. */
 export class Domain {
@@ -70,7 +71,9 @@ export class Domains {
     const domain = new Domain(type);
     const held = await this.workspace.descriptors.fresh(type).catch((error: unknown) => {
       throw error instanceof ReadFailure
-        ? new ApiError(`Cannot read the ${type.name} that a mapping needs: ${error.message}`)
+        ? new ApiError(
+            say`Cannot read the ${safe(type.name)} that a mapping needs: ${reasonOf(error)}`,
+          )
         : error;
     });
     for (const uri of [...held, ...(this.written.get(type) ?? [])]) domain.add(uri);

@@ -1,5 +1,6 @@
 import { oneOf } from '../../config/kinds.js';
 import type { Resource } from '../../model/types.js';
+import { orRedacted, safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { isBlank } from '../engine/columns.js';
 import { positionOf } from '../engine/table.js';
@@ -37,9 +38,9 @@ const direct: Planner<(value: Value) => Value> = (options) => {
       if (!(error instanceof PythonError)) throw error;
       throw new Misfit(
         'wrong-type',
-        `cannot be cast to ${type}`,
+        say`cannot be cast to ${safe(type)}`,
         plainText(value),
-        'Correct the source, or map the value first.',
+        say`Correct the source, or map the value first.`,
       );
     }
   };
@@ -63,18 +64,20 @@ export function literalOf(options: Options): string {
   return options.value === null ? '' : options.text();
 }
 
+const MAP_IT = say`Map it with map_values, or give apply_domain a default.`;
+
 const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
   const endpoint = options.get('table');
   const named =
     endpoint &&
     (descriptorAt(site.domains, endpoint.text(), options.need('field').text()) ??
-      endpoint.fail('table and field must name a descriptor property of an endpoint.'));
+      endpoint.fail(say`table and field must name a descriptor property of an endpoint.`));
   const type =
     named ??
     site.descriptor ??
     options.fail(
-      'apply_domain needs a descriptor property, and this is none.',
-      'Name one with table and field.',
+      say`apply_domain needs a descriptor property, and this is none.`,
+      say`Name one with table and field.`,
     );
   const namespace = options.get('namespace')?.text();
   options.get('default');
@@ -89,17 +92,17 @@ const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
       if (another)
         throw new Misfit(
           'unknown-descriptor',
-          `is in several namespaces of the ${type.name}`,
+          say`is in several namespaces of the ${safe(type.name)}`,
           text,
-          'Pick one with the namespace option of apply_domain.',
+          say`Pick one with the namespace option of apply_domain.`,
         );
       const found = uri ?? otherwise;
       if (found !== undefined) return found;
       throw new Misfit(
         'unknown-descriptor',
-        `is not one of the ${type.name}`,
+        say`is not one of the ${safe(type.name)}`,
         text,
-        didYouMean(text, domain.codes) ?? 'Map it with map_values, or give apply_domain a default.',
+        orRedacted(didYouMean(text, domain.codes) ?? MAP_IT, MAP_IT),
       );
     };
   };
@@ -110,14 +113,14 @@ function defaultIn(domain: Domain, fallback: Options, namespace: string | undefi
   const [uri, another] = domain.find(text, namespace);
   if (another)
     fallback.fail(
-      `the default is in several namespaces of the ${domain.type.name}.`,
-      'Write its whole URI.',
+      say`the default is in several namespaces of the ${safe(domain.type.name)}.`,
+      say`Write its whole URI.`,
     );
   if (uri || text === '' || text === 'None') return uri ?? '';
   return text.includes('#')
     ? text
     : fallback.fail(
-        `the default is not one of the ${domain.type.name}.`,
+        say`the default is not one of the ${safe(domain.type.name)}.`,
         didYouMean(text, domain.codes),
       );
 }
@@ -137,7 +140,9 @@ const queryAssign: Planner<(values: Value[]) => Value> = (options, site) => {
   options.get('engine');
   const names = options.get('columns')?.texts() ?? site.names;
   if (names.length !== site.names.length)
-    options.fail(`columns has ${names.length} names for ${site.names.length} values.`);
+    options.fail(
+      say`columns has ${safe(names.length)} names for ${safe(site.names.length)} values.`,
+    );
   const cases = options
     .need('lookup')
     .children()

@@ -1,4 +1,6 @@
+import { reasonOf } from '../../errors.js';
 import type { Scalar } from '../../model/types.js';
+import { safe, say } from '../../text/message.js';
 import { didYouMean, nearest } from '../../text/nearest.js';
 import { cellAt, positionsOf, type Row } from '../engine/table.js';
 import type { Options } from '../project/options.js';
@@ -53,7 +55,7 @@ function bindPlain(
     const close = typeof item.value === 'string' && nearest(literal, columns);
     if (close)
       workspace.monitor.warn(
-        `${item.place}: ${literal} is no column, so every record gets it as text. Did you mean ${close}? If not, write {value: ${literal}}.`,
+        say`${safe(item.place)}: ${safe(literal)} is no column, so every record gets it as text. Did you mean ${close}? If not, write {value: ${safe(literal)}}.`,
       );
     return () => literal;
   });
@@ -71,7 +73,7 @@ function checkedLiteral(item: Options, { type }: Scalar, columns?: readonly stri
   } catch (error) {
     if (!(error instanceof Misfit)) throw error;
     return item.fail(
-      `${literal} ${columns ? 'is no column, and ' : ''}${error.message}.`,
+      say`${safe(literal)} ${safe(columns ? 'is no column, and ' : '')}${reasonOf(error)}.`,
       didYouMean(literal, columns ?? []),
     );
   }
@@ -125,7 +127,9 @@ function planLink(options: Options, site: Site): { names: string[]; load(): Prom
     .map((item) =>
       item.integer() < site.names.length
         ? item.integer()
-        : item.fail(`iterate_cols counts from 0, and there are ${site.names.length} values here.`),
+        : item.fail(
+            say`iterate_cols counts from 0, and there are ${safe(site.names.length)} values here.`,
+          ),
     );
   const ofSeveral = OF_SEVERAL.get(name.text());
   if (ofSeveral && !chosen) {

@@ -12,6 +12,7 @@ import { keyText, readFields } from '../../model/key.js';
 import { meaning } from '../../model/meaning.js';
 import { Path } from '../../model/path.js';
 import type { Resource, Shape } from '../../model/types.js';
+import { safe, say } from '../../text/message.js';
 
 /** Joins records that share a natural key. Where they disagree, it notes a problem. */
 export class Merger {
@@ -37,9 +38,9 @@ export class Merger {
       return merged;
     }
     if (shape?.kind === 'scalar' && meaning(shape, a) !== meaning(shape, b)) {
-      const summary = `Rows with one key disagree on ${path.last}`;
+      const summary = say`Rows with one key disagree on ${safe(path.last)}`;
       const message = `${summary}: ${show(a)} and ${show(b)}`;
-      const hint = 'Correct one of the rows, or leave the property out of the mapping.';
+      const hint = say`Correct one of the rows, or leave the property out of the mapping.`;
       this.problems.push({
         rule: 'merge-conflict',
         severity: 'error',

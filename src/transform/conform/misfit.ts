@@ -1,15 +1,17 @@
+import { WordedError } from '../../errors.js';
 import type { Problem } from '../../findings/finding.js';
 import type { Rule } from '../../findings/rules.js';
+import { type Message, say, type Wording } from '../../text/message.js';
 import { shorten } from '../../text/words.js';
 
 /** A value that cannot go where a mapping puts it. It fails its row, and not the run. */
-export class Misfit extends Error {
+export class Misfit extends WordedError {
   constructor(
     private readonly rule: Rule,
     /** Completes a sentence about the value, such as `is not a whole number`. */
-    private readonly fault: string,
+    private readonly fault: Message,
     private readonly value: string,
-    private readonly hint: string | undefined,
+    private readonly hint: Wording | undefined,
   ) {
     super(fault);
   }
@@ -20,7 +22,7 @@ export class Misfit extends Error {
     return {
       rule,
       severity: 'error',
-      summary: `The value ${fault}`,
+      summary: say`The value ${fault}`,
       message: `${value} ${fault}`,
       path,
       value,

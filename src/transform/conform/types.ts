@@ -2,6 +2,7 @@ import { type Json, LongNumber } from '../../json/value.js';
 import { readDate } from '../../model/calendar.js';
 import { readNumber } from '../../model/meaning.js';
 import type { ScalarType } from '../../model/types.js';
+import { safe, say } from '../../text/message.js';
 import { str } from '../python/printing.js';
 import { Dict, Float, isMissing, type Value } from '../python/values.js';
 import { Misfit } from './misfit.js';
@@ -44,8 +45,8 @@ function numberIn(text: string, form: RegExp): Json | undefined {
 function wrong(text: string, wanted: string): never {
   throw new Misfit(
     'wrong-type',
-    `is not ${wanted}`,
+    say`is not ${safe(wanted)}`,
     text,
-    'Correct the source, or map the value with map_values.',
+    say`Correct the source, or map the value with map_values.`,
   );
 }

@@ -4,6 +4,7 @@ import { parseJson } from '../../json/parse.js';
 import { asObject, type JsonObject, stringify } from '../../json/value.js';
 import { keyText, readKey } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
+import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { builderOf } from '../conform/builder.js';
 import type { Domains } from '../conform/domains.js';
@@ -45,7 +46,7 @@ export function conformWriter(
   );
   if (unmapped.length > 0)
     run.monitor.warn(
-      `${conform.place}: the API requires ${unmapped.map((property) => property.name).join(', ')}, which the mapping leaves out.`,
+      say`${safe(conform.place)}: the API requires ${safe(unmapped.map((property) => property.name).join(', '))}, which the mapping leaves out.`,
     );
 
   const fail = (problems: Problem[], origin: string): [] => {

@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import { outputValue, RowContext } from '../engine/row-context.js';
 import { type Row, type Run, type Table, warnerAt } from '../engine/table.js';
@@ -59,7 +60,7 @@ export function templateWriter(options: Options, file: string, run: Run): Writer
     yield [...(first ? [] : edge(header)), ...edge(footer)];
     if (invalid.count > 0) {
       run.monitor.warn(
-        `${file}: the template made text that is not valid JSON from ${plural(invalid.count, 'row')}. The first is ${invalid.first}. Look for a quote in a value, which the filter tojson would escape, or an empty number.`,
+        say`${safe(file)}: the template made text that is not valid JSON from ${safe(plural(invalid.count, 'row'))}. The first is ${safe(invalid.first)}. Look for a quote in a value, which the filter tojson would escape, or an empty number.`,
       );
     }
   };

@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import type { Options } from '../project/options.js';
 import { str } from '../python/printing.js';
@@ -49,7 +50,7 @@ export function nodeChecks(
       }
       onCount(count);
       if (isDebugged)
-        run.debug(`${options.label}: ${plural(count, 'row')}`, {
+        run.debug(say`${safe(options.label)}: ${safe(plural(count, 'row'))}`, {
           columns: [...table.columns],
           rows: head.map(({ cells }) => cells.map(str)),
         });
@@ -57,13 +58,13 @@ export function nodeChecks(
         if (failed > 0)
           item.reject(
             undefined,
-            `${plural(failed, 'row')} failed the expectation ${item.text()}. The first is ${first}.`,
+            say`${safe(plural(failed, 'row'))} failed the expectation ${safe(item.text())}. The first is ${safe(first)}.`,
           );
       }
       if (count < fewest)
         required?.reject(
           undefined,
-          `require_rows asks for ${plural(fewest, 'row')}, and there are ${count}.`,
+          say`require_rows asks for ${safe(plural(fewest, 'row'))}, and there are ${safe(count)}.`,
         );
     },
   });

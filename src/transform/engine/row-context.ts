@@ -1,3 +1,4 @@
+import { orRedacted, safe, say, type Wording } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { type Context, interned } from '../jinja/scope.js';
 import { str } from '../python/printing.js';
@@ -15,7 +16,7 @@ export class RowContext implements Context {
 
   constructor(
     columns: readonly string[],
-    private readonly warn: (message: string) => void,
+    private readonly warn: (message: Wording) => void,
     /** A destination's template sees numbers as text, and a missing value as empty text. */
     private readonly isDestination = false,
   ) {
@@ -44,7 +45,10 @@ export class RowContext implements Context {
     if (this.unknown.has(name)) return;
     this.unknown.add(name);
     const guess = didYouMean(name, this.positions.keys());
-    if (guess) this.warn(`there is no column named ${name}, so it prints as nothing. ${guess}`);
+    if (guess)
+      this.warn(
+        say`there is no column named ${safe(name)}, so it prints as nothing. ${orRedacted(guess, say`One has a similar name.`)}`,
+      );
   }
 
   private cell(position: number): Value {

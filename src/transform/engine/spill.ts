@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { errorCode, SetupError, tryTo } from '../../errors.js';
+import { safe, say } from '../../text/message.js';
 import type { Row } from './table.js';
 
 /** A rough cost in memory of a row and of a cell, apart from text. */
@@ -59,10 +60,13 @@ export class Spill {
   /** Puts a full disk into words. */
   explain(error: unknown): unknown {
     if (!/^SQLITE_(FULL|IOERR)/.test(errorCode(error) ?? '') || this.opened === 0) return error;
-    return new SetupError(`Cannot hold rows in ${this.tmpDir}: the disk is full or failing.`, {
-      hint: 'Free some space, or set config.tmp_dir.',
-      cause: error,
-    });
+    return new SetupError(
+      say`Cannot hold rows in ${safe(this.tmpDir)}: the disk is full or failing.`,
+      {
+        hint: say`Free some space, or set config.tmp_dir.`,
+        cause: error,
+      },
+    );
   }
 
   close(): void {

@@ -1,9 +1,10 @@
 import type { Monitor } from '../../run/monitor.js';
-import { didYouMean } from '../../text/nearest.js';
+import { type Message, safe, say, type Wording } from '../../text/message.js';
 import { escapeRegExp } from '../../text/wildcard.js';
 import type { Options } from '../project/options.js';
 import type { Project } from '../project/project.js';
 import type { Value } from '../python/values.js';
+import { type ColumnNames, missingColumn } from './column-names.js';
 import type { Spill } from './spill.js';
 
 /** Rows are shared between nodes, and so are never changed. */
@@ -26,11 +27,12 @@ export interface Run {
   readonly project: Project;
   readonly monitor: Monitor;
   readonly spill: Spill;
+  readonly columns: ColumnNames;
   readonly signal: AbortSignal | undefined;
   /** Shows rows that the project asks to see. */
-  debug(title: string, preview: Preview): void;
-  /** A data value for a message, unless those are to be kept out. */
-  quote(value: Value): string;
+  debug(title: Wording, preview: Preview): void;
+  /** A data value for a message. */
+  quote(value: Value): Message;
   /** Closes something when the run ends, however it ends. */
   atEnd(close: () => unknown): void;
 }
@@ -47,8 +49,8 @@ export type Operation = (options: Options, run: Run) => Step;
 /** `others` are the tables that the operation's `sources` name. */
 export type Step = (table: Table, others: Table[]) => Table | Promise<Table>;
 
-export function warnerAt({ place }: Options, { monitor }: Run): (message: string) => void {
-  return (message) => monitor.warn(`${place}: ${message}`);
+export function warnerAt({ place }: Options, { monitor }: Run): (message: Wording) => void {
+  return (message) => monitor.warn(say`${safe(place)}: ${message}`);
 }
 
 export const BATCH_ROWS = 256;
@@ -119,8 +121,7 @@ export function positionOf(
 ): number {
   const position = columns.indexOf(name);
   if (position >= 0) return position;
-  const some = `The columns are ${columns.slice(0, 20).join(', ')}${columns.length > 20 ? ' and more' : ''}.`;
-  return options.fail(`there is no column named ${name}.`, didYouMean(name, columns) ?? some);
+  throw missingColumn(options, name, columns);
 }
 
 export function positionsOf(columns: readonly string[], options: Options | undefined): number[] {

@@ -1,3 +1,4 @@
+import { say } from '../../text/message.js';
 import { nearest } from '../../text/nearest.js';
 import { percentFormat } from '../python/formatting.js';
 import { call, dot, subscript } from '../python/methods.js';
@@ -20,7 +21,7 @@ import type { Evaluate, Frame, Scope } from './scope.js';
 import { TESTS } from './tests.js';
 import { TemplateError } from './tokens.js';
 
-const NO_ELSE = new Undefined('the value of an inline if without else');
+const NO_ELSE = new Undefined(say`the value of an inline if without else`);
 
 /** Turns an expression into a closure. No template text ever becomes JavaScript source. */
 export function compileExpression(node: Expression, scope: Scope): Evaluate {

@@ -1,3 +1,4 @@
+import { say } from '../../text/message.js';
 import { attributeOf, pairsOf, subscript } from '../python/methods.js';
 import {
   ARITHMETIC,
@@ -56,7 +57,7 @@ function byName(
   keywords: Keywords,
 ) {
   const builtin = builtins.get(textArgument(name));
-  if (!builtin) throw new PythonError(`${name} is not a supported filter or test`);
+  if (!builtin) throw new PythonError(say`${String(name)} is not a supported filter or test`);
   return (item: Value) =>
     invoke(
       builtin,
@@ -142,9 +143,9 @@ function batch(items: Value, [count, filler = null]: Arguments): Value {
     : batches.map((each) => [...each, ...Array<Value>(size - each.length).fill(filler)]);
 }
 
-const EMPTY = new Undefined('an item of an empty list');
+const EMPTY = new Undefined(say`an item of an empty list`);
 const dictOf = (value: Value) =>
-  value instanceof Dict ? value : typeError('this filter needs a dict', value);
+  value instanceof Dict ? value : typeError(say`this filter needs a dict`, value);
 
 function itemAt(index: number): Builtin<Value> {
   return [
@@ -210,6 +211,6 @@ export const FILTERS: ReadonlyMap<string, Builtin<Value>> = table<Builtin<Value>
   attr: [
     ['name'],
     (value, [name]) =>
-      attributeOf(value, textArgument(name)) ?? new Undefined(`the attribute ${name}`),
+      attributeOf(value, textArgument(name)) ?? new Undefined(say`the attribute ${String(name)}`),
   ],
 });

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { safe, say } from '../../text/message.js';
 import { entriesFrom } from '../python/methods.js';
 import { loads, str } from '../python/printing.js';
 import {
@@ -23,7 +24,7 @@ function range(bounds: number[]): number[] {
   const [start = 0, stop = 0, step = 1] = bounds.length === 1 ? [0, ...bounds] : bounds;
   const length = Math.max(0, Math.ceil((stop - start) / step));
   if (!(length <= LONGEST_RANGE))
-    throw new PythonError(`a range may have ${LONGEST_RANGE} items at most`);
+    throw new PythonError(say`a range may have ${safe(LONGEST_RANGE)} items at most`);
   return Array.from({ length }, (_, index) => start + index * step);
 }
 
@@ -108,7 +109,7 @@ export class Loop extends Instance {
         return 0;
       case 'cycle':
         return new Callable(
-          (choices) => choices[index % choices.length] ?? new Undefined('a choice'),
+          (choices) => choices[index % choices.length] ?? new Undefined(say`a choice`),
         );
       default:
         return undefined;

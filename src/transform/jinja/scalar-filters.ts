@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { percentFormat } from '../python/formatting.js';
 import { parseDecimal, roundHalfEven, toFloat, toInt } from '../python/numbers.js';
 import { compare, lengthOf, negated, sliceOf } from '../python/operators.js';
@@ -40,12 +41,12 @@ function inBase(text: string, base: number): number | undefined {
 
 function round(value: Value, [precision = 0, method = 'common']: Arguments): Value {
   const number = Number(
-    numberOf(value) ?? typeError(`a ${typeName(value)} cannot be rounded`, value),
+    numberOf(value) ?? typeError(say`a ${safe(typeName(value))} cannot be rounded`, value),
   );
   const places = intArgument(precision);
   if (method === 'ceil' || method === 'floor')
     return new Float(Math[method](number * 10 ** places) / 10 ** places + 0);
-  if (method !== 'common') throw new PythonError('the method must be common, ceil or floor');
+  if (method !== 'common') throw new PythonError(say`the method must be common, ceil or floor`);
   if (!isInt(value)) return new Float(roundHalfEven(number, places));
   return places >= 0 ? (toInt(value) ?? value) : roundHalfEven(number, places) + 0;
 }

@@ -1,3 +1,4 @@
+import { safe } from '../../text/message.js';
 import { Callable, Namespace, textArgument, Undefined, type Value } from '../python/values.js';
 import type { Statement, Target } from './ast.js';
 import { GLOBALS } from './globals.js';
@@ -109,7 +110,7 @@ export function interned(name: string): string {
 function contextReader(written: string): Evaluate {
   if (written === 'self') return selfOf;
   const name = interned(written);
-  const fallback = GLOBALS.get(name) ?? new Undefined(name);
+  const fallback = GLOBALS.get(name) ?? new Undefined(safe(name));
   return ({ context }) => {
     const value = context.get(name);
     return value === undefined ? fallback : value;

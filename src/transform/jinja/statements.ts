@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { call, dot } from '../python/methods.js';
 import { str } from '../python/printing.js';
 import {
@@ -170,7 +171,10 @@ export class StatementCompiler {
       inner.slotOf(special),
     );
     const fallbacks = parameters.map(({ name: missing, fallback }) =>
-      compileExpression(fallback ?? { kind: 'constant', value: new Undefined(missing) }, inner),
+      compileExpression(
+        fallback ?? { kind: 'constant', value: new Undefined(safe(missing)) },
+        inner,
+      ),
     );
     const run = this.block(body, inner);
     return (definedIn) =>
@@ -187,7 +191,7 @@ export class StatementCompiler {
         spare.delete('caller');
         const isTooMany = positional.length > parameters.length && !inner.reads('varargs');
         if (isTooMany || (spare.size > 0 && !inner.reads('kwargs')))
-          throw new PythonError(`the macro ${name} does not take these arguments`);
+          throw new PythonError(say`the macro ${safe(name)} does not take these arguments`);
         if (inner.reads('varargs'))
           frame.slots[varargs] = new Tuple(positional.slice(parameters.length));
         if (inner.reads('kwargs')) frame.slots[kwargs] = new Dict(spare);
@@ -235,13 +239,13 @@ export class StatementCompiler {
     return (frame: Frame, isOptional: boolean) => {
       const name = textArgument(file(frame));
       const result = this.around.run(name, node.withContext ? scope.asContext(frame) : NO_CONTEXT);
-      if (!result && !isOptional) throw new PythonError(`the template ${name} does not exist`);
+      if (!result && !isOptional) throw new PythonError(say`the template ${name} does not exist`);
       return result;
     };
   }
 }
 
-const NO_CALLER = new Undefined('caller');
+const NO_CALLER = new Undefined(say`caller`);
 
 function output(node: Of<'output'>, scope: Scope): Execute {
   const evaluate = compileExpression(node.value, scope);
@@ -270,7 +274,7 @@ function assigner(target: Target, scope: Scope): Assign {
     return (frame, value) => {
       const namespace = read(frame);
       if (!(namespace instanceof Namespace))
-        throw new PythonError(`${target.namespace} is not a namespace()`);
+        throw new PythonError(say`${safe(target.namespace)} is not a namespace()`);
       namespace.attributes.set(target.name, value);
     };
   }
@@ -278,7 +282,9 @@ function assigner(target: Target, scope: Scope): Assign {
   return (frame, value) => {
     const items = iterate(value);
     if (items.length !== parts.length)
-      throw new PythonError(`cannot unpack ${items.length} values into ${parts.length} names`);
+      throw new PythonError(
+        say`cannot unpack ${safe(items.length)} values into ${safe(parts.length)} names`,
+      );
     for (let index = 0; index < parts.length; index++)
       (parts[index] as Assign)(frame, items[index] ?? null);
   };

@@ -1,3 +1,5 @@
+import { WordedError } from '../../errors.js';
+import { safe, say, type Wording } from '../../text/message.js';
 import { type Namespace, PythonError } from '../python/values.js';
 import { parseTemplate } from './parser.js';
 import { type Context, type Execute, Frame, Scope, type Trace } from './scope.js';
@@ -5,9 +7,9 @@ import { StatementCompiler } from './statements.js';
 import { TemplateError } from './tokens.js';
 
 /** A fault in a template, with its file and line. */
-export class RenderError extends Error {
+export class RenderError extends WordedError {
   constructor(
-    message: string,
+    message: Wording,
     readonly place: string,
   ) {
     super(message);
@@ -54,10 +56,11 @@ export class Template {
 
   private locate(error: unknown, at: number): unknown {
     const { placeOf } = this.source;
-    if (error instanceof TemplateError) return new RenderError(error.message, placeOf(error.at));
-    if (error instanceof PythonError) return new RenderError(error.message, placeOf(at));
+    if (error instanceof TemplateError)
+      return new RenderError(safe(error.message), placeOf(error.at));
+    if (error instanceof PythonError) return new RenderError(error.wording, placeOf(at));
     if (error instanceof RangeError)
-      return new RenderError('this nests too deeply, or its result is too large', placeOf(at));
+      return new RenderError(say`this nests too deeply, or its result is too large`, placeOf(at));
     return error;
   }
 }

@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { isBlank, isWholeNumber } from '../engine/columns.js';
 import type { Fold } from '../engine/row-bag.js';
@@ -95,8 +96,8 @@ export function aggregateOf(options: Options, run: Run) {
     if (decimal === undefined)
       options.reject(
         row.origin,
-        `${column} is ${run.quote(cell)}, which is no number.`,
-        'Filter such rows out first, or use str_min or str_max.',
+        say`${safe(column)} is ${run.quote(cell)}, which is no number.`,
+        say`Filter such rows out first, or use str_min or str_max.`,
       );
     return parseInteger(textOf(cell)) ?? new Float(decimal);
   };

@@ -1,3 +1,4 @@
+import { joined, orRedacted, safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import {
   columnsLike,
@@ -19,7 +20,10 @@ export const duplicateColumns: Operation = (options, run) => {
     const columns = [...table.columns];
     const copies = pairs.map((pair) => {
       if (columns.includes(pair.text()) && pair.text() !== pair.name)
-        run.monitor.notice('debug', `${pair.place}: this overwrites the column ${pair.text()}.`);
+        run.monitor.notice(
+          'debug',
+          say`${safe(pair.place)}: this overwrites the column ${safe(pair.text())}.`,
+        );
       return { from: positionOf(columns, pair, pair.name), to: placeFor(columns, pair.text()) };
     });
     return editRows(table, columns, (cells) => {
@@ -44,7 +48,7 @@ export function recased(recase: (name: string) => string): Operation {
 export function renamed(table: Table, columns: readonly string[], options: Options): Table {
   const twice = columns.find((name, position) => columns.indexOf(name) < position);
   if (twice !== undefined)
-    options.fail(`two columns would be named ${twice}.`, 'Drop or rename one of them first.');
+    options.fail(say`two columns would be named ${twice}.`, say`Drop or rename one of them first.`);
   return { columns, rows: () => table.rows() };
 }
 
@@ -84,9 +88,9 @@ export function columnsIfAny(
 ): string[] {
   const found = columnsLike(columns, pattern);
   if (found.length === 0 && !pattern.includes('*')) {
-    monitor.warn(
-      `${options.place}: there is no column named ${pattern}, so this does nothing. ${didYouMean(pattern, columns) ?? ''}`.trim(),
-    );
+    const message = say`${safe(options.place)}: there is no column named ${safe(pattern)}, so this does nothing.`;
+    const guess = didYouMean(pattern, columns);
+    monitor.warn(joined([message, guess && orRedacted(guess, say`One has a similar name.`)]));
   }
   return found;
 }

@@ -1,4 +1,5 @@
 import { oneOf } from '../../config/kinds.js';
+import { safe, say } from '../../text/message.js';
 import { cellAt, type Operation, type Preview, type Row } from '../engine/table.js';
 import { str } from '../python/printing.js';
 import { isMissing } from '../python/values.js';
@@ -34,7 +35,7 @@ export const debug: Operation = (options, run) => {
       }
       const preview = watcher.preview();
       run.debug(
-        `${options.label} (${shown})`,
+        say`${safe(options.label)} (${safe(shown)})`,
         isTransposed || shown === 'columns' ? transposed(preview) : preview,
       );
     },

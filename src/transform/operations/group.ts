@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import { withOneNumberType } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
@@ -76,7 +77,7 @@ export async function groupsOf(
   }
   if (dropped.count > 0) {
     run.monitor.warn(
-      `${options.place}: left out ${plural(dropped.count, 'row')} with a missing key, as earthmover does. The first is ${dropped.first}.`,
+      say`${safe(options.place)}: left out ${safe(plural(dropped.count, 'row'))} with a missing key, as earthmover does. The first is ${safe(dropped.first)}.`,
     );
   }
   return bag;

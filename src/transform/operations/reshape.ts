@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { withOneNumberType } from '../engine/columns.js';
 import { type Fold, RowBag } from '../engine/row-bag.js';
 import {
@@ -113,8 +114,8 @@ export const pivot: Operation = (options, run) => {
           if (earlier)
             options.reject(
               row.origin,
-              `the values of rows_by and cols_by repeat those of ${earlier.origin}.`,
-              'Use distinct_rows or group_by first.',
+              say`the values of rows_by and cols_by repeat those of ${safe(earlier.origin)}.`,
+              say`Use distinct_rows or group_by first.`,
             );
           byName.set(name, row);
         },

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { oneOf } from '../../config/kinds.js';
+import { say } from '../../text/message.js';
 import { stacked, withOneNumberType } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import { RowBag } from '../engine/row-bag.js';
@@ -87,8 +88,8 @@ export const union: Operation = (options, run) => {
     const partial = columns.filter((name) => tables.some((table) => !table.columns.includes(name)));
     if (partial.length > 0 && !fills) {
       options.fail(
-        `not every source has the columns ${partial.slice(0, 10).join(', ')}.`,
-        'Rename them, or set fill_missing_columns: true.',
+        say`not every source has the columns ${run.columns.list(partial)}.`,
+        say`Rename them, or set fill_missing_columns: true.`,
       );
     }
     return withOneNumberType(

@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { isBlank } from '../engine/columns.js';
 import { RowContext } from '../engine/row-context.js';
 import {
@@ -42,8 +43,8 @@ function formula(
   }
   if (options.isMapping)
     options.fail(
-      `${options.name} must be a value or a template.`,
-      'Put a template in quotes, between {% raw %} and {% endraw %}.',
+      say`${safe(options.name)} must be a value or a template.`,
+      say`Put a template in quotes, between {% raw %} and {% endraw %}.`,
     );
   return () => () => value;
 }
@@ -130,7 +131,8 @@ export const mapValues: Operation = (options) => {
   const file = options.get('map_file');
   const mapping =
     file && !options.get('mapping') ? readMapFile(file) : options.need('mapping').value;
-  if (!(mapping instanceof Dict)) return options.fail('mapping must map old values to new ones.');
+  if (!(mapping instanceof Dict))
+    return options.fail(say`mapping must map old values to new ones.`);
   return eachCell(options, (cell) => {
     if (Array.isArray(cell) || cell instanceof Dict) return cell;
     const mapped = mapping.get(isMissing(cell) ? null : cell);
@@ -145,7 +147,7 @@ function readMapFile(options: Options): Dict {
       if (old !== undefined && replacement !== undefined && !more.some(Boolean))
         return [old, replacement];
       return options.fail(
-        `${options.path()}:${line} must have two columns, the old value and the new.`,
+        say`${safe(options.path())}:${safe(line)} must have two columns, the old value and the new.`,
       );
     }),
   );
@@ -163,8 +165,8 @@ export const dateFormat: Operation = (options, run) => {
     if (ignoresErrors) return NAN;
     return options.reject(
       origin,
-      `${column} is ${run.quote(cell)}, which is no date of the form ${from}.`,
-      'Correct from_format, or set ignore_errors: true to leave such dates empty.',
+      say`${run.columns.one(column)} is ${run.quote(cell)}, which is no date of the form ${safe(from)}.`,
+      say`Correct from_format, or set ignore_errors: true to leave such dates empty.`,
     );
   });
 };

@@ -1,6 +1,7 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { flag, type Kind, path, whole } from '../../config/kinds.js';
-import { DataError, SetupError } from '../../errors.js';
+import { DataError, reasonOf, SetupError } from '../../errors.js';
+import { joined, type Message, safe, say, type Wording } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { RenderError } from '../jinja/template.js';
 import { TemplateError } from '../jinja/tokens.js';
@@ -42,7 +43,7 @@ export class Options {
   }
 
   need(key: string): Options {
-    return this.get(key) ?? this.fail(`${key} is missing.`, this.misspelling(key));
+    return this.get(key) ?? this.fail(say`${safe(key)} is missing.`, safe(this.misspelling(key)));
   }
 
   /** A mapping's values, each with its key as its name. */
@@ -62,7 +63,10 @@ export class Options {
     const { content } = this.entry;
     return typeof content === 'string'
       ? content
-      : this.fail(`${this.name} must be text.`, 'If it starts with { or [, put it in quotes.');
+      : this.fail(
+          say`${safe(this.name)} must be text.`,
+          say`If it starts with { or [, put it in quotes.`,
+        );
   }
 
   texts(): string[] {
@@ -91,27 +95,33 @@ export class Options {
     const hint = () => didYouMean(this.text(), names) ?? `Use one of ${names.join(', ')}.`;
     return (
       choices.get(this.text()) ??
-      this.fail(`there is no ${this.name} named ${this.text()}.`, hint())
+      this.fail(say`there is no ${safe(this.name)} named ${safe(this.text())}.`, safe(hint()))
     );
   }
 
   /** A warning for each key that nothing has asked for. */
-  unused(alsoKnown: readonly string[] = []): string[] {
+  unused(alsoKnown: readonly string[] = []): Message[] {
     const known = [...this.asked, ...alsoKnown];
     return this.children()
       .filter(({ name }) => !known.includes(name))
       .map(({ place, name }) =>
-        `${place}: ${name} has no effect here. ${didYouMean(name, known) ?? ''}`.trim(),
+        joined([
+          say`${safe(place)}: ${safe(name)} has no effect here.`,
+          safe(didYouMean(name, known)),
+        ]),
       );
   }
 
-  fail(message: string, hint?: string): never {
-    throw new SetupError(`${this.place}: ${message}`, { hint });
+  fail(message: Wording, hint?: Wording): never {
+    throw new SetupError(say`${safe(this.place)}: ${message}`, { hint });
   }
 
   /** For a fault that lies in the data. */
-  reject(origin: string | undefined, message: string, hint?: string): never {
-    throw new DataError(`${this.place}: ${origin ? `at ${origin}, ` : ''}${message}`, { hint });
+  reject(origin: string | undefined, message: Wording, hint?: Wording): never {
+    throw new DataError(
+      say`${safe(this.place)}: ${origin ? say`at ${safe(origin)}, ` : ''}${message}`,
+      { hint },
+    );
   }
 
   /** Compiles something that this holds, and places the fault if it is wrong. */
@@ -120,9 +130,9 @@ export class Options {
       return compile();
     } catch (error) {
       if (error instanceof RenderError)
-        throw new SetupError(`${error.place}: ${this.label}: ${error.message}.`);
+        throw new SetupError(say`${safe(error.place)}: ${safe(this.label)}: ${reasonOf(error)}.`);
       if (error instanceof PythonError || error instanceof TemplateError)
-        this.fail(`${error.message}.`);
+        this.fail(say`${reasonOf(error)}.`);
       throw error;
     }
   }
@@ -130,8 +140,10 @@ export class Options {
   /** Places what a template or a function threw for a row. */
   rethrow(error: unknown, origin: string): never {
     if (error instanceof RenderError)
-      throw new DataError(`${error.place}: ${this.label}: at ${origin}, ${error.message}.`);
-    if (error instanceof PythonError) this.reject(origin, `${error.message}.`);
+      throw new DataError(
+        say`${safe(error.place)}: ${safe(this.label)}: at ${safe(origin)}, ${reasonOf(error)}.`,
+      );
+    if (error instanceof PythonError) this.reject(origin, say`${reasonOf(error)}.`);
     throw error;
   }
 
@@ -140,7 +152,7 @@ export class Options {
     if (content === null) return new Map();
     return content instanceof Map
       ? content
-      : this.fail(`${this.name || 'this'} must be a mapping of names to values.`);
+      : this.fail(say`${safe(this.name || 'this')} must be a mapping of names to values.`);
   }
 
   private misspelling(key: string): string | undefined {

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { tryTo } from '../../errors.js';
 import { decodeText } from '../../text/encoding.js';
+import { say } from '../../text/message.js';
 import { Template } from '../jinja/template.js';
 import { PythonError } from '../python/values.js';
 import { displayed, isInside, type Options } from './options.js';
@@ -95,7 +96,7 @@ export class Templates {
       !isInside(folder, file) ||
       (exists && !isInside(realpathSync(folder), realpathSync(file)))
     ) {
-      throw new PythonError(`${name} is outside the project, where a template may not read`);
+      throw new PythonError(say`${name} is outside the project, where a template may not read`);
     }
     if (!exists) return undefined;
     const text = readText(file);

@@ -1,4 +1,5 @@
 import { readDate } from '../../model/calendar.js';
+import { say } from '../../text/message.js';
 import { escapeRegExp } from '../../text/wildcard.js';
 import { PythonError } from './values.js';
 
@@ -68,7 +69,7 @@ export function dateParser(format: string, isExact: boolean): (text: string) => 
   );
   const letters = source.match(/\(\?<.>/g) ?? [];
   if (new Set(letters).size < letters.length)
-    throw new PythonError(`the format ${format} has a field twice`);
+    throw new PythonError(say`the format ${format} has a field twice`);
   const expression = new RegExp(isExact ? `^${source}$` : source, 'i');
   return (text) => {
     const match = expression.exec(text);
@@ -153,5 +154,5 @@ export function dateFormatter(format: string): (moment: Moment) => string {
 }
 
 function unsupported(directive: string): never {
-  throw new PythonError(`the date directive ${directive} is not supported`);
+  throw new PythonError(say`the date directive ${directive} is not supported`);
 }

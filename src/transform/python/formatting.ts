@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { fixed, floatText, toInt } from './numbers.js';
 import { lengthOf, sliceOf } from './operators.js';
 import { repr, str } from './printing.js';
@@ -34,9 +35,9 @@ export function percentFormat(text: string, values: Value): string {
     (_, name, flags: string, width, precision, type: string) => {
       if (type === '%') return '%';
       const value = name && values instanceof Dict ? values.get(name) : queue.shift();
-      if (value === undefined) throw new PythonError('the format needs more values');
+      if (value === undefined) throw new PythonError(say`the format needs more values`);
       if (!/^[srdiufFeEgGxXo]$/.test(type) || flags.includes('#'))
-        throw new PythonError(`the format %${flags}${type} is not supported`);
+        throw new PythonError(say`the format %${flags}${type} is not supported`);
       const isText = type === 's' || type === 'r';
       const isWhole = 'diu'.includes(type);
       const padsWithZeros = flags.includes('0') && !flags.includes('-') && !isText;
@@ -57,7 +58,7 @@ export function percentFormat(text: string, values: Value): string {
     },
   );
   if (queue.length > 0 && !(values instanceof Dict) && !Array.isArray(values))
-    throw new PythonError('the format has too few fields');
+    throw new PythonError(say`the format has too few fields`);
   return result;
 }
 
@@ -77,11 +78,11 @@ export function braceFormat(
       if (whole === '{{' || whole === '}}') return whole.charAt(0);
       const parts = SPECIFICATION.exec(specification);
       if (name === undefined || !parts)
-        throw new PythonError(`the format field ${whole} is not supported`);
+        throw new PythonError(say`the format field ${whole} is not supported`);
       const given = /^\d*$/.test(name)
         ? positional[name === '' ? next++ : Number(name)]
         : keywords.get(name);
-      if (given === undefined) throw new PythonError(`no value was given for ${whole}`);
+      if (given === undefined) throw new PythonError(say`no value was given for ${whole}`);
       const value = conversion ? (conversion === 'r' ? repr : str)(given) : given;
       if (specification === '') return str(value);
       const [, fill, align, sign = '', zero, width, grouping = '', precision, type = ''] = parts;
@@ -105,7 +106,7 @@ function applyFormat(value: Value, format: Format): string {
   }
   const number = numberOf(value);
   if (number === undefined || type === 's')
-    typeError(`a ${typeName(value)} does not fit the format "${type}"`, value);
+    typeError(say`a ${safe(typeName(value))} does not fit the format "${type}"`, value);
   const isNegative = number < 0 || Object.is(number, -0);
   const sign = isNegative ? '-' : format.sign;
   const plain = digitsOf(isNegative ? -number : number, isInt(value), format);
@@ -127,9 +128,9 @@ const RADIXES = new Map([
 function digitsOf(size: number | bigint, isWhole: boolean, { type, precision }: Format): string {
   const radix = RADIXES.get(type.toLowerCase());
   if (radix && !isWhole && type !== '')
-    throw new PythonError(`a float does not fit the format "${type}"`);
+    throw new PythonError(say`a float does not fit the format "${type}"`);
   if (radix && !isWhole && precision !== undefined)
-    throw new PythonError('give a precision a type, such as .2f');
+    throw new PythonError(say`give a precision a type, such as .2f`);
   const digits =
     radix && isWhole
       ? size.toString(radix).padStart(precision ?? 0, '0')

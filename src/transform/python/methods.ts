@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { equals, itemOf, sortedBy } from './operators.js';
 import { repr } from './printing.js';
 import { STRING_METHODS } from './string-methods.js';
@@ -38,7 +39,7 @@ function changing<Subject>(
 
 function indexIn(items: Value[], wanted: Value = null): number {
   const at = items.findIndex((item) => equals(item, wanted));
-  return at >= 0 ? at : typeError('the value is not in the list');
+  return at >= 0 ? at : typeError(say`the value is not in the list`);
 }
 
 const SEQUENCE_METHODS: Record<string, Builtin<Value[]>> = {
@@ -70,7 +71,7 @@ const LIST_METHODS = table<Builtin<Value[]>>({
   pop: [
     ['index'],
     (items, [at = -1]) => {
-      if (itemOf(items, at) === undefined) throw new PythonError('there is no such item to pop');
+      if (itemOf(items, at) === undefined) throw new PythonError(say`there is no such item to pop`);
       return items.splice(intArgument(at), 1)[0] ?? null;
     },
   ],
@@ -84,7 +85,7 @@ export function pairsOf(dict: Dict): Tuple[] {
 export function entriesFrom(source: Value | undefined, keywords: Keywords): [Value, Value][] {
   const pair = (item: Value): [Value, Value] => {
     const [key = null, value = null, ...rest] = iterate(item);
-    return rest.length === 0 ? [key, value] : typeError('each item must be a pair');
+    return rest.length === 0 ? [key, value] : typeError(say`each item must be a pair`);
   };
   return [
     ...(source instanceof Dict ? source.entries() : iterate(source ?? []).map(pair)),
@@ -117,7 +118,7 @@ const DICT_METHODS = table<Builtin<Dict>>({
     (dict, [key = null, fallback]) => {
       const found = dict.get(key);
       if (found === undefined && fallback === undefined)
-        throw new PythonError(`the dict has no key ${repr(key)}`);
+        throw new PythonError(say`the dict has no key ${repr(key)}`);
       dict.delete(key);
       return orElse(found, fallback);
     },
@@ -156,7 +157,7 @@ export function dot(value: Value, name: string): Value {
   const attribute = attributeOf(value, name);
   const found = attribute === undefined ? itemOf(value, name) : attribute;
   return found === undefined
-    ? new Undefined(`the attribute ${name} of this ${typeName(value)}`)
+    ? new Undefined(say`the attribute ${name} of this ${safe(typeName(value))}`)
     : found;
 }
 
@@ -165,11 +166,13 @@ export function subscript(value: Value, key: Value): Value {
   if (value instanceof Undefined) value.fail();
   const item = itemOf(value, key);
   const found = item === undefined && typeof key === 'string' ? attributeOf(value, key) : item;
-  return found === undefined ? new Undefined(`that item of this ${typeName(value)}`) : found;
+  return found === undefined
+    ? new Undefined(say`that item of this ${safe(typeName(value))}`)
+    : found;
 }
 
 export function call(callee: Value, positional: Value[], keywords: Keywords): Value {
   return callee instanceof Callable
     ? callee.call(positional, keywords)
-    : typeError(`a ${typeName(callee)} cannot be called`, callee);
+    : typeError(say`a ${safe(typeName(callee))} cannot be called`, callee);
 }

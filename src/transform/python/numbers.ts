@@ -1,3 +1,4 @@
+import { say } from '../../text/message.js';
 import { Float, int, numberOf, PythonError, type Value } from './values.js';
 
 const INTEGER = /^\s*([+-]?\d+(?:_\d+)*)\s*$/;
@@ -46,7 +47,7 @@ const MOST_PLACES = 100;
 
 /** `%.Nf` of a number that is not negative. An exact tie goes to the even digit, unlike toFixed. */
 export function fixed(value: number, places: number): string {
-  if (places >= MOST_PLACES) throw new PythonError('too many decimal places');
+  if (places >= MOST_PLACES) throw new PythonError(say`too many decimal places`);
   if (value >= 1e21) return `${BigInt(value)}${places > 0 ? `.${'0'.repeat(places)}` : ''}`;
   const exact = value.toFixed(MOST_PLACES);
   const end = exact.indexOf('.') + 1 + places;

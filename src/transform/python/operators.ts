@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import {
   Dict,
   Float,
@@ -48,7 +49,8 @@ export function compare(a: Value, b: Value): number {
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined && y !== undefined) return x < y ? -1 : x > y ? 1 : x >= y ? 0 : Number.NaN;
   const [left, right] =
-    likeSequences(a, b) ?? typeError(`cannot compare ${typeName(a)} with ${typeName(b)}`, a, b);
+    likeSequences(a, b) ??
+    typeError(say`cannot compare ${safe(typeName(a))} with ${safe(typeName(b))}`, a, b);
   const at = left.findIndex(
     (item, index) => index < right.length && !equals(item, right[index] ?? null),
   );
@@ -65,7 +67,7 @@ export function contains(container: Value, item: Value): boolean {
     return iterate(container).some((each) => each === item || equals(each, item));
   return typeof item === 'string'
     ? container.includes(item)
-    : typeError(`cannot look for ${typeName(item)} in a str`, item);
+    : typeError(say`cannot look for ${safe(typeName(item))} in a str`, item);
 }
 
 export const COMPARISONS = {
@@ -90,8 +92,8 @@ function arithmetic(
   return (a: Value, b: Value): Value => {
     const [x, y] = [numberOf(a), numberOf(b)];
     if (x === undefined || y === undefined)
-      typeError(`cannot work out ${typeName(a)} ${symbol} ${typeName(b)}`, a, b);
-    if (divides && y === 0) throw new PythonError('division by zero');
+      typeError(say`cannot work out ${safe(typeName(a))} ${symbol} ${safe(typeName(b))}`, a, b);
+    if (divides && y === 0) throw new PythonError(say`division by zero`);
     const exact = isInt(a) && isInt(b) ? onInts?.(BigInt(x), BigInt(y)) : undefined;
     return exact === undefined ? new Float(onFloats(Number(x), Number(y))) : int(exact);
   };
@@ -147,7 +149,7 @@ function repeated(value: Value, count: Value): Value | undefined {
   if (items === undefined || !isInt(count)) return undefined;
   const times = Math.max(0, Number(count));
   if (times * Math.max(1, items.length) > LONGEST_REPEAT)
-    throw new PythonError('the result is too long');
+    throw new PythonError(say`the result is too long`);
   return typeof items === 'string'
     ? items.repeat(times)
     : like(value, Array<Value[]>(times).fill(items).flat());
@@ -168,7 +170,10 @@ export function lengthOf(value: Value): number {
   if (typeof value === 'string') return charactersOf(value).length;
   if (value instanceof Dict) return value.size;
   if (value instanceof Undefined) return 0;
-  return sequenceOf(value)?.length ?? typeError(`a value of type ${typeName(value)} has no length`);
+  return (
+    sequenceOf(value)?.length ??
+    typeError(say`a value of type ${safe(typeName(value))} has no length`)
+  );
 }
 
 /** `value[key]`, or undefined if there is none. */
@@ -181,12 +186,13 @@ export function itemOf(value: Value, key: Value): Value | undefined {
 
 export function sliceOf(value: Value, ...bounds: Value[]): Value {
   const items = typeof value === 'string' ? charactersOf(value) : sequenceOf(value);
-  if (items === undefined) typeError(`a value of type ${typeName(value)} cannot be sliced`, value);
+  if (items === undefined)
+    typeError(say`a value of type ${safe(typeName(value))} cannot be sliced`, value);
   const [start, stop, step = 1] = bounds.map((bound) =>
     bound === null ? undefined : intArgument(bound),
   );
   if (typeof items === 'string' && step === 1) return items.slice(start, stop);
-  if (step === 0) throw new PythonError('a slice cannot have a step of 0');
+  if (step === 0) throw new PythonError(say`a slice cannot have a step of 0`);
   // Going backwards, the bounds are the mirror image of those going forwards.
   const mirrored = (bound: number | undefined) => (bound === undefined ? undefined : -bound - 1);
   const span =

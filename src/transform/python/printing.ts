@@ -1,5 +1,6 @@
 import { parseVerbatim } from '../../json/parse.js';
 import { isObject, type Json, LongNumber } from '../../json/value.js';
+import { safe, say } from '../../text/message.js';
 import { floatText, parseInteger } from './numbers.js';
 import { sortedBy } from './operators.js';
 import {
@@ -38,7 +39,9 @@ export function repr(value: Value, open: Value[] = []): string {
       .entries()
       .map((entry) => entry.map(inner).join(': '))
       .join(', ')}}`;
-  throw new PythonError(`a ${typeName(value)} cannot be printed; is a call missing its ()?`);
+  throw new PythonError(
+    say`a ${safe(typeName(value))} cannot be printed; is a call missing its ()?`,
+  );
 }
 
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\' };
@@ -77,7 +80,8 @@ export function dumps(value: Value, indent?: string, margin = '\n'): string {
           ([key, item]) => `${keyOf(key)}: ${dumps(item, indent, inner)}`,
         )
       : (
-          sequenceOf(value) ?? typeError(`a ${typeName(value)} cannot be written as JSON`, value)
+          sequenceOf(value) ??
+          typeError(say`a ${safe(typeName(value))} cannot be written as JSON`, value)
         ).map((item) => dumps(item, indent, inner));
   const body =
     indent === undefined || members.length === 0
@@ -96,7 +100,7 @@ export function loads(text: string): Value {
   try {
     return fromJson(parseVerbatim(text));
   } catch {
-    throw new PythonError('the text is not valid JSON');
+    throw new PythonError(say`the text is not valid JSON`);
   }
 }
 

@@ -1,4 +1,5 @@
 import { errorMessage } from '../../errors.js';
+import { say } from '../../text/message.js';
 import { PythonError } from './values.js';
 
 const WORD = '\\p{L}\\p{N}_';
@@ -35,7 +36,7 @@ export function pythonRegExp(pattern: string, flags = ''): RegExp {
     return new RegExp(source, [...new Set(`u${flags}${inline}`)].join(''));
   } catch (error) {
     throw new PythonError(
-      `the pattern ${pattern} cannot be used: ${errorMessage(error).split(': ').at(-1)}`,
+      say`the pattern ${pattern} cannot be used: ${errorMessage(error).split(': ').at(-1) ?? ''}`,
     );
   }
 }
@@ -61,7 +62,7 @@ export function expand(replacement: string, match: RegExpMatchArray): string {
     if (letter) return JSON.parse(`"\\${letter}"`);
     const group: string = name ?? number;
     const groups: object = /^\d+$/.test(group) ? match : (match.groups ?? {});
-    if (!(group in groups)) throw new PythonError(`the pattern has no group ${group}`);
+    if (!(group in groups)) throw new PythonError(say`the pattern has no group ${group}`);
     return Reflect.get(groups, group) ?? '';
   });
 }

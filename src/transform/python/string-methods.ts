@@ -1,3 +1,4 @@
+import { say } from '../../text/message.js';
 import { braceFormat, padded } from './formatting.js';
 import { lengthOf, sliceOf } from './operators.js';
 import { str } from './printing.js';
@@ -43,7 +44,7 @@ export function replace(
 
 function split(text: string, [separator = null, most = -1]: Arguments): string[] {
   const limit = intArgument(most);
-  if (separator === '') throw new PythonError('the separator is empty');
+  if (separator === '') throw new PythonError(say`the separator is empty`);
   if (separator !== null) {
     const parts = text.split(textArgument(separator));
     return limit < 0 || parts.length <= limit
@@ -87,7 +88,7 @@ function search(method: 'indexOf' | 'lastIndexOf', mustFind: boolean): Builtin<s
       const at = within[method](textArgument(part));
       if (at >= 0)
         return lengthOf(within.slice(0, at)) + lengthOf(text) - lengthOf(span(text, start));
-      if (mustFind) throw new PythonError('the text was not found');
+      if (mustFind) throw new PythonError(say`the text was not found`);
       return -1;
     },
   ];

@@ -1,3 +1,6 @@
+import { WordedError } from '../../errors.js';
+import { safe, say, type Wording } from '../../text/message.js';
+
 /**
  * Python's values. A JavaScript number or bigint is always an int, since `2` and `2.0` print
  * differently. Templates can reach only these, and never a property of the host.
@@ -33,10 +36,10 @@ export class Tuple {
 
 /** Jinja's stand-in for what does not exist. It prints as nothing, and most other uses fail. */
 export class Undefined {
-  constructor(private readonly name: string) {}
+  constructor(private readonly name: Wording) {}
 
   fail(): never {
-    throw new PythonError(`${this.name} is undefined`);
+    throw new PythonError(say`${this.name} is undefined`);
   }
 }
 
@@ -105,14 +108,14 @@ function hashOf(key: Value): unknown {
   if (key instanceof Float) return key.value;
   if (key instanceof Undefined) return Undefined;
   if (Array.isArray(key) || key instanceof Dict)
-    throw new PythonError(`a ${typeName(key)} cannot be a key`);
+    throw new PythonError(say`a ${safe(typeName(key))} cannot be a key`);
   if (!(key instanceof Tuple)) return key;
   // The lone surrogate keeps this apart from any text.
   return `\ud800${JSON.stringify(key.items.map(hashOf).map((hash) => `${typeof hash}${String(hash)}`))}`;
 }
 
 /** What Python would raise. Whoever catches it adds the place. */
-export class PythonError extends Error {}
+export class PythonError extends WordedError {}
 
 export function typeName(value: Value): string {
   if (typeof value === 'string') return 'str';
@@ -124,7 +127,7 @@ export function typeName(value: Value): string {
 }
 
 /** An undefined operand is named, since that is nearly always the real fault. */
-export function typeError(message: string, ...operands: Value[]): never {
+export function typeError(message: Wording, ...operands: Value[]): never {
   for (const operand of operands) if (operand instanceof Undefined) operand.fail();
   throw new PythonError(message);
 }
@@ -164,18 +167,20 @@ export function iterate(value: Value): Value[] {
   if (typeof value === 'string') return [...value];
   if (value instanceof Dict) return value.keys();
   if (value instanceof Undefined) return [];
-  return sequenceOf(value) ?? typeError(`cannot loop over a value of type ${typeName(value)}`);
+  return (
+    sequenceOf(value) ?? typeError(say`cannot loop over a value of type ${safe(typeName(value))}`)
+  );
 }
 
 export function textArgument(value: Value | undefined): string {
   return typeof value === 'string'
     ? value
-    : typeError(`expected a str, not ${typeName(value ?? null)}`, value ?? null);
+    : typeError(say`expected a str, not ${safe(typeName(value ?? null))}`, value ?? null);
 }
 
 export function intArgument(value: Value | undefined): number {
   if (value !== undefined && isInt(value)) return Number(value);
-  return typeError(`expected an int, not ${typeName(value ?? null)}`, value ?? null);
+  return typeError(say`expected an int, not ${safe(typeName(value ?? null))}`, value ?? null);
 }
 
 export type Arguments = (Value | undefined)[];
@@ -196,11 +201,11 @@ export function invoke<Subject>(
   keywords: Keywords,
 ): Value {
   if (parameters[0] === REST) return run(subject, positional, keywords);
-  if (positional.length > parameters.length) throw new PythonError('too many arguments');
+  if (positional.length > parameters.length) throw new PythonError(say`too many arguments`);
   if (keywords.size === 0) return run(subject, positional, keywords);
   const args: Arguments = [...positional];
   for (const [name, value] of keywords) {
-    if (!parameters.includes(name)) throw new PythonError(`there is no argument named ${name}`);
+    if (!parameters.includes(name)) throw new PythonError(say`there is no argument named ${name}`);
     args[parameters.indexOf(name)] = value;
   }
   return run(subject, args, keywords);

@@ -1,3 +1,4 @@
+import { say } from '../../text/message.js';
 import { escapeRegExp } from '../../text/wildcard.js';
 import { toFloat, toInt } from '../python/numbers.js';
 import { compare, contains, itemOf, lengthOf, sliceOf } from '../python/operators.js';
@@ -43,7 +44,8 @@ export function cast(cell: Value, type: string): Value {
     : /^float/i.test(type)
       ? toFloat(cell)
       : undefined;
-  if (number === undefined) throw new PythonError(`the value cannot be made into the type ${type}`);
+  if (number === undefined)
+    throw new PythonError(say`the value cannot be made into the type ${type}`);
   return /^int/i.test(type) ? number : new Float(Number(number));
 }
 
@@ -73,7 +75,7 @@ function search(holds: (pattern: string, text: string, flags: string) => boolean
   return ofText([
     ['pat', 'case', 'flags', 'na', 'regex'],
     (text, [pattern, hasCase, flags, , isRegex]) => {
-      if (flags) throw new PythonError('flags is not supported in a query');
+      if (flags) throw new PythonError(say`flags is not supported in a query`);
       return holds(
         isRegex === false ? escapeRegExp(textArgument(pattern)) : textArgument(pattern),
         text,

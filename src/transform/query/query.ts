@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { cellAt, positionOf, type Row } from '../engine/table.js';
 import type { Expression } from '../jinja/ast.js';
@@ -43,7 +44,9 @@ export function compileQuery(
 
 function truthOf(value: Value): boolean {
   if (typeof value === 'boolean' || isMissing(value)) return value === true;
-  throw new PythonError(`the query needs true or false here, and has a ${typeName(value)}`);
+  throw new PythonError(
+    say`the query needs true or false here, and has a ${safe(typeName(value))}`,
+  );
 }
 
 function compile(node: Expression, locate: Locate): Read {
@@ -153,5 +156,7 @@ function comparison(operator: Comparison): (a: Value, b: Value) => boolean {
 }
 
 function unsupported(what: string, hint?: string): never {
-  throw new PythonError(`${what} is not supported in a query${hint ? ` (${hint})` : ''}`);
+  throw new PythonError(
+    say`${safe(what)} is not supported in a query${hint ? say` (${safe(hint)})` : ''}`,
+  );
 }

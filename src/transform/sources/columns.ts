@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { padded } from '../engine/columns.js';
 import {
   editRows,
@@ -20,7 +21,7 @@ export function planColumns(options: Options): (table: Table) => Table {
   return (read) => {
     if (renames && names.length !== read.columns.length)
       listed?.fail(
-        `columns lists ${names.length} names, and the data has ${read.columns.length} columns.`,
+        say`columns lists ${safe(names.length)} names, and the data has ${safe(read.columns.length)} columns.`,
       );
     const table = renames ? renamed(read, names, options) : read;
     const columns = [...new Set([...table.columns, ...optional])];

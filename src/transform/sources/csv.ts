@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import Papa from 'papaparse';
+import { safe, say } from '../../text/message.js';
 import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { readText } from '../project/templates.js';
@@ -57,7 +58,7 @@ function delimiterOf(start: string, usual: string, { name, options, run }: Input
   const [likeliest = usual] = [...DELIMITERS.keys()].sort((a, b) => count(b) - count(a));
   if (count(usual) > 0 || count(likeliest) === 0) return usual;
   run.monitor.warn(
-    `${name} was read as separated by ${DELIMITERS.get(likeliest)}. Set the source's delimiter to confirm or change that.`,
+    say`${safe(name)} was read as separated by ${safe(DELIMITERS.get(likeliest) ?? likeliest)}. Set the source's delimiter to confirm or change that.`,
   );
   return likeliest;
 }
@@ -99,11 +100,10 @@ class Splitter {
     this.pending = this.pending.slice(meta.cursor);
     const broken = errors.map(({ row = 0 }) => rows[row]).find(Boolean);
     if (broken || this.pending.length > LONGEST_ROW) {
-      const hint =
-        'A value that starts with a quote must end with one, and a quote inside it is written twice.';
+      const hint = say`A value that starts with a quote must end with one, and a quote inside it is written twice.`;
       this.options.reject(
         `${this.file}:${broken?.line ?? this.line}`,
-        'a quoted value is not closed properly.',
+        say`a quoted value is not closed properly.`,
         hint,
       );
     }
@@ -118,8 +118,8 @@ export function readSmallCsv(options: Options): CsvRow[] {
   const file = options.path();
   if (!existsSync(file))
     options.fail(
-      `${file} does not exist.`,
-      'A relative path starts at the folder of the project file.',
+      say`${safe(file)} does not exist.`,
+      say`A relative path starts at the folder of the project file.`,
     );
   const text = readText(file);
   const header = text.split('\n', 1)[0] ?? '';

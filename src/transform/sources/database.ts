@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { errorMessage, LightbeamError } from '../../errors.js';
+import { errorMessage, LightbeamError, reasonOf } from '../../errors.js';
+import { safe, say } from '../../text/message.js';
 import { BATCH_ROWS, inBatches, type Row, type Run, type Table } from '../engine/table.js';
 import { renamed } from '../operations/columns.js';
 import { displayed, type Options } from '../project/options.js';
@@ -20,16 +21,16 @@ export function planDatabase(options: Options, run: Run): () => Promise<Table> {
   const [, scheme = '', rest = ''] = /^(\w+)(?:\+\w+)?:\/\/(.*)$/s.exec(connection.text()) ?? [];
   if (!/^(sqlite|postgres(ql)?)$/.test(scheme)) {
     connection.fail(
-      `${scheme ? `${scheme} connections are` : 'this connection is'} not supported.`,
-      'Use postgresql://user:password@host/database or sqlite:///file.db, or fetch the rows in a handler.',
+      say`${safe(scheme ? `${scheme} connections are` : 'this connection is')} not supported.`,
+      say`Use postgresql://user:password@host/database or sqlite:///file.db, or fetch the rows in a handler.`,
     );
   }
   const query = options.need('query');
   const explain = (error: unknown): never => {
     if (error instanceof LightbeamError) throw error;
     return options.fail(
-      `the database could not be read: ${errorMessage(error) || 'it refused the connection'}.`,
-      'Check connection and query.',
+      say`the database could not be read: ${errorMessage(error) ? reasonOf(error) : say`it refused the connection`}.`,
+      say`Check connection and query.`,
     );
   };
   return async () => {
@@ -57,8 +58,8 @@ export function planDatabase(options: Options, run: Run): () => Promise<Table> {
 async function querySqlite(file: string, query: Options, run: Run): Promise<Query> {
   if (!existsSync(file))
     query.fail(
-      `${displayed(file)} does not exist.`,
-      'A relative path follows three slashes, and an absolute one four.',
+      say`${safe(displayed(file))} does not exist.`,
+      say`A relative path follows three slashes, and an absolute one four.`,
     );
   const { default: Database } = await import('better-sqlite3');
   const db = new Database(file, { readonly: true });

@@ -2,7 +2,8 @@ import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { positive } from '../../config/kinds.js';
-import { errorCode, errorMessage, fileError } from '../../errors.js';
+import { errorCode, errorMessage, fileError, reasonOf } from '../../errors.js';
+import { type Message, safe, say } from '../../text/message.js';
 import type { Run } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
@@ -37,8 +38,8 @@ export function planDownload(
       if (!mayPass || attempt >= retries)
         options.reject(
           undefined,
-          `cannot download ${publicName(url)}: ${reason}.`,
-          "Check the URL. The source's timeout and retries say how long to try.",
+          say`cannot download ${safe(publicName(url))}: ${reason}.`,
+          say`Check the URL. The source's timeout and retries say how long to try.`,
         );
       await sleep(Math.min(FIRST_WAIT_MS * 2 ** attempt, LONGEST_WAIT_MS), undefined, {
         signal: run.signal,
@@ -52,7 +53,7 @@ async function download(
   file: string,
   timeoutMs: number,
   signal: AbortSignal | undefined,
-): Promise<{ status?: number; reason: string } | undefined> {
+): Promise<{ status?: number; reason: Message } | undefined> {
   const { EnvHttpProxyAgent, fetch } = await import('undici');
   const dispatcher = new EnvHttpProxyAgent({
     connectTimeout: timeoutMs,
@@ -71,7 +72,7 @@ async function download(
       headers,
       signal: signal ?? null,
     });
-    if (!ok) return { status, reason: `the server answered ${status}` };
+    if (!ok) return { status, reason: say`the server answered ${safe(status)}` };
     await pipeline(body ?? [], createWriteStream(file, { mode: 0o600 }));
     return undefined;
   } catch (error) {
@@ -79,8 +80,10 @@ async function download(
     const cause = (error instanceof Error && error.cause) || error;
     return {
       reason: errorCode(cause)?.includes('TIMEOUT')
-        ? `no answer for ${timeoutMs / 1000} s`
-        : errorMessage(cause) || 'the connection failed',
+        ? say`no answer for ${safe(timeoutMs / 1000)} s`
+        : errorMessage(cause)
+          ? reasonOf(cause)
+          : say`the connection failed`,
     };
   } finally {
     await dispatcher.destroy();

@@ -1,4 +1,5 @@
 import { errorCode } from '../../errors.js';
+import { safe, say } from '../../text/message.js';
 import type { Options } from '../project/options.js';
 
 /** Loads a package that is installed only by those who need it. */
@@ -12,8 +13,8 @@ export async function driver<T>(
   } catch (error) {
     if (errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error;
     return options.fail(
-      `this source needs the package ${name}, which is not installed.`,
-      `Run npm install ${name}, with --global if lightbeam was installed that way.`,
+      say`this source needs the package ${safe(name)}, which is not installed.`,
+      say`Run npm install ${safe(name)}, with --global if lightbeam was installed that way.`,
     );
   }
 }

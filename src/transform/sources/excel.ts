@@ -1,4 +1,5 @@
-import { errorMessage } from '../../errors.js';
+import { reasonOf } from '../../errors.js';
+import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { withOneNumberType } from '../engine/columns.js';
 import { inBatches, type Table } from '../engine/table.js';
@@ -17,8 +18,8 @@ async function* rowsOf({ path, name, options }: Input): AsyncGenerator<GridRow[]
   const sheets = await readWorkbook(path, { trim: false }).catch((error: unknown) =>
     options.reject(
       undefined,
-      `${name} is not an .xlsx workbook: ${errorMessage(error)}`,
-      'Save it from Excel as .xlsx, without a password.',
+      say`${safe(name)} is not an .xlsx workbook: ${reasonOf(error)}`,
+      say`Save it from Excel as .xlsx, without a password.`,
     ),
   );
   const wanted = options.get('sheet')?.value ?? 0;
@@ -28,8 +29,8 @@ async function* rowsOf({ path, name, options }: Input): AsyncGenerator<GridRow[]
   const { data } =
     found ??
     options.fail(
-      `${name} has no sheet ${String(wanted)}.`,
-      didYouMean(String(wanted), names) ?? `Its sheets are ${names.join(', ')}.`,
+      say`${safe(name)} has no sheet ${safe(String(wanted))}.`,
+      didYouMean(String(wanted), names) ?? say`Its sheets are ${names.join(', ')}.`,
     );
   yield* inBatches(
     data.map((cells, at) => ({ cells: cells.map((cell) => fromHost(cell ?? '')), line: at + 1 })),

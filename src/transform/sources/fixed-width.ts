@@ -1,3 +1,4 @@
+import { safe, say } from '../../text/message.js';
 import { inBatches, positionOf, type Row, type Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { charactersOf } from '../python/operators.js';
@@ -35,14 +36,14 @@ export async function readFixedWidth(input: Input): Promise<Table> {
     layout?.spans ?? writtenSpans(options.get('colspecs')) ?? (await inferredSpans(input));
   if (spans.length !== columns.length)
     options.fail(
-      `there are ${columns.length} columns and ${spans.length} spans of text.`,
-      'List each [start, end] under colspecs.',
+      say`there are ${safe(columns.length)} columns and ${safe(spans.length)} spans of text.`,
+      say`List each [start, end] under colspecs.`,
     );
   // earthmover hands this number to pandas, for which it is the header's position from 0.
   const skipped = (options.get('header_rows')?.integer() ?? -1) + 1;
   if (skipped > 1)
     run.monitor.warn(
-      `${options.place}: as in earthmover, header_rows skips ${skipped} lines of a fixed-width file. For one header line, write 0.`,
+      say`${safe(options.place)}: as in earthmover, header_rows skips ${safe(skipped)} lines of a fixed-width file. For one header line, write 0.`,
     );
 
   const toRow = ([text, line]: [string, number]): Row => {
@@ -86,7 +87,7 @@ function writtenSpans(colspecs: Options | undefined): Span[] | undefined {
     const [start, end] = pair.items().map((item) => item.integer());
     return start !== undefined && end !== undefined
       ? [start, end]
-      : pair.fail('each of colspecs must be [start, end].');
+      : pair.fail(say`each of colspecs must be [start, end].`);
   });
 }
 
@@ -100,7 +101,9 @@ function layoutIn(file: Options, headers: Options): { names: string[]; spans: Sp
     column(key).map((text, at) =>
       /^\s*\d+(\.0)?\s*$/.test(text)
         ? Number(text)
-        : file.fail(`${file.path()}:${rows[at]?.line} has no whole number as its ${key}.`),
+        : file.fail(
+            say`${safe(file.path())}:${safe(rows[at]?.line ?? 0)} has no whole number as its ${safe(key)}.`,
+          ),
     );
   if (headers.get('start') && headers.get('end')) {
     const ends = numbers('end');

@@ -1,3 +1,4 @@
+import { type Message, safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import { padded } from '../engine/columns.js';
 import type { Row, Table } from '../engine/table.js';
@@ -45,8 +46,8 @@ export async function tableOfGrid(
     if (columns && options.isOn('optional')) return { columns, rows: () => [] };
     return options.reject(
       undefined,
-      `${name} ${start.every(isBlankLine) ? 'is empty' : 'ends before its header'}.`,
-      'Export it again, or check header_rows.',
+      say`${safe(name)} ${safe(start.every(isBlankLine) ? 'is empty' : 'ends before its header')}.`,
+      say`Export it again, or check header_rows.`,
     );
   }
   if (positions.length === 1) refuseTitle(header, body[0], input);
@@ -55,13 +56,9 @@ export async function tableOfGrid(
     ...positions.filter((position) => position < last).map((position) => start[position]),
     header,
   ].map((row) => row?.cells.map(str) ?? []);
-  return streamed(
-    namesOf(levels, options.isOn('fill_sparse_headers')),
-    header,
-    body,
-    batches,
-    input,
-  );
+  const names = namesOf(levels, options.isOn('fill_sparse_headers'));
+  if (!options.isOn('rename_cols')) input.run.columns.noteHeader(name, names);
+  return streamed(names, header, body, batches, input);
 }
 
 function refuseTitle(
@@ -78,8 +75,8 @@ function refuseTitle(
   ) {
     options.reject(
       `${name}:${line}`,
-      'the header has one name, so it looks like a title.',
-      'Set header_rows to the number of the row that has the column names.',
+      say`the header has one name, so it looks like a title.`,
+      say`Set header_rows to the number of the row that has the column names.`,
     );
   }
 }
@@ -87,15 +84,15 @@ function refuseTitle(
 function warnOfHeader({ cells, line }: GridRow, { name, options, run }: Input): void {
   if (options.isOn('rename_cols')) return;
   const names = cells.map(str);
-  const warn = (text: string) => run.monitor.warn(`${name}:${line}: ${text}`);
+  const warn = (text: Message) => run.monitor.warn(say`${safe(name)}:${safe(line)}: ${text}`);
   const used = names.slice(0, names.findLastIndex(Boolean) + 1);
   if (used.slice(1).filter(isEmpty).length * 2 >= used.length)
     warn(
-      'most columns have no name. If the header is on another row or on several, set header_rows.',
+      say`most columns have no name. If the header is on another row or on several, set header_rows.`,
     );
   if (names.filter((each) => each !== each.trim()).length * 2 >= names.length)
     warn(
-      'the column names have spaces around them, which count. If the values do too, set delimiter to ", ".',
+      say`the column names have spaces around them, which count. If the values do too, set delimiter to ", ".`,
     );
 }
 
@@ -157,8 +154,8 @@ function streamed(
       return { cells: cells.slice(0, columns.length), origin };
     return options.reject(
       origin,
-      `the row has ${cells.length} values and the header ${columns.length}.`,
-      'Put quotes around a value that holds the delimiter, or check header_rows.',
+      say`the row has ${safe(cells.length)} values and the header ${safe(columns.length)}.`,
+      say`Put quotes around a value that holds the delimiter, or check header_rows.`,
     );
   };
   return {
@@ -167,7 +164,9 @@ function streamed(
       yield first.splice(0).flatMap(toRow);
       for await (const rows of rest) yield rows.flatMap(toRow);
       for (const [what, { count, line }] of oddities)
-        run.monitor.warn(`${name}:${line}: ${plural(count, 'row')} from here on with ${what}.`);
+        run.monitor.warn(
+          say`${safe(name)}:${safe(line)}: ${safe(plural(count, 'row'))} from here on with ${safe(what)}.`,
+        );
     },
   };
 }

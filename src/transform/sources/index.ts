@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import type { JsonObject } from '../../json/value.js';
+import { safe, say } from '../../text/message.js';
 import { mapBatches, type Run, type Table } from '../engine/table.js';
 import { handlerSource } from '../handler.js';
 import type { Node } from '../project/graph.js';
@@ -95,8 +96,8 @@ function planUrl(
 ): () => Promise<Table> {
   if (!/^https?:/i.test(file.text()) || !URL.canParse(file.text()))
     file.fail(
-      'only http and https URLs are supported.',
-      'Copy the file here first, or fetch its rows in a handler.',
+      say`only http and https URLs are supported.`,
+      say`Copy the file here first, or fetch its rows in a handler.`,
     );
   const url = new URL(file.text());
   const [name, download] = [publicName(url), planDownload(url, options, run)];
@@ -115,9 +116,12 @@ function isThere(file: Options): boolean {
 function missing(file: Options): never {
   const unset = /\$\{(\w+)\}/.exec(file.text())?.[1];
   const hint = unset
-    ? `Set the parameter: -p '{"${unset}": "..."}'.`
-    : 'A relative path starts at the folder of the project file.';
-  return file.fail(file.text() ? `${file.path()} does not exist.` : 'file is empty.', hint);
+    ? say`Set the parameter: -p '{"${safe(unset)}": "..."}'.`
+    : say`A relative path starts at the folder of the project file.`;
+  return file.fail(
+    file.text() ? say`${safe(file.path())} does not exist.` : say`file is empty.`,
+    hint,
+  );
 }
 
 function readerFor(name: string, options: Options): Reader {
@@ -125,11 +129,13 @@ function readerFor(name: string, options: Options): Reader {
     options.get('type')?.text() ??
     /\.(\w+?)(\.gz)?$/i.exec(name.replace(/\.gz$/i, ''))?.[1]?.toLowerCase() ??
     '';
-  const hint = `Set type to one of ${[...READERS.keys()].join(', ')}, or export the data as one of those.`;
+  const hint = say`Set type to one of ${safe([...READERS.keys()].join(', '))}, or export the data as one of those.`;
   return (
     READERS.get(TYPES.get(type) ?? type) ??
     options.fail(
-      type ? `sources of type ${type} are not supported.` : `the type of ${name} is not known.`,
+      type
+        ? say`sources of type ${safe(type)} are not supported.`
+        : say`the type of ${safe(name)} is not known.`,
       hint,
     )
   );

@@ -1,6 +1,7 @@
 import { fileError } from '../../errors.js';
 import { readBytes } from '../../records/bytes.js';
 import { DEFAULT_LEGACY_ENCODING, isKnownEncoding, TextDecoding } from '../../text/encoding.js';
+import { safe, say } from '../../text/message.js';
 import type { Run } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
@@ -22,7 +23,10 @@ export function legacyEncodingOf(options: Options): string | undefined {
   if (!name || /^(utf|u8$|ascii$)/i.test(name)) return undefined;
   return isKnownEncoding(name)
     ? name
-    : setting?.fail(`${name} is not a known encoding.`, 'Try windows-1252, latin1 or utf-8.');
+    : setting?.fail(
+        say`${safe(name)} is not a known encoding.`,
+        say`Try windows-1252, latin1 or utf-8.`,
+      );
 }
 
 /** The file as text with `\n` line ends and no byte-order marks, unpacked if it is gzipped. */
@@ -35,8 +39,8 @@ export async function* textOf(input: Input): AsyncGenerator<string> {
   try {
     for await (const chunk of readBytes(path)) yield unmarked(decoding.write(chunk));
   } catch (error) {
-    const { message, hint } = fileError(`read ${name}`, error);
-    options.fail(message, hint);
+    const { wording, hintWording } = fileError(`read ${name}`, error);
+    options.fail(wording, hintWording);
   }
   yield unmarked(decoding.end());
   if (decoding.usedLegacyEncoding && !legacy) warnOfEncoding(input);
@@ -45,7 +49,7 @@ export async function* textOf(input: Input): AsyncGenerator<string> {
 
 export function warnOfEncoding({ name, run }: Input): void {
   run.monitor.warn(
-    `${name} is not UTF-8, and was read as ${DEFAULT_LEGACY_ENCODING}. If it is something else, set the source's encoding.`,
+    say`${safe(name)} is not UTF-8, and was read as ${safe(DEFAULT_LEGACY_ENCODING)}. If it is something else, set the source's encoding.`,
   );
 }
 
@@ -54,13 +58,13 @@ export function checkText({ name, options }: Input, text: string, line: number):
   if (!text.isWellFormed())
     options.reject(
       `${name}:${line}`,
-      'some bytes fit no known encoding.',
-      "Set the source's encoding, or save the file as UTF-8.",
+      say`some bytes fit no known encoding.`,
+      say`Set the source's encoding, or save the file as UTF-8.`,
     );
   if (text.includes('\0'))
     options.reject(
       `${name}:${line}`,
-      'this is not a text file.',
-      "If it is a workbook, set the source's type to excel.",
+      say`this is not a text file.`,
+      say`If it is a workbook, set the source's type to excel.`,
     );
 }

@@ -1,6 +1,7 @@
 import { oneOf } from '../../config/kinds.js';
 import { readRecords } from '../../records/reader.js';
 import { DEFAULT_LEGACY_ENCODING } from '../../text/encoding.js';
+import { say } from '../../text/message.js';
 import { type NamedRow, tableOfNamedRows, withOneNumberType } from '../engine/columns.js';
 import type { Table } from '../engine/table.js';
 import { loads, str } from '../python/printing.js';
@@ -38,7 +39,7 @@ async function* rowsOf(input: Input, layout: string): AsyncGenerator<NamedRow[]>
   for await (const records of readRecords([path], reading)) {
     yield records.flatMap(({ text, line, problem }) => {
       const origin = `${name}:${line}`;
-      if (problem) options.reject(origin, `${problem.summary}.`, problem.hint);
+      if (problem) options.reject(origin, say`${problem.summary}.`, problem.hint);
       const current = { record: loads(text) as Dict, origin };
       if (++count === 1) first = current;
       return (count === 1 ? [] : count === 2 && first ? [first, current] : [current]).map(

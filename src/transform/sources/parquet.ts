@@ -1,5 +1,6 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { errorMessage } from '../../errors.js';
+import { reasonOf } from '../../errors.js';
+import { safe, say } from '../../text/message.js';
 import { inBatches, type Row, type Table } from '../engine/table.js';
 import { driver } from './drivers.js';
 import { fromHost } from './host-values.js';
@@ -17,8 +18,8 @@ export async function readParquet({ path, name, options }: Input): Promise<Table
   const unreadable = (error: unknown) =>
     options.reject(
       undefined,
-      `${name} cannot be read as Parquet: ${errorMessage(error)}.`,
-      'Write it with no compression, or with Snappy, gzip or Brotli.',
+      say`${safe(name)} cannot be read as Parquet: ${reasonOf(error)}.`,
+      say`Write it with no compression, or with Snappy, gzip or Brotli.`,
     );
   const file = await parquet.asyncBufferFromFile(path).catch(unreadable);
   const metadata = await parquet.parquetMetadataAsync(file).catch(unreadable);

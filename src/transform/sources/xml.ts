@@ -1,4 +1,5 @@
 import { SaxesParser } from 'saxes';
+import { safe, say } from '../../text/message.js';
 import { type NamedRow, tableOfNamedRows } from '../engine/columns.js';
 import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
@@ -15,8 +16,8 @@ function pathTest(xpath: Options | undefined): RegExp {
   const text = xpath?.text() ?? './*';
   if (!/^(\.?\/\/?)?([\w:.-]+|\*)(\/\/?([\w:.-]+|\*))*$/.test(text) || text.includes('..')) {
     xpath?.fail(
-      'only a path of element names is supported, such as ./*, //student or /roster/student.',
-      'Use filter_rows in place of a condition.',
+      say`only a path of element names is supported, such as ./*, //student or /roster/student.`,
+      say`Use filter_rows in place of a condition.`,
     );
   }
   const fromRoot = text.startsWith('/') ? text : `/*/${text.replace(/^\.\//, '')}`;
@@ -73,8 +74,8 @@ async function* rowsOf(input: Input): AsyncGenerator<NamedRow[]> {
   parser.on('error', ({ message }) =>
     options.reject(
       `${name}:${parser.line}`,
-      `the XML is not well formed: ${message.replace(/^\d+:\d+: /, '')}`,
-      'Export the file again.',
+      say`the XML is not well formed: ${message.replace(/^\d+:\d+: /, '')}`,
+      say`Export the file again.`,
     ),
   );
 
@@ -85,6 +86,6 @@ async function* rowsOf(input: Input): AsyncGenerator<NamedRow[]> {
   parser.close();
   if (count === 0)
     run.monitor.warn(
-      `${options.place}: no element of ${name} matches xpath, so there are no rows.`,
+      say`${safe(options.place)}: no element of ${safe(name)} matches xpath, so there are no rows.`,
     );
 }

@@ -7,6 +7,7 @@ import {
   readOdsTime,
 } from '../../model/calendar.js';
 import type { ServerVersion } from '../../model/server.js';
+import { type Message, safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import type { Slot } from './slot.js';
 
@@ -23,53 +24,59 @@ export function judgeDate(slot: Slot, value: Json): Fault[] {
   const text = textOf(value);
   const date = version.isOds ? readOdsDate(text) : readApi8Date(text);
   if (!date) return [notADate(name, text)];
-  if (date === FIRST_DAY && required) return [defaultValue(slot, FIRST_DAY, 'Give the real date.')];
+  if (date === FIRST_DAY && required)
+    return [defaultValue(slot, FIRST_DAY, say`Give the real date.`)];
   if (date === text) return [];
-  const summary = `${name} is not written as YYYY-MM-DD, so the API may read another day`;
-  const hint =
-    'Write it as YYYY-MM-DD. The API tries the month before the day, and guesses a century.';
+  const summary = say`${safe(name)} is not written as YYYY-MM-DD, so the API may read another day`;
+  const hint = say`Write it as YYYY-MM-DD. The API tries the month before the day, and guesses a century.`;
   return [fault('date-format', 'warning', summary, hint)];
 }
 
 function notADate(name: string, text: string): Fault {
-  const invalid = (what: string, hint = 'Write it as YYYY-MM-DD.') =>
-    fault('invalid-date', 'error', `${name} ${what}`, hint);
-  if (readAnyDate(text)) return invalid('is written in a way that this API does not read');
-  if (readDateTime(text)) return invalid('is a date and must not have a time');
+  const invalid = (what: Message, hint = say`Write it as YYYY-MM-DD.`) =>
+    fault('invalid-date', 'error', say`${safe(name)} ${what}`, hint);
+  if (readAnyDate(text)) return invalid(say`is written in a way that this API does not read`);
+  if (readDateTime(text)) return invalid(say`is a date and must not have a time`);
   return /^\d{4}-\d\d-\d\d$/.test(text)
-    ? invalid('is not a day of the calendar', 'Check the month and the day.')
-    : invalid('is not a date');
+    ? invalid(say`is not a day of the calendar`, say`Check the month and the day.`)
+    : invalid(say`is not a date`);
 }
 
 export function judgeDateTime(slot: Slot, value: Json): Fault[] {
   const { name, required, version } = slot;
   const text = textOf(value);
-  const hint = 'Write it as 2025-08-25T08:30:00Z, or with an offset such as -05:00.';
+  const hint = say`Write it as 2025-08-25T08:30:00Z, or with an offset such as -05:00.`;
   // API 8 is as lenient as the ODS here, besides what it takes for a date.
   const instant = readDateTime(text, version.isOds ? readOdsDate : readAnyDate);
-  if (!instant) return [fault('invalid-date', 'error', `${name} is not a date and time`, hint)];
+  if (!instant)
+    return [fault('invalid-date', 'error', say`${safe(name)} is not a date and time`, hint)];
   if (instant === `${FIRST_DAY}T00:00:00Z` && required)
-    return [defaultValue(slot, FIRST_DAY, 'Give the real date.')];
+    return [defaultValue(slot, FIRST_DAY, say`Give the real date.`)];
   if (STANDARD_DATE_TIME.test(text)) return [];
-  const summary = `${name} is not a full date, time and zone, and what it lacks is taken as UTC midnight`;
+  const summary = say`${safe(name)} is not a full date, time and zone, and what it lacks is taken as UTC midnight`;
   return [fault('date-format', 'warning', summary, hint)];
 }
 
 export function judgeTime(slot: Slot, value: Json): Fault[] {
   const { name, required, version } = slot;
   const text = textOf(value);
-  const hint = 'Write it as HH:MM:SS, on the 24-hour clock, without a fraction or a zone.';
+  const hint = say`Write it as HH:MM:SS, on the 24-hour clock, without a fraction or a zone.`;
   const time = storedTime(text, version);
   if (!time)
     return [
-      fault('invalid-date', 'error', `${name} is not a time of day that this API reads`, hint),
+      fault(
+        'invalid-date',
+        'error',
+        say`${safe(name)} is not a time of day that this API reads`,
+        hint,
+      ),
     ];
   if (time === '00:00:00' && required && /^(start|begin|end)/.test(name))
-    return [defaultValue(slot, 'midnight', 'Give the real time, or 00:00:01.')];
+    return [defaultValue(slot, 'midnight', say`Give the real time, or 00:00:01.`)];
   if (time === text) return [];
   const summary = time.startsWith(text)
-    ? `${name} is not written in full`
-    : `${name} is not a plain time of day, and the ODS stores it as a time in UTC`;
+    ? say`${safe(name)} is not written in full`
+    : say`${safe(name)} is not a plain time of day, and the ODS stores it as a time in UTC`;
   return [fault('date-format', 'warning', summary, hint)];
 }
 
@@ -79,7 +86,7 @@ function storedTime(text: string, version: ServerVersion): string | undefined {
   return REAL_TIME.test(text) || !version.atLeast(7) ? readOdsTime(text) : undefined;
 }
 
-function defaultValue({ name, version }: Slot, value: string, hint: string): Fault {
-  const summary = `${name} is ${value}, which the ODS takes for a missing value`;
+function defaultValue({ name, version }: Slot, value: string, hint: Message): Fault {
+  const summary = say`${safe(name)} is ${safe(value)}, which the ODS takes for a missing value`;
   return fault('default-value', errorIf(version.isOds), summary, hint);
 }

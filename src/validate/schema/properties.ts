@@ -5,6 +5,7 @@ import { isServerAdded } from '../../model/exceptions.js';
 import type { ServerVersion } from '../../model/server.js';
 import { propertyIgnoringCase } from '../../model/shapes.js';
 import type { ObjectShape, Property } from '../../model/types.js';
+import { safe, say } from '../../text/message.js';
 import { nearest } from '../../text/nearest.js';
 import { shorten } from '../../text/words.js';
 import { errorIf, type Fault, fault, problemAt } from '../problems.js';
@@ -73,14 +74,14 @@ export class PropertyCheck {
     const proper = propertyIgnoringCase(this.shape, name)?.name;
     if (proper) {
       const isNeeded = !isAbsent(object[name]) && missing.delete(proper);
-      const summary = `${shown} is in the wrong letter case, which API 8 does not read`;
+      const summary = say`${safe(shown)} is in the wrong letter case, which API 8 does not read`;
       return problemAt(
         `${path}.${shown}`,
         fault(
           'property-case',
           errorIf(isNeeded && !this.version.isOds),
           summary,
-          `Write ${proper}.`,
+          say`Write ${safe(proper)}.`,
         ),
       );
     }
@@ -89,15 +90,15 @@ export class PropertyCheck {
     if (lacked) {
       missing.delete(meant);
       const severity = this.severityOfLacking(lacked, isOptional);
-      const hint = `The record has ${shown}. Did you mean ${meant}?`;
+      const hint = say`The record has ${shown}. Did you mean ${safe(meant)}?`;
       return problemAt(
         `${path}.${meant}`,
-        fault('required', severity, `${meant} is required but missing`, hint),
+        fault('required', severity, say`${safe(meant)} is required but missing`, hint),
       );
     }
     const hint = meant
-      ? `Did you mean ${meant}?`
-      : 'Remove it, or check that it belongs at this level.';
+      ? say`Did you mean ${safe(meant)}?`
+      : say`Remove it, or check that it belongs at this level.`;
     // Names can be data, and endless. Past a point they share one cause.
     const at = this.suggestions.has(name) ? `${path}.${shown}` : path;
     const problem = problemAt(
@@ -105,7 +106,7 @@ export class PropertyCheck {
       fault(
         'unknown-property',
         'warning',
-        'The API silently drops a property that it does not know',
+        say`The API silently drops a property that it does not know`,
         hint,
       ),
     );
@@ -122,8 +123,8 @@ export class PropertyCheck {
   }
 
   private partial(missing: Map<string, Property>, path: string, isOptional: boolean): Problem {
-    const summary = `The reference lacks ${[...missing.keys()].join(', ')}`;
-    const hint = `Give all of its fields${isOptional ? ', or leave it out' : ''}.`;
+    const summary = say`The reference lacks ${safe([...missing.keys()].join(', '))}`;
+    const hint = say`Give all of its fields${safe(isOptional ? ', or leave it out' : '')}.`;
     return problemAt(
       path,
       fault('partial-reference', this.severityOfPartial(isOptional), summary, hint),
@@ -131,10 +132,10 @@ export class PropertyCheck {
   }
 
   private lacking(property: Property, value: Json | undefined, isOptional: boolean): Fault {
-    const summary = `${property.name} is required but ${value === null ? 'null' : 'missing'}`;
+    const summary = say`${safe(property.name)} is required but ${safe(value === null ? 'null' : 'missing')}`;
     const severity = this.severityOfLacking(property, isOptional);
     const outcome = severity === 'error' ? '' : ' This version probably stores false or 0.';
-    return fault('required', severity, summary, `Give it a value.${outcome}`);
+    return fault('required', severity, summary, say`Give it a value.${safe(outcome)}`);
   }
 
   private severityOfPartial(isOptional: boolean): Severity {
@@ -154,6 +155,6 @@ export class PropertyCheck {
 const ID_IN_BODY = fault(
   'id-in-body',
   'error',
-  'A posted record must not have an id',
-  'Remove it. `lightbeam fetch --portable` writes records without one.',
+  say`A posted record must not have an id`,
+  say`Remove it. \`lightbeam fetch --portable\` writes records without one.`,
 );

@@ -1,6 +1,7 @@
 import type { Problem } from '../../findings/finding.js';
 import { closingQuote, isSpace, skipSpace } from '../../json/scan.js';
 import type { ServerVersion } from '../../model/server.js';
+import { say } from '../../text/message.js';
 import { shorten } from '../../text/words.js';
 import { errorIf, fault, problemAt } from '../problems.js';
 
@@ -54,6 +55,11 @@ export function repeatedNames(text: string, version: ServerVersion): Problem[] {
 }
 
 function repeated(version: ServerVersion) {
-  const hint = 'Keep one. The ODS probably takes the last, and API 8 refuses the record.';
-  return fault('repeated-property', errorIf(!version.isOds), 'The property is given twice', hint);
+  const hint = say`Keep one. The ODS probably takes the last, and API 8 refuses the record.`;
+  return fault(
+    'repeated-property',
+    errorIf(!version.isOds),
+    say`The property is given twice`,
+    hint,
+  );
 }

@@ -1,4 +1,5 @@
 import { isObject, type Json } from '../../json/value.js';
+import { safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { judgeDate, judgeDateTime, judgeTime } from './dates.js';
 import { hasStrictBooleans, judgeBoolean, judgeNumber, wrongType } from './numbers.js';
@@ -76,12 +77,17 @@ const isVisible = (code: number) => code > 0x20 && code < 0x7f;
 function empty(slot: Slot): Fault {
   const { name, required } = slot;
   if (required)
-    return fault('required', 'error', `${name} is required but empty`, 'Give it a value.');
+    return fault(
+      'required',
+      'error',
+      say`${safe(name)} is required but empty`,
+      say`Give it a value.`,
+    );
   return fault(
     'empty-string',
     errorIf(refusesEmpty(slot)),
-    `${name} is an empty string`,
-    'Leave the property out.',
+    say`${safe(name)} is an empty string`,
+    say`Leave the property out.`,
   );
 }
 

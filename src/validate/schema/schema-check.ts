@@ -4,6 +4,7 @@ import { recase } from '../../model/meaning.js';
 import type { ServerVersion } from '../../model/server.js';
 import { hasOnlyEmptyItems } from '../../model/tidy.js';
 import type { ObjectShape, Property, Resource, Shape } from '../../model/types.js';
+import { safe, say } from '../../text/message.js';
 import { fault, problemAt } from '../problems.js';
 import { PropertyCheck } from './properties.js';
 import { mayRepeatNames, repeatedNames } from './repeats.js';
@@ -117,8 +118,8 @@ export class SchemaCheck {
       const empty = fault(
         'empty-list',
         'error',
-        `${name} is required but has no items`,
-        'Add at least one.',
+        say`${safe(name)} is required but has no items`,
+        say`Add at least one.`,
       );
       this.problems.push(problemAt(path, empty));
     }
@@ -131,15 +132,19 @@ export class SchemaCheck {
   }
 
   private droppedList({ name }: Member): void {
-    const summary = `${name} holds only empty items, so API 8 drops it`;
-    const hint = 'Fill the items in, or leave the list out.';
+    const summary = say`${safe(name)} holds only empty items, so API 8 drops it`;
+    const hint = say`Fill the items in, or leave the list out.`;
     this.problems.push(problemAt(`$.${name}`, fault('empty-list', 'warning', summary, hint)));
   }
 
   private wrongType({ name }: Member, expected: string, value: Json, path: string): void {
-    const hint = 'Compare the record with the template that `lightbeam create` writes.';
+    const hint = say`Compare the record with the template that \`lightbeam create\` writes.`;
     this.problems.push(
-      problemAt(path, fault('wrong-type', 'error', `${name} must be ${expected}`, hint), value),
+      problemAt(
+        path,
+        fault('wrong-type', 'error', say`${safe(name)} must be ${safe(expected)}`, hint),
+        value,
+      ),
     );
   }
 

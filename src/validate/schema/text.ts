@@ -1,5 +1,6 @@
 import type { Json } from '../../json/value.js';
 import { TRIMMED_BY_API_8 } from '../../model/tidy.js';
+import { safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import type { Slot } from './slot.js';
 
@@ -16,18 +17,20 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
 
   const faults: Fault[] = [];
   if (typeof value !== 'string') {
-    const hint = 'Put it in quotes. Without them, leading zeros are lost.';
-    faults.push(fault('coerced-type', errorIf(!version.isOds), `${name} should be a string`, hint));
+    const hint = say`Put it in quotes. Without them, leading zeros are lost.`;
+    faults.push(
+      fault('coerced-type', errorIf(!version.isOds), say`${safe(name)} should be a string`, hint),
+    );
   }
   if (text !== text.trim() && (scalar.identity || PERSON_ID.test(name))) {
     // The ODS keeps the spaces around a descriptor's code, and API 8 trims them.
     const isTaken = slot.inDescriptor && name === 'codeValue';
-    const summary = `${name} is part of a key and starts or ends with a space`;
-    faults.push(fault('outer-whitespace', errorIf(!isTaken), summary, 'Trim it.'));
+    const summary = say`${safe(name)} is part of a key and starts or ends with a space`;
+    faults.push(fault('outer-whitespace', errorIf(!isTaken), summary, say`Trim it.`));
   }
   if (MARKUP.test(text)) {
-    const summary = `${name} holds text that the ODS refuses as possible HTML`;
-    const hint = 'Remove the markup, or put a space after "<" and between "&" and "#".';
+    const summary = say`${safe(name)} holds text that the ODS refuses as possible HTML`;
+    const hint = say`Remove the markup, or put a space after "<" and between "&" and "#".`;
     faults.push(fault('markup', errorIf(version.isOds), summary, hint));
   }
   if (isTooLong(slot, text)) {
@@ -35,13 +38,13 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
       fault(
         'length',
         'error',
-        `${name} is longer than ${scalar.maxLength} characters`,
-        'Shorten it.',
+        say`${safe(name)} is longer than ${safe(scalar.maxLength ?? 0)} characters`,
+        say`Shorten it.`,
       ),
     );
   } else if (text.length < (scalar.minLength ?? 0)) {
-    const summary = `${name} is shorter than ${scalar.minLength} characters`;
-    faults.push(fault('length', errorIf(version.atLeast(7)), summary, 'Give the whole value.'));
+    const summary = say`${safe(name)} is shorter than ${safe(scalar.minLength ?? 0)} characters`;
+    faults.push(fault('length', errorIf(version.atLeast(7)), summary, say`Give the whole value.`));
   }
   return faults;
 }
@@ -59,7 +62,7 @@ function blank({ name, scalar, version }: Slot): Fault {
   return fault(
     'required',
     severity,
-    `${name} is required but holds only spaces`,
-    'Give it a value.',
+    say`${safe(name)} is required but holds only spaces`,
+    say`Give it a value.`,
   );
 }

@@ -1,0 +1,79 @@
+import { withoutBackslashes, withoutEntities, withoutPercents } from '../text/escapes.js';
+import { SentRecord } from './sent-record.js';
+import type { HttpRequest } from './transport.js';
+
+const LONGEST_TEXT = 500_000;
+const SHORTEST_SECRET = 4;
+/** A gateway may escape what a server has escaped already. */
+const DECODERS = Array(3).fill([withoutEntities, withoutBackslashes, withoutPercents]).flat();
+
+/** Cuts what a server repeats of a request out of its words, so that no record or secret reaches a log. */
+export class EchoFilter {
+  private readonly record: SentRecord;
+  private readonly secrets: string[];
+
+  constructor(request: HttpRequest | undefined) {
+    this.record = new SentRecord(request?.body);
+    this.secrets = secretsIn(request?.headers.authorization ?? '');
+  }
+
+  cut(text: string): string {
+    const plain = this.withoutSecrets(text.slice(0, LONGEST_TEXT));
+    let decoded = plain;
+    let hasSecret = false;
+    for (const decode of DECODERS) {
+      const next = decode(decoded);
+      decoded = this.withoutSecrets(next);
+      hasSecret ||= decoded !== next;
+    }
+    const rest = withoutRecordLike(this.record.cutFrom(withoutObjects(decoded)));
+    // Decoding would misquote an offending value such as `A%20B`, so it is kept only for an echo.
+    return hasSecret || rest !== decoded ? rest : plain;
+  }
+
+  /** Whether these texts have nothing to say between them but the record. */
+  isOnlyEcho(texts: string[]): boolean {
+    return texts.length > 1 && !/[\p{L}\p{N}]/u.test(this.record.cutFrom(texts.join(' ')));
+  }
+
+  withoutSecrets(text: string): string {
+    return this.secrets
+      .reduce((rest, secret) => rest.replaceAll(secret, '…'), text)
+      .replace(/\b(Bearer|Basic) [\w.~+/=-]{16,}/g, '$1 …')
+      .replace(/\b((?:access_token|refresh_token|client_secret)=)[^\s&]+/g, '$1…');
+  }
+}
+
+/** The token, or the credentials as they were sent and the secret within them. */
+function secretsIn(authorization: string): string[] {
+  const [scheme, sent = ''] = authorization.split(' ');
+  const credentials = scheme === 'Basic' ? Buffer.from(sent, 'base64').toString() : '';
+  const secret = credentials.slice(credentials.indexOf(':') + 1);
+  return [sent, secret, secret.replaceAll(' ', '+')].filter(
+    ({ length }) => length >= SHORTEST_SECRET,
+  );
+}
+
+/** A JSON object may be another record than the one that was sent, such as the one in its way. */
+function withoutObjects(text: string): string {
+  const opened: number[] = [];
+  const spans: [start: number, end: number][] = [];
+  for (const { 0: brace, index } of text.matchAll(/[{}]/g)) {
+    const start = brace === '{' ? void opened.push(index) : opened.pop();
+    if (start === undefined || !/^\{[\s+]*["']/.test(text.slice(start, start + 200))) continue;
+    while ((spans.at(-1)?.[0] ?? -1) > start) spans.pop();
+    spans.push([start, index + 1]);
+  }
+  return spans.reduceRight(
+    (rest, [start, end]) => `${rest.slice(0, start)}{…}${rest.slice(end)}`,
+    text,
+  );
+}
+
+/** What looks like a record whatever was sent: JSON that is cut off, a form, or JSON in Base64. */
+function withoutRecordLike(text: string): string {
+  return text
+    .replace(/\{\s*["']\w+["']\s*:.*/s, '{…}')
+    .replace(/\b(?:\w{1,99}=[^\s&]{0,999}&){3,}\w+=\S*/g, '…')
+    .replace(/\beyJ[\w+/=.-]{20,}/g, '…');
+}

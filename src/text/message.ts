@@ -1,0 +1,50 @@
+/** Text for the user in two forms: in full, and as `redact` shows it. Write one with `say`. */
+export class Message {
+  constructor(
+    private readonly full: string,
+    readonly redacted: string,
+  ) {}
+
+  toString(): string {
+    return this.full;
+  }
+}
+
+/** A plain string may hold anything, so `redact` shows none of it. */
+export type Wording = Message | string;
+
+const WITHHELD = '…';
+
+export function redactedText(wording: Wording, otherwise = WITHHELD): string {
+  return wording instanceof Message ? wording.redacted : wording && otherwise;
+}
+
+/** A template whose own words are always shown. What it interpolates counts as data, unless `safe`. */
+export function say(words: TemplateStringsArray, ...values: Wording[]): Message {
+  let full = words[0] ?? '';
+  let redacted = full;
+  for (const [at, value] of values.entries()) {
+    full += `${value}${words[at + 1]}`;
+    redacted += `${redactedText(value)}${words[at + 1]}`;
+  }
+  return new Message(full, redacted);
+}
+
+/** Vouches for a count, a status, a file and line, or a name from the model, project or settings. */
+export function safe(text: string | number): Message;
+export function safe(text: string | undefined): Message | undefined;
+export function safe(text: string | number | undefined): Message | undefined {
+  return text === undefined ? undefined : new Message(String(text), String(text));
+}
+
+/** Data, and what is said in its place under `redact`. */
+export function orRedacted(data: Wording, standIn: Message): Message {
+  return new Message(String(data), standIn.redacted);
+}
+
+/** Joins the parts that are there. */
+export function joined(parts: (Wording | undefined)[], separator = ' '): Message {
+  const present = parts.flatMap((part) => part || []);
+  const redacted = present.map((part) => redactedText(part)).filter(Boolean);
+  return new Message(present.join(separator), redacted.join(separator));
+}

@@ -1,0 +1,87 @@
+import { SetupError } from '../../errors.js';
+import { joined, type Message, orRedacted, safe, say, type Wording } from '../../text/message.js';
+import { didYouMean } from '../../text/nearest.js';
+import { plural } from '../../text/words.js';
+import type { Entry } from '../project/entry.js';
+import type { Options } from '../project/options.js';
+
+const MOST_LISTED = 20;
+/** What stands under these keys of a project are values, and not the names of columns. */
+const VALUE_KEYS = ['mapping', 'lookup', 'match', 'value', 'default'];
+/** A number, a date or an address. */
+const LIKE_A_VALUE = /^[\d\s.,:/+-]+$|@/;
+
+/** Gets its hint from `ColumnNames`, which knows whether the columns can be listed. */
+export class MissingColumn extends SetupError {
+  columns: readonly string[] = [];
+  wanted = '';
+}
+
+export function missingColumn(
+  { place }: Options,
+  wanted: string,
+  columns: readonly string[],
+): MissingColumn {
+  const message = say`${safe(place)}: there is no column named ${safe(wanted)}.`;
+  return Object.assign(new MissingColumn(message), { columns, wanted });
+}
+
+/** Puts columns into messages. In a file that lacks its header, their names are a student's row. */
+export class ColumnNames {
+  private readonly inProject: Set<string>;
+  /** A file whose first row may be no header. */
+  private doubted: string | undefined;
+
+  constructor(project: Entry) {
+    this.inProject = new Set(namesIn(project));
+  }
+
+  /** A header is believed if the project uses one of its names, and none looks like a value. */
+  noteHeader(file: string, names: readonly string[]): void {
+    const isUsed = names.some((name) => this.inProject.has(name));
+    if (!isUsed || names.some((name) => LIKE_A_VALUE.test(name))) this.doubted ??= file;
+  }
+
+  /** Only a name that the project has too is known not to be data. */
+  one(name: string): Wording {
+    return this.inProject.has(name) ? safe(name) : name;
+  }
+
+  list(columns: readonly string[]): Message {
+    const listed = columns
+      .filter((name) => !this.doubted || this.inProject.has(name))
+      .slice(0, MOST_LISTED);
+    const rest = columns.length - listed.length;
+    const names = joined(
+      listed.map((name) => this.one(name)),
+      ', ',
+    );
+    if (rest === 0) return names;
+    return listed.length > 0 ? say`${names} and ${safe(rest)} more` : say`that the others have`;
+  }
+
+  /** What to try when a name that the project uses is none of these columns. */
+  hint(wanted: string, columns: readonly string[]): Message {
+    const found = this.doubted
+      ? say`There are ${safe(plural(columns.length, 'column'))}, and the first row of ${safe(this.doubted)} may be no header. If so, set header_rows: 0 and columns. \`lightbeam transform inspect\` shows them.`
+      : say`The columns are ${this.list(columns)}.`;
+    const guess = didYouMean(wanted, columns);
+    return guess ? orRedacted(guess, say`One has a similar name. ${found}`) : found;
+  }
+
+  explain(error: unknown): unknown {
+    if (!(error instanceof MissingColumn)) return error;
+    return new SetupError(error.wording, { hint: this.hint(error.wanted, error.columns) });
+  }
+}
+
+/** Every key and text of a project, and the words within them, as in a query or a template. */
+function namesIn({ key, content }: Entry): string[] {
+  if (VALUE_KEYS.includes(String(key))) return [];
+  if (typeof content === 'string') {
+    const words = content.replace(/'[^']*'|"[^"]*"/g, '').match(/[a-z_]\w+/gi) ?? [];
+    return [content, ...words].filter((name) => name !== '' && !LIKE_A_VALUE.test(name));
+  }
+  const keys = content instanceof Map ? [...content.keys()] : [];
+  return [...keys, ...[...(content?.values() ?? [])].flatMap(namesIn)];
+}
