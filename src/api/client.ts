@@ -1,6 +1,7 @@
 import { ApiError } from '../errors.js';
 import { nounOf } from '../model/shapes.js';
 import type { Resource } from '../model/types.js';
+import { safe, say } from '../text/message.js';
 import type { Discovery } from './discovery.js';
 import type { Http, Outcome } from './http.js';
 import { OutageWatch } from './outage.js';
@@ -93,9 +94,9 @@ export class Client {
 
     if (outcome.status === 401) {
       throw new ApiError(
-        `The API refuses a new token for ${resource.id}. ${describeReply(outcome)}`,
+        say`The API refuses a new token for ${safe(resource.id)}. ${describeReply(outcome)}`,
         {
-          hint: 'Check that the credentials belong to this API, year and instance.',
+          hint: say`Check that the credentials belong to this API, year and instance.`,
         },
       );
     }

@@ -1,11 +1,12 @@
 import { withoutBackslashes, withoutEntities, withoutPercents } from '../text/escapes.js';
+import { replaceSpans, type Span } from '../text/words.js';
 import { SentRecord } from './sent-record.js';
 import type { HttpRequest } from './transport.js';
 
-const LONGEST_TEXT = 500_000;
+const LONGEST_TEXT = 100_000;
 const SHORTEST_SECRET = 4;
 /** A gateway may escape what a server has escaped already. */
-const DECODERS = Array(3).fill([withoutEntities, withoutBackslashes, withoutPercents]).flat();
+const DECODERS = [1, 2, 3].flatMap(() => [withoutEntities, withoutBackslashes, withoutPercents]);
 
 /** Cuts what a server repeats of a request out of its words, so that no record or secret reaches a log. */
 export class EchoFilter {
@@ -57,17 +58,15 @@ function secretsIn(authorization: string): string[] {
 /** A JSON object may be another record than the one that was sent, such as the one in its way. */
 function withoutObjects(text: string): string {
   const opened: number[] = [];
-  const spans: [start: number, end: number][] = [];
+  const spans: Span[] = [];
   for (const { 0: brace, index } of text.matchAll(/[{}]/g)) {
-    const start = brace === '{' ? void opened.push(index) : opened.pop();
+    if (brace === '{') opened.push(index);
+    const start = brace === '}' ? opened.pop() : undefined;
     if (start === undefined || !/^\{[\s+]*["']/.test(text.slice(start, start + 200))) continue;
-    while ((spans.at(-1)?.[0] ?? -1) > start) spans.pop();
-    spans.push([start, index + 1]);
+    while ((spans.at(-1)?.start ?? -1) > start) spans.pop();
+    spans.push({ start, end: index + 1 });
   }
-  return spans.reduceRight(
-    (rest, [start, end]) => `${rest.slice(0, start)}{…}${rest.slice(end)}`,
-    text,
-  );
+  return replaceSpans(text, spans, '{…}');
 }
 
 /** What looks like a record whatever was sent: JSON that is cut off, a form, or JSON in Base64. */

@@ -1,5 +1,6 @@
 import { tryParseJson } from '../json/parse.js';
 import { isObject, type Json, stringify } from '../json/value.js';
+import { replaceSpans, type Span } from '../text/words.js';
 
 /** One or two values are what a reason quotes. */
 const FEWEST_ECHOED = 3;
@@ -8,9 +9,7 @@ const MOST_WORDS_COMPARED = 50;
 const WORD = /[\p{L}\p{N}]+/gu;
 
 /** A stretch of a text that the record has too. */
-interface Match {
-  start: number;
-  end: number;
+interface Match extends Span {
   /** Which of the record's values it is, if it is a whole one. */
   value: string[] | undefined;
 }
@@ -34,17 +33,15 @@ export class SentRecord {
     const runs = this.runsIn(text);
     const echoes = runs.filter((run) => valuesIn(run) >= enough);
     // An echo in whole sentences has no long runs, and shows only in how much of the record is there.
-    const others = runs.filter((run) => !echoes.includes(run)).flat();
+    const others = runs.filter((run) => valuesIn(run) < enough).flat();
     const isScattered =
       valuesIn(others) >= FEWEST_ECHOED && valuesIn(others) > this.values.size / 2;
     const scattered = isScattered ? others.filter(({ value }) => value) : [];
     const cuts = [
-      ...echoes.map(withoutQuotedValue),
-      ...scattered
-        .filter((match) => !isQuotedValue(match, scattered, text))
-        .map((match) => [match]),
+      ...echoes.map(withoutQuotedValue).map(spanOf),
+      ...scattered.filter((match) => !isQuotedValue(match, scattered, text)),
     ];
-    return replaced(text, cuts);
+    return replaceSpans(text, cuts, '…');
   }
 
   private learn(json: Json | undefined): void {
@@ -82,6 +79,10 @@ export class SentRecord {
   }
 }
 
+function spanOf(run: Match[]): Span {
+  return { start: run[0]?.start ?? 0, end: run.at(-1)?.end ?? 0 };
+}
+
 function valuesIn(matches: Match[]): number {
   return new Set(matches.flatMap(({ value }) => (value ? [value] : []))).size;
 }
@@ -100,15 +101,4 @@ function withoutQuotedValue(run: Match[]): Match[] {
 function isQuotedValue(match: Match, all: Match[], text: string): boolean {
   const isQuoted = ({ start }: Match) => /["']/.test(text.charAt(start - 1));
   return isQuoted(match) && all.every((other) => other === match || !isQuoted(other));
-}
-
-function replaced(text: string, cuts: Match[][]): string {
-  const spans = cuts.map((run) => ({ start: run[0]?.start ?? 0, end: run.at(-1)?.end ?? 0 }));
-  let result = '';
-  let from = 0;
-  for (const { start, end } of spans.sort((a, b) => a.start - b.start)) {
-    result += `${text.slice(from, start)}…`;
-    from = end;
-  }
-  return result + text.slice(from);
 }

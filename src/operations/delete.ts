@@ -7,6 +7,7 @@ import { Selection } from '../run/endpoints.js';
 import { requireStateDir, withLedger } from '../run/outcome.js';
 import { hasCriteria, type LedgerCriteria } from '../state/deliveries.js';
 import type { Ledger } from '../state/ledger.js';
+import { safe, say } from '../text/message.js';
 import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
 import { NamedRecords } from './delete/named.js';
 
@@ -31,7 +32,7 @@ export async function deleteRecords(
     for (const { resource, files } of folder.endpoints) {
       if (!selection.includes(resource) || covers(resource) || resource.isBuiltIn) continue;
       connection.monitor.warn(
-        `${files[0]} is left alone, being in the namespace ${resource.namespace}. Name it with -s.`,
+        say`${safe(files[0] ?? '')} is left alone, being in the namespace ${safe(resource.namespace)}. Name it with -s.`,
       );
     }
     const endpoints = folder.pick(covers).reverse();

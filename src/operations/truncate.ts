@@ -9,6 +9,7 @@ import { Selection } from '../run/endpoints.js';
 import { withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
 import { PythonState } from '../state/python-state.js';
+import { safe, say } from '../text/message.js';
 import { readCollection } from './collection.js';
 import { confirmId, doomedOf } from './delete/by-id.js';
 import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
@@ -68,9 +69,9 @@ function ensureVerifiable({ unverifiable, resource }: Filter): void {
   const name = unverifiable.find((parameter) => !parameter.endsWith('ChangeVersion'));
   if (!name) return;
   throw new SetupError(
-    `There is no way to check that the API applies ${name} to ${resource.name}.`,
+    say`There is no way to check that the API applies ${safe(name)} to ${safe(resource.name)}.`,
     {
-      hint: 'Fetch with this query, look at the file, and use delete.',
+      hint: say`Fetch with this query, look at the file, and use delete.`,
     },
   );
 }

@@ -3,6 +3,7 @@ import type { Resource } from '../model/types.js';
 import { stampOf } from '../records/folder.js';
 import { readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
+import { safe, say } from '../text/message.js';
 import type { Workspace } from './connect.js';
 import { type EndpointFiles, listEndpointFiles } from './endpoint-files.js';
 
@@ -48,19 +49,24 @@ export class DataFolder {
     const folder = this.workspace.config.data_dir;
     if (this.endpoints.length > 0) {
       const names = this.endpoints.slice(0, 5).map((data) => data.resource.name);
-      throw new SetupError(`The data folder ${folder} has no files for the selected endpoints.`, {
-        hint: `Check -s and -e. It has files for ${names.join(', ')}${this.endpoints.length > 5 ? ' and more' : ''}.`,
-      });
+      throw new SetupError(
+        say`The data folder ${safe(folder)} has no files for the selected endpoints.`,
+        {
+          hint: say`Check -s and -e. It has files for ${safe(names.join(', '))}${safe(this.endpoints.length > 5 ? ' and more' : '')}.`,
+        },
+      );
     }
     const hasTables = this.contents.others.some((file) => /\.(csv|tsv|xlsx?)$/i.test(file));
-    throw new SetupError(`The data folder ${folder} has no data files.`, {
-      hint: `Check data_dir. Files are named after their endpoint, such as students.jsonl.${hasTables ? ' CSV and spreadsheets must be turned into JSONL first.' : ''}`,
+    throw new SetupError(say`The data folder ${safe(folder)} has no data files.`, {
+      hint: say`Check data_dir. Files are named after their endpoint, such as students.jsonl.${safe(hasTables ? ' CSV and spreadsheets must be turned into JSONL first.' : '')}`,
     });
   }
 
   private warnOfStray(path: string, suggestion: string | undefined): void {
-    const hint = suggestion ? ` Did you mean ${suggestion}?` : '';
-    this.workspace.monitor.warn(`${path} matches no endpoint of this API and is not read.${hint}`);
+    const hint = suggestion ? say` Did you mean ${safe(suggestion)}?` : '';
+    this.workspace.monitor.warn(
+      say`${safe(path)} matches no endpoint of this API and is not read.${hint}`,
+    );
   }
 }
 
@@ -72,14 +78,14 @@ export async function* readData(
   const { encoding, limits } = config;
   const onLegacyEncoding = (file: string) =>
     monitor.warn(
-      `${file} is not UTF-8 and was read as ${encoding}. If that is wrong, set \`encoding\`.`,
+      say`${safe(file)} is not UTF-8 and was read as ${safe(encoding)}. If that is wrong, set \`encoding\`.`,
     );
   const ensureUnchanged = () => {
     if (stampOf(files) === stamp) return;
     throw new SetupError(
-      `The files for ${resource.name} changed during the run: ${files.join(', ')}.`,
+      say`The files for ${safe(resource.name)} changed during the run: ${safe(files.join(', '))}.`,
       {
-        hint: 'Let the export finish, then run again.',
+        hint: say`Let the export finish, then run again.`,
       },
     );
   };

@@ -4,6 +4,7 @@ import { SetupError } from '../errors.js';
 import type { Resource } from '../model/types.js';
 import { listDataFolder } from '../records/folder.js';
 import { OutputFile } from '../records/output-file.js';
+import { safe, say } from '../text/message.js';
 import { plural } from '../text/words.js';
 import type { DataFolder } from './data.js';
 import type { Monitor } from './monitor.js';
@@ -22,8 +23,8 @@ export class Rejects {
       files.map((file) => realpathSync(dirname(file))),
     );
     if (existsSync(folder) && folders.includes(realpathSync(folder))) {
-      throw new SetupError(`The rejects folder ${folder} holds this run's data files.`, {
-        hint: 'Name another folder, so that they are not overwritten.',
+      throw new SetupError(say`The rejects folder ${safe(folder)} holds this run's data files.`, {
+        hint: say`Name another folder, so that they are not overwritten.`,
       });
     }
   }
@@ -43,14 +44,14 @@ export class Rejects {
     if (this.count > 0) {
       this.monitor.notice(
         'info',
-        `Wrote ${plural(this.count, 'failed record')} to ${this.folder}.`,
+        say`Wrote ${safe(plural(this.count, 'failed record'))} to ${safe(this.folder)}.`,
       );
     }
     if (!existsSync(this.folder)) return;
     // Someone may be correcting these, so they are pointed out and not removed.
     for (const { path } of listDataFolder(this.folder, () => false).entries) {
       if (!written.some((file) => file.path === path))
-        this.monitor.warn(`${path} is from an earlier run.`);
+        this.monitor.warn(say`${safe(path)} is from an earlier run.`);
     }
   }
 }

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorMessage, tryTo } from '../errors.js';
+import { reasonOf, tryTo } from '../errors.js';
 import { replaceFile } from '../records/output-file.js';
+import { say, type Wording } from '../text/message.js';
 
 const FORMAT_VERSION = 1;
 const LIFE_MS = 24 * 60 * 60 * 1000;
@@ -21,7 +22,7 @@ export class Cache {
   constructor(
     stateDir: string,
     apiUrl: string,
-    private readonly warn: (message: string) => void,
+    private readonly warn: (message: Wording) => void,
   ) {
     this.folder = join(stateDir, 'api-cache', fingerprint(apiUrl));
   }
@@ -44,7 +45,7 @@ export class Cache {
     try {
       replaceFile(this.fileOf(name), JSON.stringify(entry), { isPrivate: true });
     } catch (error) {
-      this.warn(`${errorMessage(error)} Going on without the cache.`);
+      this.warn(say`${reasonOf(error)} Going on without the cache.`);
     }
   }
 

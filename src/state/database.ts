@@ -1,7 +1,8 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
-import { errorCode, errorMessage, newerFormat, SetupError, tryTo } from '../errors.js';
+import { errorCode, newerFormat, reasonOf, SetupError, tryTo } from '../errors.js';
+import { safe, say } from '../text/message.js';
 
 export type Db = Database.Database;
 
@@ -67,8 +68,8 @@ function versionOf(db: Db, file: string, format: DatabaseFormat): number {
   const version = Number(db.pragma('user_version', { simple: true }));
   const isEmpty = db.prepare('SELECT 1 FROM sqlite_schema').get() === undefined;
   if (!isEmpty && db.pragma('application_id', { simple: true }) !== format.applicationId) {
-    throw new SetupError(`${file} is not a lightbeam ${format.name}.`, {
-      hint: 'It was left as it is. Move it away, or choose another path.',
+    throw new SetupError(say`${safe(file)} is not a lightbeam ${safe(format.name)}.`, {
+      hint: say`It was left as it is. Move it away, or choose another path.`,
     });
   }
   if (version > format.migrations.length) {
@@ -106,7 +107,7 @@ export function explained<T>(
     };
     const [cause, hint] = causes[code] ?? [];
     if (!cause) throw error;
-    const message = `Cannot use the ${format.name} ${file}: ${cause} (${errorMessage(error)}).`;
-    throw new SetupError(message, { hint, cause: error });
+    const message = say`Cannot use the ${safe(format.name)} ${safe(file)}: ${safe(cause)} (${reasonOf(error)}).`;
+    throw new SetupError(message, { hint: safe(hint), cause: error });
   }
 }

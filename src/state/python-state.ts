@@ -1,8 +1,9 @@
 import { hash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorMessage } from '../errors.js';
+import { reasonOf } from '../errors.js';
 import type { Resource } from '../model/types.js';
+import { safe, say, type Wording } from '../text/message.js';
 import type { LastSend } from './deliveries.js';
 import type { Ledger } from './ledger.js';
 import { readPickledEntries } from './pickle.js';
@@ -20,7 +21,7 @@ export class PythonState {
   static of(
     ledger: Ledger,
     resource: Resource,
-    warn: (message: string) => void,
+    warn: (message: Wording) => void,
   ): PythonState | undefined {
     if (!ledger.stateDir) return undefined;
     const file = join(ledger.stateDir, `${resource.name}.dat`);
@@ -32,7 +33,7 @@ export class PythonState {
     private readonly ledger: Ledger,
     private readonly endpoint: number,
     private readonly file: string,
-    private readonly warn: (message: string) => void,
+    private readonly warn: (message: Wording) => void,
   ) {}
 
   /** Only deliveries count: Python lightbeam also skips the records that were refused. */
@@ -57,7 +58,7 @@ export class PythonState {
     try {
       return readPickledEntries(readFileSync(this.file));
     } catch (error) {
-      this.warn(`Python lightbeam's state ${this.file} is ignored: ${errorMessage(error)}.`);
+      this.warn(say`Python lightbeam's state ${safe(this.file)} is ignored: ${reasonOf(error)}.`);
       return new Map();
     }
   }

@@ -13,6 +13,7 @@ import {
 import type { Metadata } from '../model/compile.js';
 import { replaceFile } from '../records/output-file.js';
 import { decodeText } from '../text/encoding.js';
+import { safe, say } from '../text/message.js';
 
 const FORMAT_VERSION = 1;
 
@@ -68,8 +69,8 @@ export function readSnapshot(file: string): Snapshot {
     throw newerFormat(`The snapshot ${file}`, version, FORMAT_VERSION);
   const { resources, descriptors, dependencies = [] } = content;
   if (version === undefined || !isObject(resources) || !isObject(descriptors)) {
-    throw new SetupError(`${file} is not a whole snapshot.`, {
-      hint: 'Write one with `lightbeam snapshot --out FILE`.',
+    throw new SetupError(say`${safe(file)} is not a whole snapshot.`, {
+      hint: say`Write one with \`lightbeam snapshot --out FILE\`.`,
     });
   }
   const values = Object.entries(asObject(content.descriptor_values)).map(

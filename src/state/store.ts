@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import Database from 'better-sqlite3';
 import { SetupError } from '../errors.js';
+import { safe, say } from '../text/message.js';
 import { type Db, explained, openDatabase } from './database.js';
 import { LEDGER_FORMAT, ledgerFile } from './ledger-format.js';
 
@@ -107,7 +108,9 @@ export function checkLedger(stateDir: string): boolean {
   try {
     if (store.one<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check === 'ok')
       return true;
-    throw new SetupError(`The ledger ${file} is damaged.`, { hint: LEDGER_FORMAT.ifDamaged });
+    throw new SetupError(say`The ledger ${safe(file)} is damaged.`, {
+      hint: safe(LEDGER_FORMAT.ifDamaged),
+    });
   } finally {
     store.close();
   }

@@ -21,3 +21,19 @@ export function splitList(text: string): string[] {
     .map((item) => item.trim())
     .filter(Boolean);
 }
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** The spans must not overlap. */
+export function replaceSpans(text: string, spans: Span[], replacement: string): string {
+  let result = '';
+  let from = 0;
+  for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
+    result += text.slice(from, start) + replacement;
+    from = end;
+  }
+  return result + text.slice(from);
+}

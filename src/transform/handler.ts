@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { LightbeamError, reasonOf } from '../errors.js';
+import { LightbeamError, reasonOf, WordedError } from '../errors.js';
 import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { type NamedRow, tableOfNamedRows } from './engine/columns.js';

@@ -68,7 +68,7 @@ describe('with redact', () => {
       await during(() => Promise.reject(error));
 
     expect(leaksIn(shown(heard))).toEqual([]);
-    const [api, setup, redactedBug] = heard.slice(-4);
+    const [api, setup, redactedBug] = heard.filter((each) => each instanceof Error);
     expect(api).toBeInstanceOf(ApiError);
     expect(setup).toBeInstanceOf(SetupError);
     expect(redactedBug.stack).toMatch(/TypeError.*redaction.test.js/s);

@@ -25,7 +25,12 @@ export const FAULTY_STUDENTS = [
 ];
 
 const entities = (text) =>
-  text.replace(/&/g, '&amp;').replace(/"/g, '&quot;').replace(/'/g, '&#39;').replace('ë', '&euml;');
+  text
+    .replace(/&/g, '&amp;')
+    .replace(/"/g, '&quot;')
+    .replace(/</g, '&lt;')
+    .replace(/'/g, '&#39;')
+    .replace('ë', '&euml;');
 const pairs = (body) => Object.entries(JSON.parse(body));
 
 /** The ways in which servers and gateways repeat a request's body. */

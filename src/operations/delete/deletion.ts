@@ -1,8 +1,10 @@
+import { guardRefusal } from '../../findings/redact.js';
 import type { Operation, RunResult } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
 import type { Connection } from '../../run/connect.js';
 import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import type { Ledger } from '../../state/ledger.js';
+import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import { DoomedList } from './doomed.js';
 import { Remover } from './remover.js';
@@ -37,7 +39,7 @@ export class Deletion {
     operation: Operation,
     private readonly options: GateOptions,
   ) {
-    this.tally = new Tally(operation, options);
+    this.tally = new Tally(operation, options, connection.model);
     this.list = new DoomedList(this.tally);
   }
 
@@ -77,8 +79,13 @@ export class Deletion {
     for (const resource of this.list.resources()) {
       for (const { items } of this.list.batchesOf(resource)) {
         for (const { label, file, line } of items) {
-          const key = this.options.redact ? '' : label;
-          this.options.onPlanned?.({ action: 'delete', endpoint: resource.name, key, file, line });
+          this.connection.monitor.plan({
+            action: 'delete',
+            endpoint: resource.name,
+            key: label,
+            file,
+            line,
+          });
           this.tally.settle(resource.name, 'succeeded');
         }
       }
@@ -86,18 +93,18 @@ export class Deletion {
   }
 }
 
-const NOT_CONFIRMED = {
-  message: 'Nothing was deleted, because it was not confirmed.',
-  hint: 'Answer "yes", or pass --yes, or set force_delete.',
-};
+const NOT_CONFIRMED = guardRefusal(
+  say`Nothing was deleted, because it was not confirmed.`,
+  say`Answer "yes", or pass --yes, or set force_delete.`,
+);
 
 export function overLimit(
   { total }: DeletePlan,
   limit: number | undefined,
 ): GuardRefusal | undefined {
   if (limit === undefined || total <= limit) return undefined;
-  return {
-    message: `Nothing was deleted: ${plural(total, 'record')} would go, and the limit is ${formatCount(limit)}.`,
-    hint: 'Look at them with --dry-run. If they should go, raise --max-delete.',
-  };
+  return guardRefusal(
+    say`Nothing was deleted: ${safe(plural(total, 'record'))} would go, and the limit is ${safe(formatCount(limit))}.`,
+    say`Look at them with --dry-run. If they should go, raise --max-delete.`,
+  );
 }

@@ -14,6 +14,7 @@ import {
 } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
+import { say } from '../../text/message.js';
 import { unsureKey } from '../../validate/unsure-key.js';
 import { missingKey } from '../missing-key.js';
 import { problemsOfRead } from '../read-failure.js';
@@ -135,10 +136,10 @@ export class NamedRecords {
     }
     this.absent.push(key);
     const summary = match.hasCaseTwin
-      ? 'Not found: the API has this key only in another letter case'
-      : 'Not found in the API, so there is nothing to delete';
+      ? say`Not found: the API has this key only in another letter case`
+      : say`Not found in the API, so there is nothing to delete`;
     const hint = this.data.resource.isPerson
-      ? 'A person without an association is invisible to these credentials.'
+      ? say`A person without an association is invisible to these credentials.`
       : undefined;
     this.conclude(record, 'skipped', [
       {
@@ -168,9 +169,9 @@ function ambiguous(label: string, count: number): Problem {
   return {
     rule: 'ambiguous-match',
     severity: 'warning',
-    summary: 'Ambiguous: more than one record in the API has this key, so none was deleted',
+    summary: say`Ambiguous: more than one record in the API has this key, so none was deleted`,
     message: `Ambiguous: ${count} records in the API have the key ${label}, so none was deleted`,
     value: label,
-    hint: 'Fetch them, and pick one with truncate -q and its id.',
+    hint: say`Fetch them, and pick one with truncate -q and its id.`,
   };
 }

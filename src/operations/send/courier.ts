@@ -88,8 +88,14 @@ export class Courier {
   private pretend(parcel: Parcel): void {
     const { resource } = parcel.plan.data;
     const { file, line, value } = parcel.record;
-    const key = this.options.redact ? '' : labelOf(resource, value);
-    this.options.onPlanned?.({ action: 'send', endpoint: resource.name, key, file, line });
+    const key = labelOf(resource, value);
+    this.inputs.connection.monitor.plan({
+      action: 'send',
+      endpoint: resource.name,
+      key,
+      file,
+      line,
+    });
     this.count(parcel, 'succeeded');
   }
 

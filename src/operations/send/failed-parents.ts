@@ -7,6 +7,7 @@ import { describeKey, keyNames, type Parent, parentsIn, readKey } from '../../mo
 import { parentsOf } from '../../model/order.js';
 import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
+import { safe, say } from '../../text/message.js';
 import type { RecordTable } from '../record-table.js';
 
 type Why = 'held-back' | 'refused' | 'deferred';
@@ -96,11 +97,11 @@ export function parentProblem(
   return {
     rule: 'parent-failed',
     severity: 'error',
-    summary: `${fate} because its parent in ${resource.name} ${cause}`,
+    summary: say`${safe(fate)} because its parent in ${safe(resource.name)} ${safe(cause)}`,
     message: `${fate} because its parent ${describeLocation(failure)} (${value}) ${cause}`,
     path: at,
     value,
-    hint: 'Fix the parent, and the next run sends both.',
+    hint: say`Fix the parent, and the next run sends both.`,
     status,
   };
 }

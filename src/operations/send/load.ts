@@ -1,4 +1,5 @@
 import type { Location } from '../../findings/finding.js';
+import { guardRefusal } from '../../findings/redact.js';
 import type { Operation, RunResult } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
 import type { Connection } from '../../run/connect.js';
@@ -9,6 +10,7 @@ import { Rejects } from '../../run/rejects.js';
 import type { LedgerCriteria } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
+import { safe, say } from '../../text/message.js';
 import { unsureKey } from '../../validate/unsure-key.js';
 import { Validator, type Verdicts } from '../../validate/validator.js';
 import type { RecordTable } from '../record-table.js';
@@ -69,14 +71,18 @@ export class Load {
       if (!resource.isBuiltIn || selection.names(resource)) return true;
       connection.monitor.notice(
         'info',
-        `${files[0]} is not sent: an API comes with its own ${resource.name}.`,
+        say`${safe(files[0] ?? '')} is not sent: an API comes with its own ${safe(resource.name)}.`,
       );
       return false;
     });
     this.rejects = options.rejects
       ? new Rejects(options.rejects, this.folder, connection.monitor)
       : undefined;
-    this.tally = new Tally(operation, { ...options, sourceOf: upstream?.sourceOf });
+    this.tally = new Tally(
+      operation,
+      { ...options, sourceOf: upstream?.sourceOf },
+      connection.model,
+    );
   }
 
   result(): RunResult {
@@ -94,11 +100,15 @@ export class Load {
   /** Whether the load may go ahead. */
   async validate(): Promise<boolean> {
     const { connection, options, rejects } = this;
-    this.validation = new Tally('validate', {
-      ...options,
-      dryRun: false,
-      sourceOf: this.upstream?.sourceOf,
-    });
+    this.validation = new Tally(
+      'validate',
+      {
+        ...options,
+        dryRun: false,
+        sourceOf: this.upstream?.sourceOf,
+      },
+      this.connection.model,
+    );
     const validator = new Validator(connection, this.validation, {
       strict: options.strict,
       rejects,
@@ -175,7 +185,7 @@ export class Load {
     if (unsure || keyHistory !== 'old key') return;
     this.connection.monitor.notice(
       'info',
-      `The natural key of ${resource.name} has changed since the last load, so all are sent again.`,
+      say`The natural key of ${safe(resource.name)} has changed since the last load, so all are sent again.`,
     );
   }
 
@@ -195,7 +205,7 @@ export class Load {
   }
 }
 
-const NOTHING_SENT = {
-  message: 'Nothing was sent, because validation failed.',
-  hint: 'Fix the errors, or send the valid records with --skip-invalid.',
-};
+const NOTHING_SENT = guardRefusal(
+  say`Nothing was sent, because validation failed.`,
+  say`Fix the errors, or send the valid records with --skip-invalid.`,
+);

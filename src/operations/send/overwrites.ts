@@ -2,6 +2,7 @@ import { describeLocation, type Location, type Problem } from '../../findings/fi
 import { identityDigest, toHex } from '../../keys/digest.js';
 import { readData } from '../../run/data.js';
 import { replacedIn, type Sharer } from '../../state/shared-ids.js';
+import { say } from '../../text/message.js';
 import { Fate, type Plan, type PlanInputs } from './plan.js';
 
 /** A record of this load that shares its row in the API with another. */
@@ -77,8 +78,8 @@ function overwritten({ file, line }: Location, count: number): Problem {
   return {
     rule: 'overwritten',
     severity: 'error',
-    summary: 'The API gave this record and another the same id, so one has overwritten the other',
+    summary: say`The API gave this record and another the same id, so one has overwritten the other`,
     message: `The API gave this record and ${others} the same id, so it holds only one of them`,
-    hint: 'The API takes their keys for equal, as SQL Server does with another letter case. Merge the records or correct a key. If the keys do differ, tell the host of the API.',
+    hint: say`The API takes their keys for equal, as SQL Server does with another letter case. Merge the records or correct a key. If the keys do differ, tell the host of the API.`,
   };
 }

@@ -9,6 +9,7 @@ import { type EndpointData, readData } from '../../run/data.js';
 import type { Rejects } from '../../run/rejects.js';
 import type { Deliveries } from '../../state/deliveries.js';
 import type { KeyHistory } from '../../state/key-changes.js';
+import { say } from '../../text/message.js';
 import { Lineage, refersToItself } from '../lineage.js';
 import { RecordTable } from '../record-table.js';
 import type { FailedParents } from './failed-parents.js';
@@ -42,9 +43,9 @@ export interface PlanInputs {
 export const SUPERSEDED: Problem = {
   rule: 'superseded',
   severity: 'warning',
-  summary: 'A later record has the same natural key, so this one is passed over',
+  summary: say`A later record has the same natural key, so this one is passed over`,
   message: 'A later record has the same natural key, so this one is passed over',
-  hint: '`lightbeam validate` names both lines.',
+  hint: say`\`lightbeam validate\` names both lines.`,
 };
 
 /**

@@ -1,7 +1,9 @@
 import { ReadFailure } from '../../api/rows.js';
+import { reasonOf } from '../../errors.js';
 import { identityDigest } from '../../keys/digest.js';
 import type { Connection } from '../../run/connect.js';
 import { Spool } from '../../state/spool.js';
+import { safe, say } from '../../text/message.js';
 import { compareEndpoint, Standing } from '../comparison.js';
 import { Filter } from '../filter.js';
 import type { RecordTable } from '../record-table.js';
@@ -43,7 +45,7 @@ export async function skipVerified(
   } catch (error) {
     if (!(error instanceof ReadFailure)) throw error;
     connection.monitor.warn(
-      `Cannot read ${resource.name} to verify them (${error.message}), so all are sent.`,
+      say`Cannot read ${safe(resource.name)} to verify them (${reasonOf(error)}), so all are sent.`,
     );
   } finally {
     confirmed.close();

@@ -5,6 +5,7 @@ import { withoutExtension } from '../../records/folder.js';
 import type { Connection } from '../../run/connect.js';
 import { type Claim, Claims, NO_FILE } from '../../state/claims.js';
 import type { Ledger } from '../../state/ledger.js';
+import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import { meaningDigest } from '../comparison.js';
 import type { RecordTable } from '../record-table.js';
@@ -121,7 +122,7 @@ export class DataSet implements Follower {
     for (const id of new Set(spared.map(({ file }) => file))) {
       const records = plural(spared.filter(({ file }) => file === id).length, 'record');
       this.connection.monitor.warn(
-        `The file for ${this.ledger.nameOf(id)} is missing, so its ${records} are kept. An empty file of that name deletes them.`,
+        say`The file for ${safe(this.ledger.nameOf(id) ?? '')} is missing, so its ${safe(records)} are kept. An empty file of that name deletes them.`,
       );
     }
     return leavers.filter(({ file }) => filesAccountedFor.has(file));

@@ -1,5 +1,7 @@
 import type { DeleteLimit } from '../../config/kinds.js';
+import { guardRefusal } from '../../findings/redact.js';
 import type { RunResult } from '../../findings/result.js';
+import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import { type DeletePlan, type GuardRefusal, overLimit } from '../delete/deletion.js';
 import type { Holdings } from './data-set.js';
@@ -12,10 +14,10 @@ const ALWAYS_ALLOWED = 10;
 export function unsoundRun({ totals, transformation }: RunResult): GuardRefusal | undefined {
   const failed = totals.failed + (transformation?.totals.failed ?? 0);
   if (failed === 0) return undefined;
-  return {
-    message: `Nothing was deleted, because ${plural(failed, 'record')} failed.`,
-    hint: 'Fix that, and the next sync deletes what has left the files.',
-  };
+  return guardRefusal(
+    say`Nothing was deleted, because ${safe(plural(failed, 'record'))} failed.`,
+    say`Fix that, and the next sync deletes what has left the files.`,
+  );
 }
 
 /** An export that was cut off looks just like a mass withdrawal. */
@@ -32,10 +34,10 @@ export function tooMany(
     const before = Math.max(claimed, count);
     if (count * 100 <= before * percent || (limit === undefined && count <= ALWAYS_ALLOWED))
       continue;
-    return {
-      message: `Nothing was deleted: ${formatCount(count)} of ${formatCount(before)} ${endpoint} would go, which is more than ${percent}%.`,
-      hint: 'Check that the export is complete. If they should go, raise --max-delete or sync.max_delete.',
-    };
+    return guardRefusal(
+      say`Nothing was deleted: ${safe(formatCount(count))} of ${safe(formatCount(before))} ${safe(endpoint)} would go, which is more than ${safe(percent)}%.`,
+      say`Check that the export is complete. If they should go, raise --max-delete or sync.max_delete.`,
+    );
   }
   return undefined;
 }

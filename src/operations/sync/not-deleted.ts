@@ -1,4 +1,5 @@
 import type { Problem } from '../../findings/finding.js';
+import { safe, say } from '../../text/message.js';
 
 /** Why a record that has left the files is not deleted, and what can be done about it. */
 const REASONS = {
@@ -31,7 +32,14 @@ export type Reason = keyof typeof REASONS;
 /** `label` is the record's key in words, where it has been read. */
 export function notDeleted(reason: Reason, label?: string): Problem {
   const [why, hint] = REASONS[reason];
-  const summary = `A record that has left the files is not deleted: ${why}`;
+  const summary = say`A record that has left the files is not deleted: ${safe(why)}`;
   const message = label ? `${summary} (${label})` : summary;
-  return { rule: 'not-deleted', severity: 'warning', summary, message, value: label, hint };
+  return {
+    rule: 'not-deleted',
+    severity: 'warning',
+    summary,
+    message,
+    value: label,
+    hint: safe(hint),
+  };
 }

@@ -92,7 +92,11 @@ function arithmetic(
   return (a: Value, b: Value): Value => {
     const [x, y] = [numberOf(a), numberOf(b)];
     if (x === undefined || y === undefined)
-      typeError(say`cannot work out ${safe(typeName(a))} ${symbol} ${safe(typeName(b))}`, a, b);
+      typeError(
+        say`cannot work out ${safe(typeName(a))} ${safe(symbol)} ${safe(typeName(b))}`,
+        a,
+        b,
+      );
     if (divides && y === 0) throw new PythonError(say`division by zero`);
     const exact = isInt(a) && isInt(b) ? onInts?.(BigInt(x), BigInt(y)) : undefined;
     return exact === undefined ? new Float(onFloats(Number(x), Number(y))) : int(exact);
