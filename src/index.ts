@@ -8,6 +8,7 @@ export type { DeletePlan } from './operations/delete/deletion.js';
 export { type DeleteOptions, deleteRecords } from './operations/delete.js';
 export { type DiffOptions, diff } from './operations/diff.js';
 export { type FetchOptions, fetchRecords } from './operations/fetch.js';
+export { type ForgetOptions, forgetDataSet } from './operations/forget.js';
 export { type SendOptions, send } from './operations/send.js';
 export { type SnapshotOptions, snapshot } from './operations/snapshot.js';
 export { type ApiStatus, status } from './operations/status.js';

@@ -6,7 +6,7 @@ import type { Http, Outcome } from './http.js';
 import { OutageWatch } from './outage.js';
 import { describeReply, readRefusal } from './refusal.js';
 import type { Token, Tokens } from './tokens.js';
-import { addressOf, type HttpRequest, header, type Reply } from './transport.js';
+import { addressOf, type HttpRequest } from './transport.js';
 
 export type Query = Readonly<Record<string, string | number | boolean>>;
 
@@ -42,6 +42,7 @@ export class Client {
   async post(resource: Resource, body: string): Promise<Outcome> {
     for (let attempt = 0; ; attempt++) {
       const outcome = await this.call(resource, 'POST', '', body);
+      outcome.wasRetried ||= attempt > 0;
       // Two writers can race for one key. A conflict that lasts is real.
       const isRace = outcome.status === 409 && readRefusal(outcome).rule === 'api-conflict';
       if (!isRace || attempt === CONFLICT_RETRIES) return outcome;
@@ -141,7 +142,11 @@ export class Client {
     const request = { method, origin, path, headers: {}, body };
     let wasRetried = false;
     for (let renewals = 0; ; renewals++) {
-      const outcome = await this.http.request(request, { headers, retries });
+      const outcome = await this.http.request(request, {
+        headers,
+        retries,
+        isWrite: method !== 'GET',
+      });
       wasRetried ||= outcome.wasRetried;
       outcome.wasRetried = wasRetried;
       if (outcome.status !== 401) this.proven = token;
@@ -158,15 +163,4 @@ export class Client {
     const name = `${nounOf(resource.shape.name)}.${this.profile}`.toLowerCase();
     return `application/vnd.ed-fi.${name}.${usage}+json`;
   }
-}
-
-/** A gateway's sign-in or error page can come with status 200, and nothing was stored. */
-export function isSuccess(reply: Reply): boolean {
-  return reply.status >= 200 && reply.status < 300 && !reply.body.trimStart().startsWith('<');
-}
-
-/** The id that the server gave a posted record. */
-export function idFrom(reply: Reply): string | undefined {
-  const location = header(reply, 'location');
-  return location?.slice(location.lastIndexOf('/') + 1) || undefined;
 }

@@ -26,12 +26,15 @@ export interface RequestOptions {
   /** Supplies the headers for each attempt, since a token can expire between two. */
   headers?: () => Promise<Record<string, string>> | Record<string, string>;
   retries?: number | undefined;
+  isWrite?: boolean;
 }
 
 /** How long requests under way may take to finish after a stop, so their answers are recorded. */
 const GRACE_MS = 2000;
 const MOST_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
+/** The others lead to a page to look at, such as a sign-in, and not to a new address for a write. */
+const WRITE_REDIRECTS = [307, 308];
 /** Waiting does not cure these. */
 const LASTING_TROUBLE = /system:configuration|too-many-tokens/;
 
@@ -63,7 +66,7 @@ export class Http {
       const current = { method: request.method, origin, path, headers, body: request.body };
       const { reply, isLasting } = await this.sendOnce(current);
       if (
-        REDIRECTS.includes(reply.status) &&
+        (options.isWrite ? WRITE_REDIRECTS : REDIRECTS).includes(reply.status) &&
         reply.headers.location &&
         redirects++ < MOST_REDIRECTS
       ) {

@@ -1,4 +1,5 @@
 import {
+  ADOPT_FLAG,
   API_FLAGS,
   CONFIG_FLAGS,
   CONFIRM_FLAGS,
@@ -21,6 +22,7 @@ export type CommandName =
   | 'sync'
   | 'diff'
   | 'status'
+  | 'forget'
   | 'fetch'
   | 'count'
   | 'delete'
@@ -88,6 +90,7 @@ export const COMMANDS: Command[] = [
         value: 'N|N%',
         help: "The most that may be deleted. By default 10% of an endpoint's records",
       },
+      ...ADOPT_FLAG,
       ...GATE_FLAGS,
       ...SEND_FLAGS,
       ...COMMON,
@@ -115,6 +118,13 @@ export const COMMANDS: Command[] = [
     summary: 'Show what the ledger knows, and how the last runs ended',
     flags: { json: { help: 'Print JSON, for monitoring' }, ...CONFIG_FLAGS },
     examples: ['status', 'status --json'],
+  },
+  {
+    name: 'forget',
+    summary: "Drop a data set's claims, and leave its records in the API",
+    operands: 'DATA_SET',
+    flags: { yes: { short: 'y', help: 'Do not ask' }, ...CONFIG_FLAGS },
+    examples: ['forget 2', 'forget old-roster --yes'],
   },
   {
     name: 'fetch',
@@ -177,6 +187,7 @@ export const COMMANDS: Command[] = [
       ...SEND_FLAGS,
       ...GATE_FLAGS,
       ...CONFIRM_FLAGS,
+      ...ADOPT_FLAG,
       ...RESULT_FLAGS,
     },
     examples: ['run --project earthmover.yaml', 'run --project earthmover.yaml --sync --yes'],

@@ -48,8 +48,8 @@ export function configure(args: Arguments, terminal: Terminal): Config {
 export function commonOptions(args: Arguments, terminal: Terminal): RunOptions {
   const select = listValue(args, 'selector');
   // An unset shell variable must not widen a delete to everything.
-  const empty = NARROWING_FLAGS.find((name) =>
-    args.all(name).some((value) => /^[\s,]*$/.test(value)),
+  const empty = [...NARROWING_FLAGS, 'exclude'].find((name) =>
+    args.all(name).some((value) => /^[\s,{}[\]"']*$/.test(value)),
   );
   if ((args.command?.isDestructive || args.has('sync')) && empty) {
     throw new SetupError(`--${empty} is empty, and so would not narrow what is deleted.`, {

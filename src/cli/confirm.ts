@@ -1,17 +1,33 @@
 import { createInterface } from 'node:readline';
+import { path } from '../config/kinds.js';
 import type { Config } from '../config/settings.js';
-import type { DeletePlan } from '../operations/delete/deletion.js';
+import { SetupError } from '../errors.js';
+import type { DeletePlan, GateOptions } from '../operations/delete/deletion.js';
 import { printable } from '../report/text.js';
 import { formatCount, plural } from '../text/words.js';
 import type { Arguments } from './arguments.js';
 import { stopSignal } from './signals.js';
 import type { Terminal } from './terminal.js';
+import { valueOfKind } from './values.js';
 
 /** A scheduler may leave standard input open with nobody behind it. */
 const PIPE_WAIT_MS = 5000;
 
+/** The options of every command that deletes. */
+export function gateOptions(args: Arguments, config: Config, terminal: Terminal): GateOptions {
+  if (args.text('backup')?.trim() === '') {
+    throw new SetupError('--backup is empty, and so nothing would be saved.', {
+      hint: 'Give it a folder, or leave it out.',
+    });
+  }
+  return {
+    confirm: confirmation(args, config, terminal),
+    backup: valueOfKind(args, 'backup', path),
+  };
+}
+
 /** Shows what is about to be deleted and where, and asks unless that was waived. */
-export function confirmation(args: Arguments, config: Config, terminal: Terminal) {
+function confirmation(args: Arguments, config: Config, terminal: Terminal) {
   return async ({ url, total, endpoints }: DeletePlan): Promise<boolean> => {
     const isWaived = args.has('yes') || config.force_delete;
     const width = formatCount(total).length;
@@ -23,10 +39,13 @@ export function confirmation(args: Arguments, config: Config, terminal: Terminal
         `About to delete ${plural(total, 'record')} from ${printable(url)}\n${lines.join('')}`,
       );
     }
-    if (isWaived) return true;
-    terminal.tell(`Type "yes" to go ahead:${process.stdin.isTTY ? ' ' : '\n'}`);
-    return (await readAnswer())?.trim().toLowerCase() === 'yes';
+    return isWaived || askForYes(terminal);
   };
+}
+
+export async function askForYes(terminal: Terminal): Promise<boolean> {
+  terminal.tell(`Type "yes" to go ahead:${process.stdin.isTTY ? ' ' : '\n'}`);
+  return (await readAnswer())?.trim().toLowerCase() === 'yes';
 }
 
 async function readAnswer(): Promise<string | undefined> {

@@ -107,6 +107,11 @@ export const CONFIRM_FLAGS: Flags = {
   ...DRY_RUN_FLAG,
   yes: { short: 'y', help: 'Delete without asking' },
   'max-delete': { value: 'N', help: 'Refuse to delete more records than this' },
+  backup: { value: 'DIR', help: 'Save each record in a new folder here before deleting it' },
+};
+
+export const ADOPT_FLAG: Flags = {
+  adopt: { value: 'N', help: 'First take over the claims of this data set, which status lists' },
 };
 
 /** earthmover's flags. Several letters mean something else to the loader. */

@@ -17,6 +17,7 @@ const MODULES: Record<CommandName, () => Promise<CommandModule>> = {
   sync: () => import('./commands/sync.js'),
   diff: () => import('./commands/diff.js'),
   status: () => import('./commands/status.js'),
+  forget: () => import('./commands/forget.js'),
   fetch: () => import('./commands/fetch.js'),
   count: () => import('./commands/count.js'),
   delete: () => import('./commands/delete.js'),

@@ -11,6 +11,7 @@ import { exitCodeOf, exitCodeOfError, printError } from './exit.js';
 import { Outputs } from './outputs.js';
 import { PlanPrinter } from './plan-printer.js';
 import { showProgress } from './progress.js';
+import { restoreAdvice } from './restore-command.js';
 import type { Terminal } from './terminal.js';
 
 type Work = (config: Config, options: RunOptions & DryRunOptions) => Promise<RunResult>;
@@ -42,6 +43,7 @@ export async function perform(args: Arguments, terminal: Terminal, work: Work): 
 
   if (result && (!failure || result.endpoints.length > 0))
     outputs.say(renderTerminal(result, terminal.style));
+  if (result?.backup) outputs.say(restoreAdvice(args, result.backup));
   if (failure) printError(failure, terminal);
   const error = failure ? errorMessage(failure) : undefined;
   const facts = { command: args.command?.name ?? '', startedAt, config, exitCode, error };

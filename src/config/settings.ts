@@ -51,6 +51,7 @@ export const MODES = [
 export const SETTINGS = {
   data_dir: setting(path, './', 'The folder of data files.'),
   state_dir: optional(path, 'Where the ledger and the cache are kept.'),
+  backup_dir: optional(path, 'Where records are saved before they are deleted.'),
   namespace: setting(text, 'ed-fi', 'The namespace that endpoint names are looked up in first.'),
   namespace_overrides: setting(mapOf(text, listOf(text)), {}, 'Endpoints of other namespaces.'),
   natural_keys: setting(mapOf(text, listOf(text)), {}, 'The natural keys of single endpoints.'),

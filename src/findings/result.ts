@@ -49,6 +49,8 @@ export interface RunResult {
   causes: Cause[];
   /** Why a guard kept the run from sending or deleting. */
   refusal?: { message: string; hint: string };
+  /** The data folder that holds the deleted records, where a backup was asked for. */
+  backup?: string;
   /** The transform that made the data files, where there was one. */
   transformation?: RunResult;
   /** In a transform, the `coverage` and `license` of each source that states one. */

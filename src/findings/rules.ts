@@ -3,6 +3,9 @@ export type Severity = 'error' | 'warning';
 export const METHODS = ['schema', 'descriptors', 'uniqueness', 'references'] as const;
 export type Method = (typeof METHODS)[number];
 
+/** The checks that need no method to be chosen. */
+type AlwaysRun = 'json' | 'files';
+
 /** Each rule's id, and the method that runs it. Ids are stable; docs/rules.md explains them. */
 export const VALIDATION_RULES = {
   'invalid-json': 'json',
@@ -10,6 +13,10 @@ export const VALIDATION_RULES = {
   'bad-encoding': 'json',
   'record-limit': 'json',
   'unreadable-file': 'json',
+
+  'unread-file': 'files',
+  'missing-file': 'files',
+  'other-claimant': 'files',
 
   'id-in-body': 'schema',
   'unknown-property': 'schema',
@@ -43,7 +50,7 @@ export const VALIDATION_RULES = {
   'missing-reference': 'references',
   'reference-case': 'references',
   'reference-unchecked': 'references',
-} as const satisfies Record<string, Method | 'json'>;
+} as const satisfies Record<string, Method | AlwaysRun>;
 
 export type ValidationRule = keyof typeof VALIDATION_RULES;
 
@@ -70,7 +77,7 @@ export type OperationRule =
 
 export type Rule = ValidationRule | OperationRule;
 
-export function methodOf(rule: Rule): Method | 'json' | undefined {
-  const methods: Partial<Record<Rule, Method | 'json'>> = VALIDATION_RULES;
+export function methodOf(rule: Rule): Method | AlwaysRun | undefined {
+  const methods: Partial<Record<Rule, Method | AlwaysRun>> = VALIDATION_RULES;
   return methods[rule];
 }

@@ -1,10 +1,13 @@
 import type { Config } from '../config/settings.js';
+import { Grader } from '../findings/grader.js';
 import type { RunResult } from '../findings/result.js';
 import type { Resource } from '../model/types.js';
 import { withConnection } from '../run/connect.js';
 import { DataFolder } from '../run/data.js';
 import { Selection } from '../run/endpoints.js';
+import { whileDeleting } from '../run/locks.js';
 import { requireStateDir, withLedger } from '../run/outcome.js';
+import { reportUnread } from '../run/unread-files.js';
 import { hasCriteria, type LedgerCriteria } from '../state/deliveries.js';
 import type { Ledger } from '../state/ledger.js';
 import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
@@ -36,6 +39,7 @@ export async function deleteRecords(
     }
     const endpoints = folder.pick(covers).reverse();
     const deletion = new Deletion(connection, 'delete', options);
+    reportUnread(new Grader(deletion.tally, config.validate.rules), folder.unreadFiles(covers));
 
     async function work(ledger: Ledger): Promise<void> {
       await connection.client.signIn();
@@ -50,7 +54,8 @@ export async function deleteRecords(
     return withLedger(
       connection,
       () => deletion.result(),
-      (ledger) => work(ledger).finally(() => deletion.list.close()),
+      (ledger) =>
+        whileDeleting(connection, ledger, () => work(ledger)).finally(() => deletion.list.close()),
     );
   });
 }

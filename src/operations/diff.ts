@@ -1,6 +1,7 @@
 import { rowFrom } from '../api/rows.js';
 import type { Config } from '../config/settings.js';
 import type { Problem } from '../findings/finding.js';
+import { Grader } from '../findings/grader.js';
 import type { RunResult } from '../findings/result.js';
 import { Tally } from '../findings/tally.js';
 import type { JsonObject } from '../json/value.js';
@@ -12,6 +13,7 @@ import { DataFolder, type EndpointData, readData } from '../run/data.js';
 import { Selection } from '../run/endpoints.js';
 import type { RunOptions } from '../run/options.js';
 import { withPartialResult } from '../run/outcome.js';
+import { reportUnread } from '../run/unread-files.js';
 import { Spool } from '../state/spool.js';
 import { unsureKey } from '../validate/unsure-key.js';
 import { compareEndpoint, Standing } from './comparison.js';
@@ -29,7 +31,8 @@ export interface DiffOptions extends RunOptions, QueryOptions {
 export function diff(config: Config, options: DiffOptions = {}): Promise<RunResult> {
   return withConnection(config, options, async (connection) => {
     const selection = new Selection(connection, options);
-    const endpoints = new DataFolder(connection).pick(
+    const folder = new DataFolder(connection);
+    const endpoints = folder.pick(
       (each) => selection.includes(each) && (!each.isBuiltIn || selection.names(each)),
     );
     const otherwise = 'Compared without listing what is only in the API';
@@ -40,6 +43,7 @@ export function diff(config: Config, options: DiffOptions = {}): Promise<RunResu
       { otherwise },
     );
     const tally = new Tally('diff', options);
+    reportUnread(new Grader(tally, config.validate.rules), folder.unreadFiles(selection.includes));
     await connection.client.signIn();
     connection.monitor.begin('Comparing');
     return withPartialResult(

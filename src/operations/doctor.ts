@@ -190,7 +190,11 @@ class Doctor {
 
   private async data(model: Model, permissions: Permissions | undefined): Promise<string> {
     const workspace = { config: this.config, model, monitor: this.monitor };
-    const endpoints = new DataFolder(workspace).pick(() => true);
+    const folder = new DataFolder(workspace);
+    const endpoints = folder.pick(() => true);
+    for (const { file, problem } of folder.unreadFiles(() => true)) {
+      this.monitor.warn(`${file}: ${problem.message}. ${problem.hint}`);
+    }
     for (const { resource, files } of endpoints) {
       if (permissions && !resource.isBuiltIn && !permissions.mayCreate(resource)) {
         this.monitor.warn(

@@ -80,6 +80,7 @@ export async function filtersFor(
 ): Promise<Filter[]> {
   const names = Object.keys(query);
   for (const name of names) ensureUsable(name, resources);
+  for (const name of names) ensureIsVersion(name, query[name]);
   if (names.some((name) => CHANGE_VERSION.test(name)) && !(await changeVersions(client))) {
     throw new SetupError(
       'This API has change queries turned off, and would ignore a change version.',
@@ -117,5 +118,13 @@ function ensureUsable(name: string, resources: Resource[]): void {
     hint:
       didYouMean(name, known) ??
       `They have ${[...known].slice(0, 20).join(', ')}${known.size > 20 ? ' and more' : ''}.`,
+  });
+}
+
+/** A server ignores a change version that it cannot read, and the rows cannot show that. */
+function ensureIsVersion(name: string, value: Query[string] | undefined): void {
+  if (!CHANGE_VERSION.test(name) || /^\d{1,18}$/.test(String(value))) return;
+  throw new SetupError(`The query's ${name} must be a whole number.`, {
+    hint: 'If it comes from a shell variable, check that the variable is set.',
   });
 }

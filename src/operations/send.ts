@@ -1,6 +1,7 @@
 import type { Config } from '../config/settings.js';
 import type { RunResult } from '../findings/result.js';
 import { type Connection, withConnection } from '../run/connect.js';
+import { whileSending } from '../run/locks.js';
 import { withLedger } from '../run/outcome.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
 
@@ -25,7 +26,11 @@ export function sendOver(
     () => load.result(),
     async (ledger) => {
       try {
-        if (!options.validate || (await load.validate())) await load.send(ledger);
+        if (options.validate && !(await load.validate())) return;
+        await whileSending(connection, ledger, async () => {
+          await load.plan(ledger);
+          await load.send(ledger);
+        });
       } finally {
         load.finish();
       }

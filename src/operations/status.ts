@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../config/settings.js';
 import { requireStateDir } from '../run/outcome.js';
+import { type DataSetRow, DataSets } from '../state/data-sets.js';
 import { foldJournal } from '../state/journal.js';
 import type { RunOutcome } from '../state/ledger.js';
 import { DELIVERED, ledgerFile } from '../state/ledger-format.js';
@@ -28,11 +29,21 @@ export interface RunStatus {
   deleted: number;
 }
 
+/** A set of files that `sync` has loaded, and that may delete what it claims. */
+export interface DataSetStatus {
+  /** The number that `sync --adopt` and `forget` take. */
+  id: number;
+  name: string;
+  claims: number;
+  lastSyncAt: string | null;
+}
+
 export interface ApiStatus {
   url: string;
   /** A digest of the client id or `state_key`, where that chooses the database. Else empty. */
   client: string;
   endpoints: EndpointStatus[];
+  dataSets: DataSetStatus[];
   /** The latest first. */
   runs: RunStatus[];
 }
@@ -59,6 +70,7 @@ export function status(config: Config): ApiStatus[] {
   const store = new Store(stateDir);
   try {
     foldJournal(store);
+    const dataSets = new DataSets(store);
     return store
       .all<{ id: number; url: string; client: string }>(
         'SELECT id, url, client FROM apis ORDER BY url, id',
@@ -66,10 +78,21 @@ export function status(config: Config): ApiStatus[] {
       .map(({ id, ...api }) => ({
         ...api,
         endpoints: store.all<EndpointStatus>(ENDPOINTS, id),
+        dataSets: dataSets
+          .all()
+          .filter((row) => row.api === id)
+          .map((row) => dataSetStatus(dataSets, row))
+          .filter(({ claims, lastSyncAt }) => claims > 0 || lastSyncAt),
         runs: store.all<RunStatus>(RUNS, id),
       }))
       .filter(({ runs }) => runs.length > 0);
   } finally {
     store.close();
   }
+}
+
+export function dataSetStatus(dataSets: DataSets, row: DataSetRow): DataSetStatus {
+  const { id, name, lastSyncAt } = row;
+  const time = lastSyncAt ? new Date(lastSyncAt).toISOString() : null;
+  return { id, name, claims: dataSets.claimCount(row), lastSyncAt: time };
 }

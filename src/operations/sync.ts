@@ -1,19 +1,26 @@
 import { resolve } from 'node:path';
 import type { DeleteLimit } from '../config/kinds.js';
 import type { Config } from '../config/settings.js';
+import { SetupError } from '../errors.js';
 import type { RunResult } from '../findings/result.js';
 import { type Connection, withConnection } from '../run/connect.js';
+import { whileDeleting, whileSending, whileSyncing } from '../run/locks.js';
 import { requireStateDir, withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
 import { Deletion, type GateOptions } from './delete/deletion.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
+import { missingInputs, predecessors } from './sync/absences.js';
 import { DataSet } from './sync/data-set.js';
-import { tooMany, unsoundRun } from './sync/guards.js';
+import { replacement, tooMany, unsoundRun } from './sync/guards.js';
+import type { Holdings } from './sync/holdings.js';
+import type { Reason } from './sync/not-deleted.js';
 import { Withdrawals } from './sync/withdrawals.js';
 
 export interface SyncOptions extends LoadOptions, GateOptions {
   /** Replaces the guard of 10%: a number of records in all, or a share of each endpoint's. */
   maxDelete?: DeleteLimit | undefined;
+  /** First takes over the claims of these data sets, given by number or by name. */
+  adopt?: readonly (number | string)[] | undefined;
 }
 
 /** Validates, sends, and then deletes what this data set delivered before and no longer holds. */
@@ -27,45 +34,122 @@ export function syncOver(
   options: SyncOptions,
   upstream?: Upstream,
 ): Promise<RunResult> {
-  const { config } = connection;
-  const limit = options.maxDelete ?? config.sync.max_delete;
-  const name = config.sync.name ?? resolve(config.data_dir);
+  if (options.dryRun && options.adopt?.length) {
+    throw new SetupError('A dry run changes nothing, so it cannot adopt a data set.', {
+      hint: 'Adopt it with --max-delete 0, which deletes nothing, and then make the dry run.',
+    });
+  }
+  const run = new Sync(connection, options, upstream);
+  return withLedger(
+    connection,
+    () => run.result(),
+    (ledger) => run.perform(ledger),
+  );
+}
 
-  const load = new Load(connection, 'sync', options, upstream);
-  const deletion = new Deletion(connection, 'delete', options);
-  let hasSent = false;
+class Sync {
+  private readonly load: Load;
+  private readonly deletion: Deletion;
+  private readonly limit: DeleteLimit | undefined;
+  private hasSent = false;
 
-  async function work(ledger: Ledger): Promise<void> {
-    if (!(await load.validate())) return;
-    const dataSet = new DataSet(connection, ledger, name, !!options.dryRun);
-    await load.send(ledger, dataSet);
-    hasSent = true;
-    const holdings = [...dataSet.holdings.values()];
-    if (holdings.every(({ leavers }) => leavers.length === 0)) return;
-    deletion.refusal = unsoundRun(load.result());
-    if (deletion.refusal) return;
-
-    connection.monitor.begin('Looking up');
-    const searches = holdings
-      .toReversed()
-      .map((each) => new Withdrawals(connection, each, deletion));
-    for (const search of searches) await search.collect();
-    if (!(await deletion.carryOut(ledger, (plan) => tooMany(plan, holdings, limit)))) return;
-    for (const search of searches) search.settleClaims();
+  constructor(
+    private readonly connection: Connection,
+    private readonly options: SyncOptions,
+    upstream: Upstream | undefined,
+  ) {
+    this.load = new Load(connection, 'sync', options, upstream);
+    this.deletion = new Deletion(connection, 'delete', options);
+    this.limit = options.maxDelete ?? connection.config.sync.max_delete;
   }
 
-  function result(): RunResult {
-    if (!hasSent) return load.result();
-    const { refusal, ...deleted } = deletion.result();
-    return { ...load.result(), deletion: deleted, ...(refusal && { refusal }) };
+  result(): RunResult {
+    if (!this.hasSent) return this.load.result();
+    const { refusal, backup, ...deletion } = this.deletion.result();
+    return {
+      ...this.load.result(),
+      deletion,
+      ...(refusal && { refusal }),
+      ...(backup && { backup }),
+    };
   }
 
-  return withLedger(connection, result, async (ledger) => {
+  async perform(ledger: Ledger): Promise<void> {
+    const { connection } = this;
+    const name = connection.config.sync.name ?? resolve(connection.config.data_dir);
     try {
-      await work(ledger);
+      if (!(await this.load.validate())) return;
+      await whileSyncing(connection, ledger, name, async () => {
+        const dataSet = new DataSet(connection, ledger, name);
+        this.adopt(dataSet);
+        await whileSending(connection, ledger, () => this.send(ledger, dataSet));
+        if (this.hasSent) await this.deleteWithdrawn(ledger, dataSet);
+      });
     } finally {
-      deletion.list.close();
-      load.finish();
+      this.deletion.list.close();
+      this.load.finish();
     }
-  });
+  }
+
+  private adopt({ dataSets, row }: DataSet): void {
+    const others = (this.options.adopt ?? []).map((wanted) => dataSets.named(wanted, row));
+    for (const other of others) {
+      dataSets.adopt(other, row);
+      this.connection.monitor.notice(
+        'info',
+        `Took over the claims of data set ${other.id} (${other.name}).`,
+      );
+    }
+  }
+
+  private async send(ledger: Ledger, dataSet: DataSet): Promise<void> {
+    const { load, connection } = this;
+    await load.plan(ledger, dataSet);
+    const missing = missingInputs(dataSet, connection.model, load.selection.includes);
+    const errors = missing.filter(({ endpoint, problem }) => load.reportWhole(endpoint, problem));
+    if (errors.length > 0) load.refuseUnlessSkipping();
+    load.refusal ??= replacement(dataSet.holdings, this.limit);
+    if (load.refusal) return;
+
+    if (!connection.isDryRun) for (const holdings of dataSet.holdings) holdings.claimUnchanged();
+    await load.send(ledger, dataSet);
+    this.hasSent = true;
+    for (const { endpoint, problem } of predecessors(dataSet)) load.reportWhole(endpoint, problem);
+  }
+
+  private async deleteWithdrawn(ledger: Ledger, dataSet: DataSet): Promise<void> {
+    const { connection, deletion } = this;
+    const searches = dataSet.holdings
+      .toReversed()
+      .map((holdings) => new Withdrawals(connection, dataSet, holdings, deletion));
+    if (dataSet.holdings.some(({ leavers }) => leavers.length > 0)) {
+      const unsound = unsoundRun(this.load.result(), dataSet.holdings);
+      if (unsound) {
+        for (const search of searches) await search.collect('failures');
+        if (searches.some(({ isComplete }) => !isComplete)) deletion.refusal = unsound;
+      } else {
+        await whileDeleting(connection, ledger, () => this.passGate(ledger, searches));
+      }
+    }
+    if (deletion.refusal || connection.isDryRun) return;
+    for (const search of searches) if (search.isComplete) search.holdings.passGuard();
+  }
+
+  private async passGate(ledger: Ledger, searches: Withdrawals[]): Promise<void> {
+    const holdings = searches.map((search) => search.holdings);
+    this.connection.monitor.begin('Looking up');
+    for (const search of searches) await search.collect(this.obstacleTo(search.holdings));
+    if (await this.deletion.carryOut(ledger, (plan) => tooMany(plan, holdings, this.limit))) {
+      for (const search of searches) search.settleClaims();
+    }
+  }
+
+  /** Why a record of this endpoint that seems to have left may not have. */
+  private obstacleTo({ plan, lostSources }: Holdings): Reason | undefined {
+    const { resource } = plan.data;
+    if (resource.keyDoubt) return 'unsureKey';
+    if (plan.keyless > 0) return 'keyless';
+    if (lostSources.length > 0) return 'lostSource';
+    return this.load.folder.mayLackRecordsOf(resource) ? 'unreadFile' : undefined;
+  }
 }

@@ -1,3 +1,4 @@
+import { RowsById } from '../api/by-id.js';
 import { inParallel } from '../api/pool.js';
 import type { Row } from '../api/rows.js';
 import type { Config } from '../config/settings.js';
@@ -6,6 +7,7 @@ import type { RunResult } from '../findings/result.js';
 import type { Resource } from '../model/types.js';
 import { type Connection, withConnection } from '../run/connect.js';
 import { Selection } from '../run/endpoints.js';
+import { whileDeleting } from '../run/locks.js';
 import { withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
 import { PythonState } from '../state/python-state.js';
@@ -36,6 +38,7 @@ export function truncate(config: Config, options: TruncateOptions = {}): Promise
       await inParallel(filters, connection.pager.concurrency, async (filter) => {
         const { resource } = filter;
         try {
+          await ensureVersionsApply(connection, filter);
           await listRows(connection, filter, deletion.list);
           if (!filter.isEmpty) return;
           if (resource.isPerson) await listHidden(connection, resource, ledger, deletion.list);
@@ -58,12 +61,13 @@ export function truncate(config: Config, options: TruncateOptions = {}): Promise
     return withLedger(
       connection,
       () => deletion.result(),
-      (ledger) => work(ledger).finally(() => deletion.list.close()),
+      (ledger) =>
+        whileDeleting(connection, ledger, () => work(ledger)).finally(() => deletion.list.close()),
     );
   });
 }
 
-/** Change versions are the one filter that is taken on trust, once the API is known to have them. */
+/** Change versions are the one filter that cannot be checked against each row. */
 function ensureVerifiable({ unverifiable, resource }: Filter): void {
   const name = unverifiable.find((parameter) => !parameter.endsWith('ChangeVersion'));
   if (!name) return;
@@ -75,12 +79,26 @@ function ensureVerifiable({ unverifiable, resource }: Filter): void {
   );
 }
 
+/** No row has a version this high, so an endpoint that returns any ignores change versions. */
+const UNREACHED_VERSION = Number.MAX_SAFE_INTEGER - 1;
+
+async function ensureVersionsApply({ pager }: Connection, filter: Filter): Promise<void> {
+  const { resource, unverifiable } = filter;
+  if (unverifiable.length === 0) return;
+  const rows = await pager.page({ resource, query: { minChangeVersion: UNREACHED_VERSION } }, 0, 1);
+  // The ODS ignores a filter whose value is 0.
+  const isIgnored = rows.length > 0 || Number(filter.listing.query?.maxChangeVersion) === 0;
+  if (!isIgnored) return;
+  throw new SetupError(`The API would not apply these change versions to ${resource.name}.`, {
+    hint: 'Nothing was deleted. Fetch the records, look at the file, and use delete.',
+  });
+}
+
 function listRows(connection: Connection, filter: Filter, list: DoomedList): Promise<void> {
   const { resource, listing } = filter;
   const take = (rows: Row[]) => {
     for (const row of rows) {
-      if (row.id && filter.matches(row.value))
-        list.add(resource, doomedOf(resource, row), row.value);
+      if (row.id && filter.matches(row.value)) list.add(resource, doomedOf(resource, row), row);
     }
     connection.monitor.advance(resource.name, rows.length);
   };
@@ -94,14 +112,15 @@ function listHidden(
   ledger: Ledger,
   list: DoomedList,
 ): Promise<void> {
+  const rows = new RowsById(connection.pager, resource);
   return inParallel(
     ledger.of(resource).serverIds(),
     connection.pager.concurrency,
     async ({ key, id }) => {
       const confirmed = list.has(resource, id)
         ? undefined
-        : await confirmId(connection, resource, id, key);
-      if (confirmed) list.add(resource, confirmed);
+        : await confirmId(rows, resource, { id, key });
+      if (confirmed) list.add(resource, confirmed.doomed, confirmed.row);
     },
   );
 }

@@ -33,13 +33,14 @@ function validateIn(workspace: Workspace, options: ValidateOptions): Promise<Run
   const selection = new Selection(workspace, options);
   const folder = new DataFolder(workspace);
   const endpoints = folder.pick(selection.includes);
-  const rejects = options.rejects
-    ? new Rejects(options.rejects, folder, workspace.monitor)
-    : undefined;
+  const rejects = options.rejects ? new Rejects(options.rejects, workspace) : undefined;
   const tally = new Tally('validate', options);
   const validator = new Validator(workspace, tally, { strict: options.strict, rejects });
   return withPartialResult(
     () => tally.result(),
-    () => validator.run(folder, endpoints).finally(() => rejects?.finish()),
+    () =>
+      validator
+        .run(folder, endpoints, folder.unreadFiles(selection.includes))
+        .finally(() => rejects?.finish()),
   );
 }

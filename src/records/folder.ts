@@ -1,5 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { tryTo } from '../errors.js';
 
 const DATA_EXTENSION = /\.(jsonl|ndjson|json)(\.gz)?$/i;
@@ -9,6 +9,8 @@ export interface FolderEntry {
   name: string;
   path: string;
   files: string[];
+  /** The files in a folder that are too deep, or have some other extension. */
+  unread: string[];
 }
 
 export interface FolderContents {
@@ -30,17 +32,28 @@ export function listDataFolder(
     if (isFolder(path) && !isWanted(name)) {
       contents.folders.push(path);
     } else if (isFolder(path)) {
-      const files = visibleNames(path)
-        .map((inner) => join(path, inner))
-        .filter((file) => DATA_EXTENSION.test(file) && !isFolder(file));
-      if (files.length > 0) contents.entries.push({ name, path, files });
+      const inside = filesUnder(path, DEEPEST_FOLDER);
+      const isRead = (file: string) => dirname(file) === path && DATA_EXTENSION.test(file);
+      const files = inside.filter(isRead);
+      // Writers such as Spark leave markers like _SUCCESS.
+      const unread = inside.filter((file) => !isRead(file) && !/^_[^.]*$/.test(basename(file)));
+      if (inside.length > 0) contents.entries.push({ name, path, files, unread });
     } else if (DATA_EXTENSION.test(name)) {
-      contents.entries.push({ name: withoutExtension(name), path, files: [path] });
+      contents.entries.push({ name: withoutExtension(name), path, files: [path], unread: [] });
     } else {
       contents.others.push(path);
     }
   }
   return contents;
+}
+
+/** Links can make a folder endless. One this deep stands for all that is in it. */
+const DEEPEST_FOLDER = 6;
+
+function filesUnder(folder: string, depth: number): string[] {
+  return visibleNames(folder)
+    .map((name) => join(folder, name))
+    .flatMap((path) => (depth > 0 && isFolder(path) ? filesUnder(path, depth - 1) : path));
 }
 
 export function withoutExtension(file: string): string {

@@ -23,6 +23,7 @@ export interface RunFacts {
 export function renderResultsFile(result: RunResult | undefined, facts: RunFacts): string {
   const { config, startedAt } = facts;
   const completedAt = new Date();
+  const resources = result ? resourcesOf(result) : {};
   const document = {
     started_at: localTime(startedAt),
     working_dir: process.cwd(),
@@ -31,7 +32,7 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     api_url: (config && ifSet(config.edfi_api, 'base_url')) ?? null,
     namespace: (config && ifSet(config, 'namespace')) ?? null,
     namespace_overrides: (config && ifSet(config, 'namespace_overrides')) ?? {},
-    resources: result ? resourcesOf(result) : {},
+    resources,
     command: result?.operation ?? facts.command,
     completed_at: localTime(completedAt),
     runtime_sec: (completedAt.getTime() - startedAt.getTime()) / 1000,
@@ -42,6 +43,8 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     error: facts.error,
     dry_run: result?.dryRun || undefined,
     refusal: result?.refusal?.message,
+    backup_dir: result?.backup,
+    warnings: result && unlessEmpty(entriesOf(causesOutside(resources, result), 'warning')),
     sources: result?.transformation?.sources,
     transformation: result?.transformation && totalsOf(result.transformation.totals),
     validation: result?.validation && totalsOf(result.validation.totals),
@@ -71,6 +74,13 @@ export function resourcesOf(result: RunResult) {
       counts.endpoint,
       { ...resourceOf(counts, causes), records_deleted: deletedFrom(counts.endpoint) },
     ]),
+  );
+}
+
+/** Such as those about a file that matches no endpoint. */
+function causesOutside(resources: object, result: RunResult): Cause[] {
+  return causesOf(result).filter(
+    ({ occurrences }) => !Object.hasOwn(resources, occurrences[0].first.endpoint),
   );
 }
 

@@ -14,7 +14,7 @@ import { Cache, fingerprint } from '../state/cache.js';
 import type { ApiIdentity } from '../state/ledger.js';
 import { type DescriptorLists, LiveDescriptorLists } from './descriptor-lists.js';
 import { Monitor } from './monitor.js';
-import type { RunOptions } from './options.js';
+import type { DryRunOptions, RunOptions } from './options.js';
 
 /** What validation needs. A snapshot can supply it as well as an API can. */
 export interface Workspace {
@@ -32,12 +32,13 @@ export interface Connection extends Workspace {
   readonly descriptors: LiveDescriptorLists;
   readonly identity: ApiIdentity;
   readonly metadata: Metadata;
+  readonly isDryRun: boolean;
 }
 
 /** Finds the API, learns its model, does the work and closes the sockets. */
 export function withConnection<T>(
   config: Config,
-  options: RunOptions & { freshMetadata?: boolean },
+  options: RunOptions & DryRunOptions & { freshMetadata?: boolean },
   work: (connection: Connection) => Promise<T>,
 ): Promise<T> {
   const monitor = new Monitor(options);
@@ -66,6 +67,7 @@ export function withConnection<T>(
       client,
       identity,
       metadata,
+      isDryRun: !!options.dryRun,
     });
   });
 }

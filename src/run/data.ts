@@ -5,6 +5,7 @@ import { readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
 import type { Workspace } from './connect.js';
 import { type EndpointFiles, listEndpointFiles } from './endpoint-files.js';
+import { describeStray, mayBeData, type UnreadFile } from './unread-files.js';
 
 /** One endpoint's data files. */
 export interface EndpointData {
@@ -20,9 +21,8 @@ export class DataFolder {
   readonly endpoints: EndpointData[] = [];
   private readonly contents: EndpointFiles;
 
-  constructor(private readonly workspace: Pick<Workspace, 'config' | 'model' | 'monitor'>) {
+  constructor(private readonly workspace: Pick<Workspace, 'config' | 'model'>) {
     this.contents = listEndpointFiles(workspace.config.data_dir, workspace.model);
-    for (const { path, suggestion } of this.contents.strays) this.warnOfStray(path, suggestion);
     for (const resource of workspace.model.resources.values()) {
       const entries = this.contents.entries.filter((entry) => entry.resource === resource);
       const files = entries.flatMap((entry) => entry.files);
@@ -35,6 +35,19 @@ export class DataFolder {
     return this.contents.entries.every(
       (entry) => entry.resource !== resource || entry.hasNamespace,
     );
+  }
+
+  /** What is not read, apart from what belongs to endpoints outside the selection. */
+  unreadFiles(isSelected: (resource: Resource) => boolean): UnreadFile[] {
+    return this.contents.strays
+      .filter(({ resource }) => !resource || isSelected(resource))
+      .map(describeStray);
+  }
+
+  /** Whether a file that is not read may hold records of this endpoint. */
+  mayLackRecordsOf(resource: Resource): boolean {
+    if (this.workspace.config.validate.rules['unread-file'] === 'off') return false;
+    return this.contents.strays.some((stray) => stray.resource === resource && mayBeData(stray));
   }
 
   of(resource: Resource): EndpointData | undefined {
@@ -52,15 +65,19 @@ export class DataFolder {
         hint: `Check -s and -e. It has files for ${names.join(', ')}${this.endpoints.length > 5 ? ' and more' : ''}.`,
       });
     }
+    const [stray] = this.unreadFiles(() => true);
+    if (stray) {
+      throw new SetupError(
+        `The data folder ${folder} has no data files. ${stray.file}: ${stray.problem.message}.`,
+        {
+          hint: stray.problem.hint,
+        },
+      );
+    }
     const hasTables = this.contents.others.some((file) => /\.(csv|tsv|xlsx?)$/i.test(file));
     throw new SetupError(`The data folder ${folder} has no data files.`, {
       hint: `Check data_dir. Files are named after their endpoint, such as students.jsonl.${hasTables ? ' CSV and spreadsheets must be turned into JSONL first.' : ''}`,
     });
-  }
-
-  private warnOfStray(path: string, suggestion: string | undefined): void {
-    const hint = suggestion ? ` Did you mean ${suggestion}?` : '';
-    this.workspace.monitor.warn(`${path} matches no endpoint of this API and is not read.${hint}`);
   }
 }
 

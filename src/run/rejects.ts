@@ -1,12 +1,12 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { SetupError } from '../errors.js';
 import type { Resource } from '../model/types.js';
 import { listDataFolder } from '../records/folder.js';
 import { OutputFile } from '../records/output-file.js';
 import { plural } from '../text/words.js';
-import type { DataFolder } from './data.js';
-import type { Monitor } from './monitor.js';
+import type { Workspace } from './connect.js';
+import { isReadAsData } from './data-places.js';
 
 /** Collects failed records, as they were written, into a data folder of their own. */
 export class Rejects {
@@ -15,15 +15,11 @@ export class Rejects {
 
   constructor(
     private readonly folder: string,
-    data: DataFolder,
-    private readonly monitor: Monitor,
+    private readonly workspace: Pick<Workspace, 'config' | 'model' | 'monitor'>,
   ) {
-    const folders = data.endpoints.flatMap(({ files }) =>
-      files.map((file) => realpathSync(dirname(file))),
-    );
-    if (existsSync(folder) && folders.includes(realpathSync(folder))) {
+    if (isReadAsData(folder, workspace)) {
       throw new SetupError(`The rejects folder ${folder} holds this run's data files.`, {
-        hint: 'Name another folder, so that they are not overwritten.',
+        hint: 'Name another folder, so that they are not overwritten or read as data.',
       });
     }
   }
@@ -41,7 +37,7 @@ export class Rejects {
     const written = [...this.files.values()];
     for (const file of written) file.finish();
     if (this.count > 0) {
-      this.monitor.notice(
+      this.workspace.monitor.notice(
         'info',
         `Wrote ${plural(this.count, 'failed record')} to ${this.folder}.`,
       );
@@ -50,7 +46,7 @@ export class Rejects {
     // Someone may be correcting these, so they are pointed out and not removed.
     for (const { path } of listDataFolder(this.folder, () => false).entries) {
       if (!written.some((file) => file.path === path))
-        this.monitor.warn(`${path} is from an earlier run.`);
+        this.workspace.monitor.warn(`${path} is from an earlier run.`);
     }
   }
 }

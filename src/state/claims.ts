@@ -4,6 +4,8 @@ export interface Claim {
   key: string;
   /** The file that last held the record, or `NO_FILE`. */
   file: number;
+  /** It has left the files, and waits for another data set to let it go. */
+  isWithdrawn?: number;
 }
 
 /** For a claim whose file has been renamed, so that its absence protects nothing. */
@@ -11,6 +13,18 @@ export const NO_FILE = 0;
 
 const MINE = 'endpoint = :endpoint AND data_set = :dataSet';
 const PAGE_ROWS = 5000;
+
+const HERE = `key = unhex(:key) AND NOT (${MINE})
+  AND endpoint IN (SELECT :endpoint UNION SELECT other FROM siblings WHERE own = :endpoint)`;
+
+const OTHER_CLAIMANTS = `
+  SELECT DISTINCT data_sets.id FROM (
+    SELECT endpoint, key, data_set, 0 AS is_intent FROM claims WHERE ${HERE} AND NOT is_withdrawn
+    UNION ALL SELECT endpoint, key, data_set, 1 FROM intents WHERE ${HERE}) AS held
+  JOIN endpoints ON endpoints.id = held.endpoint
+  JOIN data_sets ON data_sets.api = endpoints.api AND data_sets.name = held.data_set
+  LEFT JOIN deliveries USING (endpoint, key)
+  WHERE is_intent OR endpoint = :endpoint OR coalesce(server_id = :id, 1)`;
 
 /**
  * The records of one endpoint that one data set answers for, and so may delete.
@@ -30,13 +44,19 @@ export class Claims {
   }
 
   *all(): Generator<Claim> {
-    const sql = `SELECT lower(hex(key)) AS key, file FROM claims
+    const sql = `SELECT lower(hex(key)) AS key, file, is_withdrawn AS isWithdrawn FROM claims
       WHERE ${MINE} AND claims.key > unhex(:after) ORDER BY claims.key LIMIT ${PAGE_ROWS}`;
     for (let after: string | undefined = ''; after !== undefined; ) {
       const page: Claim[] = this.store.all(sql, { ...this.scope, after });
       yield* page;
       after = page.at(-1)?.key;
     }
+  }
+
+  count(): number {
+    this.store.now();
+    const sql = `SELECT count(*) AS count FROM claims WHERE ${MINE} AND NOT is_withdrawn`;
+    return this.store.one<{ count: number }>(sql, this.scope)?.count ?? 0;
   }
 
   intents(): (Claim & { meaning: string })[] {
@@ -68,7 +88,7 @@ export class Claims {
 
   claim({ key, file }: Claim): void {
     this.store.later(() => {
-      this.store.run('REPLACE INTO claims VALUES (:endpoint, unhex(:key), :dataSet, :file)', {
+      this.store.run('REPLACE INTO claims VALUES (:endpoint, unhex(:key), :dataSet, :file, 0)', {
         ...this.scope,
         key,
         file,
@@ -96,19 +116,22 @@ export class Claims {
     });
   }
 
-  /** Looks across all clients of the same URL, since those may well share one database. */
-  isClaimedByOthers(key: string): boolean {
-    const isIn = (table: string) =>
-      this.store.one(
-        `SELECT 1 FROM ${table} WHERE key = unhex(:key) AND NOT (${MINE}) AND endpoint IN (
-           SELECT other.id FROM endpoints AS own
-           JOIN apis AS own_api ON own_api.id = own.api
-           JOIN apis AS other_api ON other_api.url = own_api.url
-           JOIN endpoints AS other ON other.api = other_api.id AND other.resource = own.resource
-           WHERE own.id = :endpoint)`,
-        { ...this.scope, key },
-      );
-    return !!(isIn('claims') || isIn('intents'));
+  /** Keeps the claim, but lets it hold up no other data set's delete. */
+  markWithdrawn(key: string): void {
+    const sql = `UPDATE claims SET is_withdrawn = 1 WHERE ${MINE} AND key = unhex(:key)`;
+    this.store.later(() => {
+      // Without a claim, an intent is all that leads to the row.
+      if (this.store.run(sql, { ...this.scope, key }) > 0) this.drop('intents', key);
+    });
+  }
+
+  /**
+   * The numbers of the other data sets that answer for this key. Other clients of the same URL count
+   * too, unless their id for it shows that they have another database.
+   */
+  otherClaimants(key: string, id: string | undefined): number[] {
+    const values = { ...this.scope, key, id: id ?? null };
+    return this.store.all<{ id: number }>(OTHER_CLAIMANTS, values).map((row) => row.id);
   }
 
   private drop(table: string, key: string): void {

@@ -23,6 +23,8 @@ export interface Delivery extends LastSend {
   key: string;
   content: string;
   serverId: string | undefined;
+  /** When the request was started. */
+  beganAt?: number | undefined;
 }
 
 export interface Entry extends LastSend {
@@ -34,7 +36,9 @@ export interface Entry extends LastSend {
 const PICKED = `(sent_at < :olderThan OR sent_at > :newerThan
   OR (:statuses != '[]' AND status IN (SELECT value FROM json_each(:statuses))))`;
 const THIS_KEY = 'endpoint = ? AND key = unhex(?)';
-const APPEND = 'INSERT INTO journal VALUES (NULL, ?, unhex(?), unhex(?), ?, ?, ?, ?)';
+const THIS_ROW = `key = unhex(:key) AND (endpoint = :endpoint OR coalesce(server_id, :id) = :id)
+  AND endpoint IN (SELECT :endpoint UNION SELECT other FROM siblings WHERE own = :endpoint)`;
+const APPEND = 'INSERT INTO journal VALUES (NULL, ?, unhex(?), unhex(?), ?, ?, ?, ?, ?)';
 const SCAN_ROWS = 20_000;
 
 export const ENTRY_WORDS = KEY_WORDS + CONTENT_WORDS;
@@ -92,27 +96,39 @@ export class Deliveries {
     }
   }
 
-  /**
-   * Saves, before these records are deleted, that their entries can no longer be trusted.
-   * Otherwise a kill could leave the ledger vouching for a version that the server has replaced.
-   */
+  /** Saves that these entries can no longer let a record be skipped. */
   doubt(keys: string[]): void {
     if (keys.length === 0) return;
+    const sql = `UPDATE deliveries SET in_doubt = in_doubt + 1 WHERE ${THIS_KEY}`;
     this.store.now(() => {
-      for (const key of keys) {
-        this.store.run(
-          `UPDATE deliveries SET in_doubt = in_doubt + 1 WHERE ${THIS_KEY}`,
-          this.endpoint,
-          key,
-        );
-      }
+      for (const key of keys) this.store.run(sql, this.endpoint, key);
     });
   }
 
-  /** For a request that certainly changed nothing. */
-  dropDoubt(key: string): void {
-    const sql = `UPDATE deliveries SET in_doubt = max(0, in_doubt - 1) WHERE ${THIS_KEY}`;
-    this.store.later(() => this.store.run(sql, this.endpoint, key));
+  /**
+   * Saves the doubt before these rows are deleted, for every client of this URL. Otherwise a kill
+   * could leave the ledger vouching for a row that is gone.
+   */
+  announceDeletes(rows: { key: string; id: string }[], until: number): void {
+    const sql = `UPDATE deliveries SET in_doubt = in_doubt + 1, deleting_until = :until WHERE ${THIS_ROW}`;
+    this.store.now(() => {
+      for (const row of rows) this.store.run(sql, { ...row, until, endpoint: this.endpoint });
+    });
+  }
+
+  /** A DELETE has been refused. If no attempt at it can have been carried out, the entry holds again. */
+  deleteRefused(row: { key: string; id: string }, changedNothing: boolean): void {
+    const sql = `UPDATE deliveries SET in_doubt = max(0, in_doubt - :less), deleting_until = NULL
+      WHERE ${THIS_ROW}`;
+    const values = { ...row, less: Number(changedNothing), endpoint: this.endpoint };
+    this.store.later(() => this.store.run(sql, values));
+  }
+
+  /** Whether any record was delivered without the server's id for it being known. */
+  lacksIds(): boolean {
+    const sql = `SELECT 1 FROM deliveries
+      WHERE endpoint = ? AND status BETWEEN 200 AND 299 AND server_id IS NULL LIMIT 1`;
+    return !!this.store.one(sql, this.endpoint);
   }
 
   has(key: string): boolean {
@@ -158,11 +174,11 @@ export class Deliveries {
     if (keys.length === 0) return;
     this.store.now(() => {
       for (const key of keys)
-        this.store.run(APPEND, this.endpoint, key, null, null, null, null, this.folder);
+        this.store.run(APPEND, this.endpoint, key, null, null, null, null, this.folder, null);
     });
   }
 
-  record({ key, content, status, sentAt, serverId }: Delivery): void {
+  record({ key, content, status, sentAt, serverId, beganAt }: Delivery): void {
     this.store.later(() =>
       this.store.run(
         APPEND,
@@ -173,6 +189,7 @@ export class Deliveries {
         sentAt,
         serverId ?? null,
         this.folder,
+        beganAt ?? null,
       ),
     );
   }

@@ -5,15 +5,30 @@ const ROWS_PER_FOLD = 500_000;
 
 const FOLDING = 'FROM journal WHERE position <= :last';
 
+/**
+ * An answer does not show what the API holds if another request for that record was under way too:
+ * another run's POST of other content, or a DELETE that nobody saw the end of.
+ */
+const HAS_RIVAL = `coalesce(sent_at > excluded.began_at AND content != excluded.content, 0)
+  OR coalesce(deleting_until > excluded.began_at AND server_id = excluded.server_id, 0)`;
+
 const INTO_DELIVERIES = `
-  INSERT INTO deliveries (endpoint, key, content, status, sent_at, server_id, folder, in_doubt)
-  SELECT endpoint, key, content, status, sent_at, server_id, folder, status IS NULL
+  INSERT INTO deliveries
+    (endpoint, key, content, status, sent_at, server_id, folder, began_at, in_doubt)
+  SELECT endpoint, key, content, status, sent_at, server_id, folder, began_at, status IS NULL
   ${FOLDING} ORDER BY endpoint, key, position
   ON CONFLICT DO UPDATE SET
     content = coalesce(excluded.content, content), status = coalesce(excluded.status, status),
     sent_at = coalesce(excluded.sent_at, sent_at), server_id = coalesce(excluded.server_id, server_id),
-    folder = excluded.folder, in_doubt = iif(excluded.in_doubt, in_doubt + 1, 0),
+    folder = excluded.folder, in_doubt = iif(excluded.in_doubt, in_doubt + 1, ${HAS_RIVAL}),
     has_old_key = iif(excluded.status BETWEEN 200 AND 299, 0, has_old_key)`;
+
+/** An update under one client id outdates what another has delivered to the same row. */
+const DOUBT_SIBLINGS = `
+  UPDATE deliveries SET in_doubt = 1 FROM journal JOIN siblings ON own = journal.endpoint
+  WHERE position <= :last AND journal.status = 200
+    AND deliveries.endpoint = other AND deliveries.key = journal.key
+    AND deliveries.server_id IS journal.server_id AND deliveries.content != journal.content`;
 
 const COUNT_DOWN = `
   UPDATE endpoints SET waiting = max(0, waiting - answers), has_new_ids = has_new_ids OR ids > 0
@@ -41,7 +56,7 @@ export function foldJournal(store: Store): void {
   ) {
     const last = first + ROWS_PER_FOLD;
     store.now(() => {
-      for (const sql of [INTO_DELIVERIES, COUNT_DOWN, `DELETE ${FOLDING}`])
+      for (const sql of [INTO_DELIVERIES, DOUBT_SIBLINGS, COUNT_DOWN, `DELETE ${FOLDING}`])
         store.run(sql, { last });
     });
   }

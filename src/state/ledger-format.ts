@@ -69,5 +69,34 @@ export const LEDGER_FORMAT: DatabaseFormat = {
     -- Server ids have come in since the last search for shared ones. See shared-ids.ts.
     ALTER TABLE endpoints ADD COLUMN has_new_ids INTEGER NOT NULL DEFAULT 1;
     `,
+    `
+    -- Endpoints of one URL under different clients, which may well be one database.
+    CREATE VIEW siblings AS SELECT own.id AS own, other.id AS other FROM endpoints AS own
+      JOIN apis AS own_api ON own_api.id = own.api
+      JOIN apis AS other_api ON other_api.url = own_api.url AND other_api.id != own.api
+      JOIN endpoints AS other ON other.api = other_api.id AND other.resource = own.resource;
+
+    -- When the answered request began, and until when an unanswered DELETE may still be carried out.
+    ALTER TABLE journal ADD COLUMN began_at INTEGER;
+    ALTER TABLE deliveries ADD COLUMN began_at INTEGER;
+    ALTER TABLE deliveries ADD COLUMN deleting_until INTEGER;
+
+    -- The record has left this data set's files, and waits for another data set to let it go.
+    ALTER TABLE claims ADD COLUMN is_withdrawn INTEGER NOT NULL DEFAULT 0;
+
+    -- "name" is the number that claims know a data set by. Earlier formats kept no times.
+    CREATE TABLE data_sets (
+      id INTEGER PRIMARY KEY AUTOINCREMENT, api INTEGER NOT NULL, name INTEGER NOT NULL,
+      first_sync_at INTEGER, last_sync_at INTEGER, UNIQUE (api, name));
+    INSERT INTO data_sets (api, name)
+      SELECT DISTINCT api, data_set FROM endpoints JOIN
+        (SELECT endpoint, data_set FROM claims UNION SELECT endpoint, data_set FROM intents)
+        ON endpoint = endpoints.id;
+
+    -- What sync measures a night against. See baselines.ts.
+    CREATE TABLE baselines (
+      endpoint INTEGER, data_set INTEGER, records INTEGER NOT NULL, files TEXT NOT NULL,
+      absent_sources TEXT NOT NULL, PRIMARY KEY (endpoint, data_set)) WITHOUT ROWID;
+    `,
   ],
 };

@@ -2,6 +2,7 @@ import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { SetupError, tryTo } from '../errors.js';
+import { gapsFileOf } from '../records/gaps.js';
 import { createFile, replaceFile } from '../records/output-file.js';
 import { outputFileOf } from './destinations/index.js';
 import type { Entry } from './project/entry.js';
@@ -39,7 +40,9 @@ function plainOf({ content, scalar }: Entry): unknown {
 export function cleanProject(project: Project): string[] {
   const destinations = nodesOf(project.root).filter(({ kind }) => kind === 'destinations');
   const files = [
-    ...destinations.map((node) => outputFileOf(node, project.settings.outputDir)),
+    ...destinations
+      .map((node) => outputFileOf(node, project.settings.outputDir))
+      .flatMap((file) => [file, gapsFileOf(file)]),
     compiledFileOf(project),
   ].filter((file) => existsSync(file));
   for (const file of files) tryTo(`remove ${file}`, () => rmSync(file));

@@ -27,6 +27,7 @@ export async function withRun<T>(
       project,
       spill,
       signal,
+      absentSources: new Set(),
       monitor: new Monitor(options),
       atEnd: (close) => closers.push(close),
       debug: (title, preview) => onDebug?.(title, redact ? { ...preview, rows: [] } : preview),

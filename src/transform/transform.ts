@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { RunResult } from '../findings/result.js';
 import { Tally } from '../findings/tally.js';
 import type { JsonObject } from '../json/value.js';
+import { readGaps } from '../records/gaps.js';
 import { replaceFile } from '../records/output-file.js';
 import type { Workspace } from '../run/connect.js';
 import { Domains } from './conform/domains.js';
@@ -60,7 +61,9 @@ export function runProject(project: Project, options: TransformOptions): Promise
     const current =
       state &&
       (await Promise.all(destinations.map(({ node, file }) => state.isCurrent(node, file))));
-    const wasCurrent = !options.force && !!current?.every(Boolean);
+    // A run that failed rows is never the last word, or its second try would pass for a success.
+    const isWhole = destinations.every(({ file }) => readGaps(file).failedRows === 0);
+    const wasCurrent = !options.force && isWhole && !!current?.every(Boolean);
     if (!wasCurrent) {
       run.monitor.begin('Transforming');
       await writeDestinations(destinations, pipeline, run, options.origins);
@@ -105,14 +108,18 @@ export function withPlan<T>(
           outputs.map(({ file }) => file),
         );
       const destinations = outputs.map(({ node, file }) => {
+        const isMapped = !!node.options.get('conform');
+        const resource = isMapped ? domains?.endpoints.get(node.name.toLowerCase()) : undefined;
+        const endpoint = resource?.name ?? node.name;
         const write =
-          domains && node.options.get('conform')
+          domains && isMapped
             ? conformWriter(node, domains, tally, run)
             : counted(templateWriter(node.options, file, run), node, tally);
         return {
           node,
           file,
           write,
+          failedRows: () => tally.of(endpoint).failed,
           onText: domains && ((text: string) => domains.learn(node.name, text)),
         };
       });

@@ -1,7 +1,7 @@
 import { ApiError } from '../errors.js';
-import type { Location, Problem } from '../findings/finding.js';
+import type { Problem } from '../findings/finding.js';
+import { Grader } from '../findings/grader.js';
 import type { EndpointResult } from '../findings/result.js';
-import type { Rule, Severity } from '../findings/rules.js';
 import type { Tally } from '../findings/tally.js';
 import { Marks } from '../keys/marks.js';
 import type { Resource } from '../model/types.js';
@@ -9,6 +9,7 @@ import type { DataRecord } from '../records/record.js';
 import type { Workspace } from '../run/connect.js';
 import { type DataFolder, type EndpointData, readData } from '../run/data.js';
 import type { Rejects } from '../run/rejects.js';
+import { reportUnread, type UnreadFile } from '../run/unread-files.js';
 import { plural } from '../text/words.js';
 import { CheckBuilder } from './check-builder.js';
 import { type Checks, checkRecord } from './record-check.js';
@@ -39,7 +40,7 @@ interface Pass {
 
 /** Streams each endpoint's records through its checks and into the tally. */
 export class Validator {
-  private readonly levels: Partial<Record<Rule, Severity | 'off'>>;
+  private readonly grader: Grader;
   private failuresLeft: number;
 
   constructor(
@@ -48,11 +49,15 @@ export class Validator {
     private readonly options: ValidatorOptions,
   ) {
     const { rules, references } = workspace.config.validate;
-    this.levels = rules;
+    this.grader = new Grader(tally, rules, options.strict);
     this.failuresLeft = references.max_failures ?? Number.POSITIVE_INFINITY;
   }
 
-  async run(folder: DataFolder, endpoints: EndpointData[]): Promise<Verdicts> {
+  async run(
+    folder: DataFolder,
+    endpoints: EndpointData[],
+    unread: UnreadFile[],
+  ): Promise<Verdicts> {
     const { config, monitor, pager } = this.workspace;
     const builder = new CheckBuilder(
       this.workspace,
@@ -61,6 +66,7 @@ export class Validator {
     );
     if (config.validate.methods.includes('descriptors')) await pager?.client.signIn();
 
+    reportUnread(this.grader, unread);
     const invalid = new Map<Resource, Marks>();
     monitor.begin('Validating');
     for (const data of endpoints) {
@@ -93,7 +99,7 @@ export class Validator {
     const { name } = data.resource;
     const pass: Pass = { checks, counts: this.tally.of(name), invalid: new Marks(), waiting: [] };
     const unsure = unsureKey(data.resource);
-    if (unsure && this.report(name, { file: data.files[0] }, unsure)) pass.counts.failed++;
+    if (unsure) this.grader.reportWhole(name, data.files[0], unsure);
     let window = 0;
     try {
       for await (const records of readData(this.workspace, data)) {
@@ -143,7 +149,7 @@ export class Validator {
       // A line that cannot be read cannot be sent, whatever the settings say.
       const level = record.problem ? 'error' : undefined;
       isUnchecked ||= problem.rule.endsWith('-unchecked');
-      if (this.report(counts.endpoint, record, problem, level)) hasError = true;
+      if (this.grader.report(counts.endpoint, record, problem, level)) hasError = true;
     }
     if (!hasError) {
       counts[isUnchecked ? 'unchecked' : 'succeeded']++;
@@ -153,19 +159,5 @@ export class Validator {
     this.failuresLeft--;
     invalid.set(record.ordinal, 1);
     this.options.rejects?.add(checks.resource, record.text);
-  }
-
-  /** Reports a problem at the level that the settings give it. Returns whether that is an error. */
-  private report(
-    endpoint: string,
-    location: Partial<Location>,
-    problem: Problem,
-    level = this.levels[problem.rule] ?? problem.severity,
-  ): boolean {
-    if (level === 'off') return false;
-    const severity = this.options.strict ? 'error' : level;
-    const graded = severity === problem.severity ? problem : { ...problem, severity };
-    this.tally.report(endpoint, location, graded);
-    return severity === 'error';
   }
 }

@@ -59,9 +59,13 @@ test('a name that matches no endpoint gets the nearest, and other files no word'
   ])
     world.write(name, []);
   await world.cli('validate --results-file data/last-night.json');
-  expect((await world.call('validate')).notices).toMatch(
-    /^\S+studentSchoolAssociation.jsonl matches no endpoint.*Did you mean studentSchoolAssociations\?$/,
-  );
+  expect((await world.call('validate')).findings).toMatchObject([
+    {
+      rule: 'unread-file',
+      file: world.path('data/studentSchoolAssociation.jsonl'),
+      hint: 'Did you mean studentSchoolAssociations.jsonl?',
+    },
+  ]);
 });
 
 test('an unreadable file fails, and the others go on', async () => {

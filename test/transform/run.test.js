@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { projectPath, put } from '../support/cli.js';
 import { chain, SEX, STUDENT, withProject } from '../support/mapping.js';
@@ -102,5 +102,45 @@ test('a row that a mapping fails stops the load, and never looks like a withdraw
 
   put(world.path('in.csv'), 'id,first,sex\nN1,A,male\nN3,C,\n');
   expect((await world.cli('run --sync --yes')).code).toBe(0);
+  expect(await ours()).toEqual(['N1', 'N3']);
+});
+
+test('a sync after a transform that failed a row deletes nothing, until the transform is whole', async () => {
+  const conform = { ...STUDENT, birthSexDescriptor: chain('sex', { function: 'apply_domain' }) };
+  const world = await withProject('id,first,sex\nN1,A,male\nN2,B,male\nN3,C,male\n', {
+    students: { conform },
+  });
+  const sync = () => world.call('sync', { set: { force_delete: true } });
+  const transform = () => world.cli('transform --set config.output_dir data');
+  await world.cli('run --sync --yes');
+  put(world.path('in.csv'), 'id,first,sex\nN1,A,male\nN2,B,?\n');
+  expect((await transform()).code).toBe(1);
+  expect((await sync()).refusal.message).toContain('1 failed row');
+  expect(world.requests('DELETE')).toEqual([]);
+  put(world.path('in.csv'), 'id,first,sex\nN1,A,male\nN2,B,male\n');
+  await transform();
+  expect((await sync()).deletion.totals.succeeded).toBe(1);
+});
+
+test('an optional source that stops arriving deletes nothing, and one that never came is no obstacle', async () => {
+  const optional = (file) => ({ file, optional: true, columns: ['id', 'first'] });
+  const union = { operation: 'union', sources: ['$sources.late', '$sources.never'] };
+  const world = await withProject(
+    'id,first\nN1,A\nN2,B\n',
+    { students: { source: '$transformations.all', conform: STUDENT } },
+    {
+      sources: { late: optional('late.csv'), never: optional('never.csv') },
+      transformations: { all: { source: '$sources.rows', operations: [union] } },
+    },
+  );
+  const ours = async () => (await world.studentIds()).filter((id) => id.startsWith('N'));
+  put(world.path('late.csv'), 'id,first\nN3,C\n');
+  await world.cli('run --sync --yes');
+  rmSync(world.path('late.csv'));
+  put(world.path('in.csv'), 'id,first\nN1,A\n');
+  expect((await world.cli('run --sync --yes')).stdout).toContain('source late did not arrive');
+  expect(await ours()).toEqual(['N1', 'N2', 'N3']);
+  put(world.path('late.csv'), 'id,first\nN3,C\n');
+  await world.cli('run --sync --yes');
   expect(await ours()).toEqual(['N1', 'N3']);
 });

@@ -1,6 +1,11 @@
-import { type ApiStatus, type RunStatus, status } from '../../operations/status.js';
+import {
+  type ApiStatus,
+  type DataSetStatus,
+  type RunStatus,
+  status,
+} from '../../operations/status.js';
 import { paint, printable, type Style, table, wrap } from '../../report/text.js';
-import { formatCount } from '../../text/words.js';
+import { formatCount, plural } from '../../text/words.js';
 import type { Arguments } from '../arguments.js';
 import { configure } from '../configure.js';
 import { EXIT } from '../exit.js';
@@ -17,7 +22,7 @@ export async function run(args: Arguments, terminal: Terminal): Promise<number> 
   return EXIT.ok;
 }
 
-function describeApi({ url, client, endpoints, runs }: ApiStatus, style: Style): string {
+function describeApi({ url, client, endpoints, dataSets, runs }: ApiStatus, style: Style): string {
   const rows = endpoints.map(({ endpoint, delivered, failing, unsent }) => [
     endpoint.replace(/^ed-fi\//, ''),
     ...[delivered, failing, unsent].map(formatCount),
@@ -27,10 +32,18 @@ function describeApi({ url, client, endpoints, runs }: ApiStatus, style: Style):
     '',
     ...table(style, ['Endpoint', 'Delivered', 'Failing', 'Not yet sent'], rows),
     '',
+    ...(dataSets.length > 0
+      ? [paint(style, 'bold', 'Data sets'), ...dataSets.map(describeDataSet), '']
+      : []),
     paint(style, 'bold', 'Latest runs'),
     ...runs.map((each) => wrap(style, describeRun(each), '', '  ')),
     '',
   ].join('\n');
+}
+
+function describeDataSet({ id, name, claims, lastSyncAt }: DataSetStatus): string {
+  const time = lastSyncAt ? `, last synced ${lastSyncAt.replace(/\.\d+/, '')}` : '';
+  return `${id}: ${printable(name)} claims ${plural(claims, 'record')}${time}`;
 }
 
 function describeRun({

@@ -2,7 +2,7 @@ import { deleteLimit } from '../../config/kinds.js';
 import type { Config } from '../../config/settings.js';
 import { type SyncOptions, sync } from '../../operations/sync.js';
 import type { Arguments } from '../arguments.js';
-import { confirmation } from '../confirm.js';
+import { gateOptions } from '../confirm.js';
 import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
 import { valueOfKind } from '../values.js';
@@ -18,6 +18,7 @@ export function syncOptions(args: Arguments, config: Config, terminal: Terminal)
   return {
     ...loadOptions(args),
     maxDelete: valueOfKind(args, 'max-delete', deleteLimit),
-    confirm: confirmation(args, config, terminal),
+    adopt: args.all('adopt'),
+    ...gateOptions(args, config, terminal),
   };
 }

@@ -1,7 +1,7 @@
 import { whole } from '../../config/kinds.js';
 import { truncate } from '../../operations/truncate.js';
 import type { Arguments } from '../arguments.js';
-import { confirmation } from '../confirm.js';
+import { gateOptions } from '../confirm.js';
 import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
 import { objectValue, valueOfKind } from '../values.js';
@@ -12,7 +12,7 @@ export function run(args: Arguments, terminal: Terminal): Promise<number> {
       ...options,
       query: objectValue(args, 'query'),
       maxDelete: valueOfKind(args, 'max-delete', whole(0)),
-      confirm: confirmation(args, config, terminal),
+      ...gateOptions(args, config, terminal),
     }),
   );
 }

@@ -1,10 +1,8 @@
-import { ReadFailure, type Row, rowFrom } from '../../api/rows.js';
-import { tryParseJson } from '../../json/parse.js';
-import { isObject } from '../../json/value.js';
+import type { RowsById } from '../../api/by-id.js';
+import type { Row } from '../../api/rows.js';
 import { identityDigest, toHex } from '../../keys/digest.js';
 import { labelOf } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
-import type { Connection } from '../../run/connect.js';
 import type { Doomed } from './doomed.js';
 
 export function doomedOf(resource: Resource, { id = '', value }: Row): Doomed {
@@ -15,33 +13,15 @@ export function doomedOf(resource: Resource, { id = '', value }: Row): Doomed {
   };
 }
 
-/**
- * The row behind an id from the ledger. A person without an association is `hidden`: they cannot be
- * read, but their key cannot change, so the id still holds. Throws `ReadFailure` if the API will not say.
- */
-export async function readById(
-  { client }: Connection,
-  resource: Resource,
-  id: string,
-): Promise<Row | 'gone' | 'hidden'> {
-  const outcome = await client.getById(resource, id);
-  if (outcome.status === 404) return 'gone';
-  if (outcome.status === 403 && resource.isPerson && !resource.keyCanChange) return 'hidden';
-  if (outcome.status !== 200) throw new ReadFailure(outcome);
-  if (!isObject(tryParseJson(outcome.body)))
-    throw ReadFailure.because('The reply is not a record.');
-  return { ...rowFrom(outcome.body), id };
-}
-
 /** The row to delete for a ledger entry, unless it is gone or has been given another key. */
 export async function confirmId(
-  connection: Connection,
+  rows: RowsById,
   resource: Resource,
-  id: string,
-  key: string,
-): Promise<Doomed | undefined> {
-  const row = await readById(connection, resource, id);
+  { id, key }: { id: string; key: string },
+): Promise<{ doomed: Doomed; row: Row | undefined } | undefined> {
+  const row = await rows.read(id);
   if (row === 'gone') return undefined;
-  const doomed = row === 'hidden' ? { id, key, label: `id ${id}` } : doomedOf(resource, row);
-  return doomed.key === key ? doomed : undefined;
+  if (row === 'hidden') return { doomed: { id, key, label: `id ${id}` }, row: undefined };
+  const doomed = doomedOf(resource, row);
+  return doomed.key === key ? { doomed, row } : undefined;
 }

@@ -4,6 +4,7 @@ import type { Connection } from '../../run/connect.js';
 import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import type { Ledger } from '../../state/ledger.js';
 import { formatCount, plural } from '../../text/words.js';
+import { writeBackup } from './backup.js';
 import { DoomedList } from './doomed.js';
 import { Remover } from './remover.js';
 
@@ -17,6 +18,8 @@ export interface DeletePlan {
 export interface GateOptions extends RunOptions, DryRunOptions {
   /** Asked before the first delete. Without it, nothing is deleted unless `force_delete` is set. */
   confirm?: ((plan: DeletePlan) => boolean | Promise<boolean>) | undefined;
+  /** Saves each record in a new data folder under this one before deleting it. By default `backup_dir`. */
+  backup?: string | undefined;
 }
 
 export interface LimitOptions {
@@ -26,23 +29,27 @@ export interface LimitOptions {
 
 export type GuardRefusal = NonNullable<RunResult['refusal']>;
 
-/** The one gate that every delete passes: the dry run, the limit, the confirmation. */
+/** The one gate that every delete passes: the dry run, the limit, the confirmation, the backup. */
 export class Deletion {
   readonly tally: Tally;
   readonly list: DoomedList;
   refusal: GuardRefusal | undefined;
+  private readonly backupParent: string | undefined;
+  private backup: string | undefined;
 
   constructor(
     private readonly connection: Connection,
     operation: Operation,
     private readonly options: GateOptions,
   ) {
+    this.backupParent = options.backup ?? connection.config.backup_dir;
     this.tally = new Tally(operation, options);
-    this.list = new DoomedList(this.tally);
+    this.list = new DoomedList(this.tally, !!this.backupParent);
   }
 
   result(): RunResult {
-    return { ...this.tally.result(), ...(this.refusal && { refusal: this.refusal }) };
+    const { refusal, backup } = this;
+    return { ...this.tally.result(), ...(refusal && { refusal }), ...(backup && { backup }) };
   }
 
   /** Returns the keys of the rows that would not go, or undefined if the gate stayed shut. */
@@ -67,10 +74,11 @@ export class Deletion {
       this.refusal = NOT_CONFIRMED;
       return undefined;
     }
+    if (this.backupParent && total > 0) this.backup = writeBackup(this.backupParent, list);
     connection.monitor.begin('Deleting', total);
     const remover = new Remover(connection, ledger, this.tally, list);
     await remover.run();
-    return remover.survivors;
+    return new Set([...remover.survivors, ...list.spared]);
   }
 
   private pretend(): void {

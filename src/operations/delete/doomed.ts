@@ -1,6 +1,6 @@
-import type { Location } from '../../findings/finding.js';
+import type { Row } from '../../api/rows.js';
+import type { Location, Problem } from '../../findings/finding.js';
 import type { Tally } from '../../findings/tally.js';
-import type { JsonObject } from '../../json/value.js';
 import type { Resource } from '../../model/types.js';
 import { Spool } from '../../state/spool.js';
 import { Lineage, refersToItself } from '../lineage.js';
@@ -12,30 +12,52 @@ export interface Doomed extends Partial<Location> {
   key: string;
   /** Its key in words. */
   label: string;
+  /** The row as the API holds it, where a backup is wanted. */
+  text?: string;
 }
+
+const UNREADABLE = 'Not deleted: the API does not show this person, so no backup can be made';
+const NO_BACKUP: Problem = {
+  rule: 'not-deleted',
+  severity: 'error',
+  summary: UNREADABLE,
+  message: UNREADABLE,
+  hint: 'A person without an association cannot be read. Run once without a backup to delete them.',
+};
 
 /**
  * Everything that one run will delete. All of it is collected before the first DELETE, because
  * deleting an enrollment hides the student for good, and deleting while paging skips rows.
  */
 export class DoomedList {
+  /** The keys of the rows that were not listed, for lack of a backup. */
+  readonly spared: string[] = [];
   private readonly lists = new Map<
     Resource,
     { rows: Spool<Doomed>; lineage: Lineage | undefined }
   >();
 
-  constructor(private readonly tally: Tally) {}
+  constructor(
+    private readonly tally: Tally,
+    private readonly needsBackup: boolean,
+  ) {}
 
-  /** False if the row is listed already. `record` shows whose child it is. */
-  add(resource: Resource, doomed: Doomed, record: JsonObject = {}): boolean {
+  /** False if the row is listed already. A hidden person has no `row`. */
+  add(resource: Resource, doomed: Doomed, row: Row | undefined): boolean {
+    if (this.has(resource, doomed.id)) return false;
+    if (this.needsBackup && !row) {
+      this.spared.push(doomed.key);
+      this.tally.of(resource.name).failed++;
+      this.tally.report(resource.name, doomed, NO_BACKUP);
+      return true;
+    }
     const list = this.lists.get(resource) ?? {
       rows: new Spool<Doomed>(),
       lineage: refersToItself(resource) ? new Lineage(resource) : undefined,
     };
     this.lists.set(resource, list);
-    if (this.has(resource, doomed.id)) return false;
-    list.rows.add(0, doomed, doomed.id);
-    list.lineage?.add(doomed.key, record);
+    list.rows.add(0, this.needsBackup ? { ...doomed, text: row?.text } : doomed, doomed.id);
+    list.lineage?.add(doomed.key, row?.value ?? {});
     this.tally.of(resource.name).unfinished++;
     return true;
   }

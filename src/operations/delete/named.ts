@@ -1,3 +1,4 @@
+import { RowsById } from '../../api/by-id.js';
 import { Pool } from '../../api/pool.js';
 import { rowFrom } from '../../api/rows.js';
 import type { Problem } from '../../findings/finding.js';
@@ -25,6 +26,7 @@ import { type Match, Matches } from './matches.js';
 export class NamedRecords {
   /** Keys that the API turned out not to have, which the ledger should forget too. */
   private readonly absent: string[] = [];
+  private readonly rows: RowsById;
   private readonly deliveries: Deliveries;
   private readonly python: PythonState | undefined;
 
@@ -35,6 +37,7 @@ export class NamedRecords {
     ledger: Ledger,
     private readonly only: LedgerCriteria,
   ) {
+    this.rows = new RowsById(connection.pager, data.resource);
     this.deliveries = ledger.of(data.resource);
     this.python = PythonState.of(ledger, data.resource, (text) => connection.monitor.warn(text));
   }
@@ -104,13 +107,11 @@ export class NamedRecords {
     if (others.length > 0)
       return this.conclude(record, 'skipped', [ambiguous(target.label, others.length + 1)]);
     try {
-      const id = first?.[0] ?? (await this.hiddenId(target.key));
+      const hidden = first ? undefined : await this.findHidden(target.key);
+      const id = first?.[0] ?? hidden?.doomed.id;
       if (id === undefined) return this.notFound(record, target, match);
-      const isNew = this.deletion.list.add(
-        resource,
-        { ...target, id },
-        first && rowFrom(first[1]).value,
-      );
+      const row = first ? rowFrom(first[1]) : hidden?.row;
+      const isNew = this.deletion.list.add(resource, { ...target, id }, row);
       if (!isNew) this.conclude(record, 'skipped');
     } catch (error) {
       this.conclude(record, 'failed', problemsOfRead(error));
@@ -118,10 +119,10 @@ export class NamedRecords {
   }
 
   /** A person without an association is in no search, but the ledger may know their id. */
-  private async hiddenId(key: string): Promise<string | undefined> {
+  private async findHidden(key: string) {
     const { resource } = this.data;
     const id = resource.isPerson ? this.deliveries.find(key)?.serverId : undefined;
-    return id ? (await confirmId(this.connection, resource, id, key))?.id : undefined;
+    return id ? confirmId(this.rows, resource, { id, key }) : undefined;
   }
 
   private notFound(

@@ -1,6 +1,9 @@
-import { isSuccess } from '../../api/client.js';
+import { RowsById } from '../../api/by-id.js';
+import type { Outcome } from '../../api/http.js';
 import { Pool } from '../../api/pool.js';
-import { problemsOf, type Refusal, readRefusal } from '../../api/refusal.js';
+import { changedNothing, isDeleted, writeRefusal } from '../../api/receipts.js';
+import { problemsOf, type Refusal } from '../../api/refusal.js';
+import { ReadFailure } from '../../api/rows.js';
 import type { Tally } from '../../findings/tally.js';
 import { parentsOf } from '../../model/order.js';
 import type { Resource } from '../../model/types.js';
@@ -18,6 +21,8 @@ interface Blocked {
 }
 
 const IDS_PER_QUESTION = 100_000;
+/** How long after our own timeout a server may still carry a request out. */
+const LATE_REQUEST_MS = 60_000;
 
 /** Deletes the rows of a list, children first, and keeps the ledger in step. */
 export class Remover {
@@ -26,6 +31,7 @@ export class Remover {
   private readonly pool: Pool;
   private blocked = new Spool<Blocked>();
   private deletedCount = 0;
+  private readonly readers = new Map<Resource, RowsById>();
   /** Where the ledger has a row's id under other keys too, such as an old key or another spelling. */
   private readonly otherKeys = new Map<string, string[]>();
 
@@ -77,15 +83,17 @@ export class Remover {
     ask();
   }
 
-  private keysOf({ id, key }: Doomed): string[] {
-    return [key, ...(this.otherKeys.get(id) ?? [])];
+  private entriesOf({ id, key }: Doomed): { key: string; id: string }[] {
+    return [key, ...(this.otherKeys.get(id) ?? [])].map((each) => ({ key: each, id }));
   }
 
   private async deleteBatch(resource: Resource, batch: Doomed[]): Promise<void> {
     const { ledger, connection } = this;
-    const keys = batch.flatMap((doomed) => this.keysOf(doomed));
+    const rows = batch.flatMap((doomed) => this.entriesOf(doomed));
+    const keys = rows.map(({ key }) => key);
     const deliveries = ledger.of(resource);
-    deliveries.doubt(keys);
+    const until = Date.now() + connection.config.connection.timeout * 1000 + LATE_REQUEST_MS;
+    deliveries.announceDeletes(rows, until);
     PythonState.of(ledger, resource, (text) => connection.monitor.warn(text))?.retire(keys);
     for (const doomed of batch)
       await this.pool.add(() => this.deleteOne(resource, doomed, deliveries));
@@ -97,19 +105,47 @@ export class Remover {
     deliveries: Deliveries,
   ): Promise<void> {
     const outcome = await this.connection.client.delete(resource, doomed.id);
-    // A 404 means that it is gone, whether by an earlier attempt or by someone else.
-    if (isSuccess(outcome) || outcome.status === 404) {
-      if (outcome.status !== 404) this.count(resource, 'succeeded', outcome.status);
-      else this.count(resource, outcome.wasRetried ? 'succeeded' : 'skipped');
+    const entries = this.entriesOf(doomed);
+    const wasAbsent = outcome.status === 404 && (await this.isGone(resource, doomed, outcome));
+    if (isDeleted(outcome) || wasAbsent) {
+      if (!wasAbsent) this.count(resource, 'succeeded', outcome.status);
+      else if (outcome.wasRetried) this.count(resource, 'succeeded');
+      else this.skipAbsent(resource, doomed);
       this.deletedCount++;
-      for (const key of this.keysOf(doomed)) deliveries.forgetDeleted(key);
+      for (const { key } of entries) deliveries.forgetDeleted(key);
       return;
     }
-    const refusal = readRefusal(outcome);
-    if (outcome.status >= 400 && outcome.status < 500) deliveries.dropDoubt(doomed.key);
+    // After a timeout, the server may yet carry it out.
+    if (outcome.status !== 0 && outcome.status !== 504) {
+      for (const entry of entries) deliveries.deleteRefused(entry, changedNothing(outcome));
+    }
+    const refusal = writeRefusal(outcome);
     const mayGoLater = refusal.rule === 'api-dependent-item' && this.hasLateChildren(resource);
     if (mayGoLater) this.blocked.add(-resource.order, { resource: resource.id, doomed, refusal });
     else this.fail(resource, doomed, refusal);
+  }
+
+  private async isGone(resource: Resource, { id }: Doomed, reply: Outcome): Promise<boolean> {
+    const reader = this.readers.get(resource) ?? new RowsById(this.connection.pager, resource);
+    this.readers.set(resource, reader);
+    try {
+      return (await reader.despite404(id, reply)) === undefined;
+    } catch (error) {
+      if (error instanceof ReadFailure) return false;
+      throw error;
+    }
+  }
+
+  private skipAbsent(resource: Resource, doomed: Doomed): void {
+    const summary = 'Someone else has deleted it meanwhile';
+    const message = `${summary}: ${doomed.label}`;
+    this.count(resource, 'skipped');
+    this.tally.report(resource.name, doomed, {
+      rule: 'not-found',
+      severity: 'warning',
+      summary,
+      message,
+    });
   }
 
   /** Where the API has broken a cycle, some children are deleted after their parents. */

@@ -1,6 +1,6 @@
-import { idFrom, isSuccess } from '../../api/client.js';
 import type { Outcome } from '../../api/http.js';
-import { problemsOf, type Refusal, readRefusal } from '../../api/refusal.js';
+import { changedNothing, idFrom, isDelivered, writeRefusal } from '../../api/receipts.js';
+import { problemsOf, type Refusal } from '../../api/refusal.js';
 import type { Problem } from '../../findings/finding.js';
 import { CONTENT_WORDS, contentDigest, toHex } from '../../keys/digest.js';
 import { labelOf } from '../../model/key.js';
@@ -52,9 +52,10 @@ export class Courier {
       this.pretend(parcel);
     } else {
       // The line's own text is posted, so every digit arrives as it was written.
+      const beganAt = Date.now();
       const outcome = await connection.client.post(resource, record.text);
-      if (!isSuccess(outcome)) return this.refused(parcel, outcome);
-      this.succeed(parcel, outcome);
+      if (!isDelivered(outcome)) return this.refused(parcel, outcome);
+      this.succeed(parcel, outcome, beganAt);
     }
     return undefined;
   }
@@ -67,21 +68,20 @@ export class Courier {
       .find((candidate) => explains(candidate.resource, refusal));
     failedParents.add(resource, parcel.record, 'refused');
     // A gateway's page with status 200 must not enter the ledger as a delivery.
-    this.book(parcel, refusal.status < 300 ? 0 : refusal.status, undefined);
+    this.book(parcel, refusal.status < 300 ? 0 : refusal.status);
     this.fail(parcel, parent ? [parentProblem(parent, refusal.status)] : problemsOf(refusal));
   }
 
   private refused(parcel: Parcel, outcome: Outcome): Refusal {
-    const isCertain = !outcome.wasRetried && outcome.status >= 400 && outcome.status < 500;
-    if (isCertain) this.witness?.withdrawn(parcel);
-    return readRefusal(outcome);
+    if (changedNothing(outcome)) this.witness?.withdrawn(parcel);
+    return writeRefusal(outcome);
   }
 
-  private succeed(parcel: Parcel, outcome: Outcome): void {
+  private succeed(parcel: Parcel, outcome: Outcome, beganAt: number): void {
     this.count(parcel, 'succeeded', outcome.status);
     this.deliveredCount++;
     this.inputs.failedParents.delivered(parcel.plan.data.resource, parcel.key);
-    this.book(parcel, outcome.status, idFrom(outcome));
+    this.book(parcel, outcome.status, idFrom(outcome), beganAt);
     this.witness?.delivered(parcel);
   }
 
@@ -100,9 +100,14 @@ export class Courier {
     this.inputs.rejects?.add(resource, parcel.record.text);
   }
 
-  private book({ plan, record, key }: Parcel, status: number, serverId: string | undefined): void {
+  private book(
+    { plan, record, key }: Parcel,
+    status: number,
+    serverId?: string,
+    beganAt?: number,
+  ): void {
     const content = toHex(contentDigest(record.value), CONTENT_WORDS);
-    plan.deliveries.record({ key, content, status, sentAt: Date.now(), serverId });
+    plan.deliveries.record({ key, content, status, sentAt: Date.now(), serverId, beganAt });
   }
 
   private count({ plan }: Parcel, outcome: 'succeeded' | 'failed', status?: number): void {

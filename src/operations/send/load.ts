@@ -1,4 +1,5 @@
-import type { Location } from '../../findings/finding.js';
+import type { Location, Problem } from '../../findings/finding.js';
+import { Grader } from '../../findings/grader.js';
 import type { Operation, RunResult } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
 import type { Connection } from '../../run/connect.js';
@@ -6,6 +7,7 @@ import { DataFolder, type EndpointData } from '../../run/data.js';
 import { Selection } from '../../run/endpoints.js';
 import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import { Rejects } from '../../run/rejects.js';
+import { reportUnread } from '../../run/unread-files.js';
 import type { LedgerCriteria } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
@@ -48,7 +50,13 @@ export interface Follower extends Witness {
 /** The steps that `send`, `validate+send` and `sync` share. */
 export class Load {
   readonly tally: Tally;
-  private readonly folder: DataFolder;
+  readonly folder: DataFolder;
+  readonly selection: Selection;
+  /** Why nothing is sent, though validation has let the load go ahead. */
+  refusal: RunResult['refusal'];
+  private readonly grader: Grader;
+  private readonly inputs: PlanInputs;
+  private readonly plans: Plan[] = [];
   private readonly selected: EndpointData[];
   private readonly endpoints: EndpointData[];
   private readonly rejects: Rejects | undefined;
@@ -63,6 +71,7 @@ export class Load {
     private readonly upstream?: Upstream,
   ) {
     const selection = new Selection(connection, options, { isDestructive: operation !== 'send' });
+    this.selection = selection;
     this.folder = new DataFolder(connection);
     this.selected = this.folder.pick(selection.includes);
     this.endpoints = this.selected.filter(({ resource, files }) => {
@@ -73,10 +82,12 @@ export class Load {
       );
       return false;
     });
-    this.rejects = options.rejects
-      ? new Rejects(options.rejects, this.folder, connection.monitor)
-      : undefined;
+    this.rejects = options.rejects ? new Rejects(options.rejects, connection) : undefined;
     this.tally = new Tally(operation, { ...options, sourceOf: upstream?.sourceOf });
+    this.grader = new Grader(this.tally, connection.config.validate.rules, options.strict);
+    const resources = this.endpoints.map(({ resource }) => resource);
+    const failedParents = new FailedParents(connection.pager, resources);
+    this.inputs = { connection, tally: this.tally, rejects: this.rejects, failedParents };
   }
 
   result(): RunResult {
@@ -88,7 +99,12 @@ export class Load {
     const validation = this.validation?.result();
     if (validation && !this.verdicts) return validation;
     if (validation && this.isBlocked) return { ...validation, refusal: NOTHING_SENT };
-    return { ...this.tally.result(), ...(validation && { validation }) };
+    const { refusal } = this;
+    return {
+      ...this.tally.result(),
+      ...(validation && { validation }),
+      ...(refusal && { refusal }),
+    };
   }
 
   /** Whether the load may go ahead. */
@@ -103,26 +119,26 @@ export class Load {
       strict: options.strict,
       rejects,
     });
-    this.verdicts = await validator.run(this.folder, this.selected);
-    const skipsInvalid = options.skipInvalid || connection.config.fail_on === 'all';
+    const unread = this.folder.unreadFiles(this.selection.includes);
+    this.verdicts = await validator.run(this.folder, this.selected, unread);
     const hasFailures =
       this.validation.result().totals.failed > 0 || !!this.upstream?.result.totals.failed;
-    this.isBlocked = hasFailures && !(skipsInvalid && this.verdicts.isComplete);
+    this.isBlocked = hasFailures && !(this.skipsInvalid && this.verdicts.isComplete);
     return !this.isBlocked;
   }
 
+  /** Reads the files once, and decides what becomes of each record. Nothing is sent yet. */
+  async plan(ledger: Ledger, follower?: Follower): Promise<void> {
+    if (!this.validation)
+      reportUnread(this.grader, this.folder.unreadFiles(this.selection.includes));
+    this.connection.monitor.begin('Reading');
+    for (const data of this.endpoints) this.plans.push(await this.planOne(data, ledger, follower));
+  }
+
   async send(ledger: Ledger, follower?: Follower): Promise<void> {
-    const { connection, tally, rejects, options } = this;
-    const resources = this.endpoints.map(({ resource }) => resource);
-    const failedParents = new FailedParents(connection.pager, resources);
-    const inputs = { connection, tally, rejects, failedParents };
-
-    const plans: Plan[] = [];
-    connection.monitor.begin('Reading');
-    for (const data of this.endpoints) plans.push(await this.plan(inputs, data, ledger, follower));
+    const { connection, inputs, plans, options } = this;
     ledger.store.now();
-
-    const total = tally.result().totals.unfinished;
+    const total = this.tally.result().totals.unfinished;
     if (total > 0 && !options.dryRun) await connection.client.signIn();
     connection.monitor.begin('Sending', total);
     await new Dispatcher(inputs, plans, options, follower).run();
@@ -132,12 +148,26 @@ export class Load {
     }
   }
 
+  /** Reports a problem with a whole endpoint. Returns whether it is an error. */
+  reportWhole(endpoint: string, problem: Problem): boolean {
+    this.tally.of(endpoint);
+    return this.grader.reportWhole(endpoint, undefined, problem);
+  }
+
+  /** Treats an error that was found after validation as validation would have. */
+  refuseUnlessSkipping(): void {
+    if (!this.skipsInvalid) this.refusal = NOTHING_SENT;
+  }
+
   finish(): void {
     this.rejects?.finish();
   }
 
-  private async plan(
-    inputs: PlanInputs,
+  private get skipsInvalid(): boolean {
+    return !!this.options.skipInvalid || this.connection.config.fail_on === 'all';
+  }
+
+  private async planOne(
     data: EndpointData,
     ledger: Ledger,
     follower: Follower | undefined,
@@ -145,7 +175,7 @@ export class Load {
     const { dryRun, verify } = this.options;
     const { resource } = data;
     const invalid = this.verdicts?.invalid.get(resource);
-    const { plan, table } = await planEndpoint(inputs, data, {
+    const { plan, table } = await planEndpoint(this.inputs, data, {
       deliveries: ledger.of(resource),
       invalid,
       verify,
@@ -171,7 +201,7 @@ export class Load {
   private tellOfKey({ data, keyHistory }: Plan): void {
     const { resource, files } = data;
     const unsure = unsureKey(resource);
-    if (unsure && !this.validation) this.tally.report(resource.name, { file: files[0] }, unsure);
+    if (unsure && !this.validation) this.grader.reportWhole(resource.name, files[0], unsure);
     if (unsure || keyHistory !== 'old key') return;
     this.connection.monitor.notice(
       'info',

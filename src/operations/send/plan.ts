@@ -26,6 +26,8 @@ export interface Plan {
   keyHistory: KeyHistory;
   fates: Marks<Fate>;
   lineage: Lineage | undefined;
+  /** Distinct keys among the records that have not failed. */
+  keyCount: number;
   /** Records without a whole and sure natural key. */
   keyless: number;
   /** The first record of each file that has any. */
@@ -76,6 +78,7 @@ export async function planEndpoint(
     keyHistory: 'same key',
     fates: new Marks(),
     lineage,
+    keyCount: 0,
     keyless: 0,
     fileStarts: [],
   };
@@ -113,6 +116,7 @@ export async function planEndpoint(
     }
     connection.monitor.advance(resource.name, records.length);
   }
+  plan.keyCount = table.size;
   failedParents.forgetValid(resource, table);
   return { plan, table };
 }

@@ -2,20 +2,54 @@ import type { DeleteLimit } from '../../config/kinds.js';
 import type { RunResult } from '../../findings/result.js';
 import { formatCount, plural } from '../../text/words.js';
 import { type DeletePlan, type GuardRefusal, overLimit } from '../delete/deletion.js';
-import type { Holdings } from './data-set.js';
+import type { Holdings } from './holdings.js';
 
 const USUAL_PERCENT = 10;
 /** In a small endpoint, a few records are a large share. */
 const ALWAYS_ALLOWED = 10;
 
-/** A record that could not be read or sent may be the very one that seems to have left. */
-export function unsoundRun({ totals, transformation }: RunResult): GuardRefusal | undefined {
+const RAISE_LIMIT = 'If they should go, raise --max-delete or sync.max_delete.';
+
+/** A record that could not be made, read or sent may be the very one that seems to have left. */
+export function unsoundRun(
+  { totals, transformation }: RunResult,
+  holdings: Holdings[],
+): GuardRefusal | undefined {
   const failed = totals.failed + (transformation?.totals.failed ?? 0);
-  if (failed === 0) return undefined;
+  const unwritten = holdings.reduce((sum, { failedRows }) => sum + failedRows, 0);
+  if (failed + unwritten === 0) return undefined;
+  const reason =
+    failed > 0
+      ? `${plural(failed, 'record')} failed`
+      : `the transform that made the files left ${plural(unwritten, 'failed row')} out`;
   return {
-    message: `Nothing was deleted, because ${plural(failed, 'record')} failed.`,
+    message: `Nothing was deleted, because ${reason}.`,
     hint: 'Fix that, and the next sync deletes what has left the files.',
   };
+}
+
+/** Another district's file looks like this, and even sending it would do harm. */
+export function replacement(
+  holdings: Holdings[],
+  limit: DeleteLimit | undefined,
+): GuardRefusal | undefined {
+  for (const { plan, leavers, newKeys, usualSize } of holdings) {
+    // Under another definition of the key, every key is new.
+    if (plan.keyHistory !== 'same key') continue;
+    const leaving = leavers.filter((each) => each.isClaimed && !each.isWithdrawn).length;
+    const staying = plan.keyCount - newKeys;
+    if (leaving <= staying || newKeys <= staying) continue;
+    const isAllowed =
+      limit === undefined
+        ? Math.max(leaving, newKeys) <= ALWAYS_ALLOWED
+        : isWithin(limit, leaving, usualSize);
+    if (isAllowed) continue;
+    return {
+      message: `Nothing was sent or deleted: the files would replace ${formatCount(leaving)} of ${formatCount(leaving + staying)} ${plan.data.resource.name} with ${plural(newKeys, 'new one')}.`,
+      hint: `Check that these are the right files. ${RAISE_LIMIT}`,
+    };
+  }
+  return undefined;
 }
 
 /** An export that was cut off looks just like a mass withdrawal. */
@@ -25,17 +59,21 @@ export function tooMany(
   limit: DeleteLimit | undefined,
 ): GuardRefusal | undefined {
   if (typeof limit === 'number') return overLimit(plan, limit);
-  const percent = limit === undefined ? USUAL_PERCENT : Number.parseFloat(limit);
+  const share = limit ?? `${USUAL_PERCENT}%`;
   for (const { endpoint, count } of plan.endpoints) {
-    const claimed =
-      holdings.find(({ plan: { data } }) => data.resource.name === endpoint)?.claimedBefore ?? 0;
-    const before = Math.max(claimed, count);
-    if (count * 100 <= before * percent || (limit === undefined && count <= ALWAYS_ALLOWED))
+    const own = holdings.find(({ plan: { data } }) => data.resource.name === endpoint);
+    const before = Math.max(own?.usualSize ?? 0, count);
+    if (isWithin(share, count, before) || (limit === undefined && count <= ALWAYS_ALLOWED))
       continue;
     return {
-      message: `Nothing was deleted: ${formatCount(count)} of ${formatCount(before)} ${endpoint} would go, which is more than ${percent}%.`,
-      hint: 'Check that the export is complete. If they should go, raise --max-delete or sync.max_delete.',
+      message: `Nothing was deleted: ${formatCount(count)} of ${formatCount(before)} ${endpoint} would go, which is more than ${share}.`,
+      hint: `Check that the export is complete. ${RAISE_LIMIT}`,
     };
   }
   return undefined;
+}
+
+function isWithin(limit: DeleteLimit, count: number, size: number): boolean {
+  if (typeof limit === 'number') return count <= limit;
+  return count * 100 <= Math.max(size, count) * Number.parseFloat(limit);
 }

@@ -1,15 +1,23 @@
+import { RowsById } from '../../api/by-id.js';
 import { inParallel } from '../../api/pool.js';
-import type { Row } from '../../api/rows.js';
-import { CONTENT_WORDS, fromHex, toHex } from '../../keys/digest.js';
+import { type Row, rowFrom } from '../../api/rows.js';
+import type { Problem } from '../../findings/finding.js';
+import { CONTENT_WORDS, toHex } from '../../keys/digest.js';
+import { readKey } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
 import type { Connection } from '../../run/connect.js';
+import type { DataSetRow } from '../../state/data-sets.js';
+import { Spool } from '../../state/spool.js';
 import { readCollection } from '../collection.js';
 import { meaningDigest } from '../comparison.js';
-import { doomedOf, readById } from '../delete/by-id.js';
+import { doomedOf } from '../delete/by-id.js';
 import type { Deletion } from '../delete/deletion.js';
-import { reportUnreadable } from '../read-failure.js';
-import type { Holdings, Leaver } from './data-set.js';
-import { notDeleted, type Reason } from './not-deleted.js';
+import type { Doomed } from '../delete/doomed.js';
+import { problemsOfRead } from '../read-failure.js';
+import { caseBlindKey, heldByTwins } from './case-twins.js';
+import type { DataSet } from './data-set.js';
+import type { Holdings, Leaver } from './holdings.js';
+import { claimedBy, notDeleted, type Reason } from './not-deleted.js';
 
 /** A record that has left the files, with what the ledger knows of its row. */
 interface Withdrawal extends Leaver {
@@ -19,49 +27,58 @@ interface Withdrawal extends Leaver {
   mayBeAbsent: boolean;
 }
 
-/** Finds the rows behind the records that have left one endpoint's files, and lists them for deletion. */
+/**
+ * Decides which of the records that have left one endpoint's files may be deleted. A row is listed
+ * only once the API has shown it, and neither the files nor another data set hold it.
+ */
 export class Withdrawals {
+  /** Whether every withdrawal was looked into. */
+  isComplete = true;
   private readonly resource: Resource;
+  private readonly rows: RowsById;
   /** Every key that the ledger has for each id. On SQL Server, each spelling is one. */
   private readonly keysById = new Map<string, string[]>();
   /** Those without an id that still leads to them, by key. */
   private readonly toSearch = new Map<string, Withdrawal>();
-  private readonly released: string[] = [];
-  private readonly forgotten: string[] = [];
+  private readonly found = new Spool<Doomed>();
+  private readonly claimChanges: (() => void)[] = [];
 
   constructor(
     private readonly connection: Connection,
-    private readonly holdings: Holdings,
+    private readonly dataSet: DataSet,
+    readonly holdings: Holdings,
     private readonly deletion: Deletion,
   ) {
     this.resource = holdings.plan.data.resource;
+    this.rows = new RowsById(connection.pager, this.resource);
   }
 
-  async collect(): Promise<void> {
-    const { connection, resource, deletion } = this;
+  /** Lists the rows for deletion. With an `obstacle`, it only says why none is. */
+  async collect(obstacle: Reason | undefined): Promise<void> {
     const withdrawals = this.withdrawals();
-    if (withdrawals.length === 0) return;
-    const obstacle = this.obstacle();
-    if (obstacle) return withdrawals.forEach(() => void this.skip(obstacle));
-
+    if (obstacle && withdrawals.length > 0) {
+      this.isComplete = false;
+      for (const _ of withdrawals) this.skip(notDeleted(obstacle));
+      return;
+    }
     const ids = withdrawals.flatMap(({ id }) => id ?? []);
     for (const { id, key } of this.holdings.plan.deliveries.holdersOf(ids)) {
       this.keysById.set(id, [...(this.keysById.get(id) ?? []), key]);
     }
     try {
-      await inParallel(withdrawals, connection.pager.concurrency, (each) => this.locate(each));
-      if (this.toSearch.size > 0) await this.searchByKey();
-    } catch (error) {
-      deletion.list.clear(resource);
-      reportUnreadable(deletion.tally, resource, error);
+      await inParallel(withdrawals, this.connection.pager.concurrency, (each) =>
+        this.locate(each).catch((error) => this.fail(error, 1)),
+      );
+      await this.searchByKey().catch((error) => this.fail(error, this.toSearch.size));
+      await this.listFound().catch((error) => this.fail(error, this.found.size));
+    } finally {
+      this.found.close();
     }
   }
 
   /** Gives up the claims on the records that are gone already, or are not this data set's to delete. */
   settleClaims(): void {
-    const { claims, plan } = this.holdings;
-    for (const key of this.released) claims.release(key);
-    for (const key of this.forgotten) plan.deliveries.forgetDeleted(key);
+    for (const change of this.claimChanges) change();
   }
 
   /** Leaves out those whose claim has moved to a new key meanwhile. */
@@ -78,62 +95,48 @@ export class Withdrawals {
       });
   }
 
-  private obstacle(): Reason | undefined {
-    if (this.resource.keyDoubt) return 'unsureKey';
-    return this.holdings.plan.keyless > 0 ? 'keyless' : undefined;
-  }
-
   private async locate(withdrawal: Withdrawal): Promise<void> {
     const { key, id } = withdrawal;
     const keys = this.keysById.get(id ?? '') ?? [key];
-    if (keys.some((each) => this.isInFiles(each))) return this.release(key, 'respelt');
-    if (keys.some((each) => this.holdings.claims.isClaimedByOthers(each))) {
-      return this.release(key, 'shared');
-    }
-    const row = id ? await readById(this.connection, this.resource, id) : 'gone';
+    if (keys.some((each) => this.holdings.isInFiles(each))) return this.release(key, 'respelt');
+    if (this.leaveToOthers(key, keys, id)) return;
+    const row = id ? await this.rows.read(id) : 'gone';
     this.connection.monitor.advance(this.resource.name, 1);
-    if (row === 'hidden')
-      this.deletion.list.add(this.resource, { id: `${id}`, key, label: `id ${id}` });
-    else if (row === 'gone') this.withoutRow(withdrawal);
+    if (row === 'gone') this.withoutRow(withdrawal);
+    else if (row === 'hidden') this.found.add(0, { id: `${id}`, key, label: `id ${id}` });
     else this.withRow(withdrawal, row, keys);
   }
 
-  private withRow({ key, hasOldKey }: Withdrawal, row: Row, keys: string[]): void {
+  private withRow({ key, id, hasOldKey }: Withdrawal, row: Row, keys: string[]): void {
     const doomed = doomedOf(this.resource, row);
-    const isOurs = hasOldKey || keys.includes(doomed.key);
-    if (isOurs && this.isInFiles(doomed.key)) {
-      // It has only been given a new key, and has not left the files.
-      this.released.push(key);
-    } else if (isOurs && this.holdings.claims.isClaimedByOthers(doomed.key)) {
-      this.release(key, 'shared', doomed.label);
-    } else if (isOurs) {
-      this.deletion.list.add(this.resource, { ...doomed, key }, row.value);
-    } else {
+    if (!hasOldKey && !keys.includes(doomed.key)) {
       this.forget(key, 'rekeyed', doomed.label);
+    } else if (this.holdings.isInFiles(doomed.key)) {
+      const current = this.holdings.plan.deliveries.find(doomed.key)?.serverId ?? id;
+      // With the same id, it has only been given a new key, and has not left the files.
+      if (current === id) this.release(key);
+      else this.skip(notDeleted('sameKey', doomed.label));
+    } else if (!this.leaveToOthers(key, [doomed.key], id)) {
+      this.found.add(0, { ...doomed, key, text: row.text });
     }
   }
 
   private withoutRow(withdrawal: Withdrawal): void {
-    const { key, id, isClaimed, hasOldKey, meanings } = withdrawal;
+    const { key, id, isClaimed, hasOldKey, meanings, mayBeAbsent } = withdrawal;
     // With its id gone, a row of the same key is someone else's, unless a send of ours is in doubt.
     const isFoundByKey = isClaimed && !id && !hasOldKey;
     if (isFoundByKey || meanings.length > 0) {
       this.toSearch.set(key, { ...withdrawal, isClaimed: isFoundByKey });
     } else if (id) {
-      this.absent(withdrawal);
+      this.forget(key, mayBeAbsent ? undefined : 'gone');
     } else {
       this.forget(key, 'unknownId');
     }
   }
 
-  private absent({ key, mayBeAbsent }: Withdrawal): void {
-    if (mayBeAbsent) this.forgotten.push(key);
-    else this.forget(key, 'gone');
-  }
-
   private async searchByKey(): Promise<void> {
     const { connection, resource, toSearch } = this;
-    const unfound = new Map(toSearch);
+    if (toSearch.size === 0) return;
     const take = (rows: Row[]) => {
       for (const row of rows) {
         const doomed = doomedOf(resource, row);
@@ -141,31 +144,104 @@ export class Withdrawals {
         if (!withdrawal || !row.id) continue;
         const meaning = toHex(meaningDigest(connection, resource, row.value), CONTENT_WORDS);
         if (!withdrawal.isClaimed && !withdrawal.meanings.includes(meaning)) continue;
-        this.deletion.list.add(resource, doomed, row.value);
-        unfound.delete(doomed.key);
+        toSearch.delete(doomed.key);
+        this.found.add(0, { ...doomed, text: row.text });
       }
     };
     await readCollection(connection, { resource }, { take, restart() {} });
-    for (const withdrawal of unfound.values()) this.absent(withdrawal);
+    for (const { key, mayBeAbsent } of toSearch.values()) {
+      this.forget(key, mayBeAbsent ? undefined : 'gone');
+    }
   }
 
-  private isInFiles(key: string): boolean {
-    return (this.holdings.table?.find(fromHex(key)) ?? -1) >= 0;
+  private async listFound(): Promise<void> {
+    const held = await this.heldByFiles();
+    const holders = this.holdersOfSearched();
+    for (const { item } of this.found) {
+      const { text, ...doomed } = item;
+      const others = holders.get(doomed.id) ?? [];
+      if (held.has(doomed.id)) this.release(doomed.key, 'respelt', doomed.label);
+      else if (this.leaveToOthers(doomed.key, others, doomed.id)) continue;
+      else this.deletion.list.add(this.resource, doomed, text ? rowFrom(text) : undefined);
+    }
   }
 
-  private release(key: string, reason: Reason, label?: string): void {
-    this.released.push(key);
-    this.skip(reason, label);
+  /** The rows whose ids only the search has brought. */
+  private searchedIds(): string[] {
+    const ids: string[] = [];
+    for (const { item } of this.found) if (!this.keysById.has(item.id)) ids.push(item.id);
+    return ids;
   }
 
-  private forget(key: string, reason: Reason, label?: string): void {
-    this.forgotten.push(key);
-    this.skip(reason, label);
+  private holdersOfSearched(): Map<string, string[]> {
+    const holders = new Map<string, string[]>();
+    for (const { id, key } of this.holdings.plan.deliveries.holdersOf(this.searchedIds())) {
+      holders.set(id, [...(holders.get(id) ?? []), key]);
+    }
+    return holders;
   }
 
-  private skip(reason: Reason, label?: string): void {
+  /** The ids among those found that a record in the files holds under another spelling. */
+  private async heldByFiles(): Promise<Set<string>> {
+    const { connection, resource, holdings } = this;
+    const { plan } = holdings;
+    const idsAreKnown = this.searchedIds().length === 0 && !plan.deliveries.lacksIds();
+    if (this.found.size === 0 || idsAreKnown || connection.isDryRun) return new Set();
+    const idsByKey = new Map<string, string[]>();
+    for (const { item } of this.found) {
+      const key = item.text && readKey(resource, rowFrom(item.text).value);
+      const blind = key && caseBlindKey(resource, key);
+      if (blind) idsByKey.set(blind, [...(idsByKey.get(blind) ?? []), item.id]);
+    }
+    return heldByTwins(connection, plan, idsByKey);
+  }
+
+  /** Whether another data set claims the row under one of these keys. If so, it is left to that one. */
+  private leaveToOthers(key: string, keys: string[], id: string | undefined): boolean {
+    const { claims } = this.holdings;
+    const { row, dataSets } = this.dataSet;
+    const others = keys
+      .flatMap((each) => claims.otherClaimants(each, id))
+      .map((n) => dataSets.named(n));
+    // One that has not synced lately may be an old name of this one, so our claim waits for it.
+    const isInUse = ({ lastSyncAt }: DataSetRow) => (lastSyncAt ?? 0) > (row.lastSyncAt ?? 0);
+    const other = others.find(isInUse) ?? others[0];
+    if (!other) return false;
+    this.skip(claimedBy(other, row, isInUse(other)));
+    this.claimChanges.push(() =>
+      isInUse(other) ? claims.release(key) : claims.markWithdrawn(key),
+    );
+    return true;
+  }
+
+  private release(key: string, reason?: Reason, label?: string): void {
+    this.claimChanges.push(() => {
+      this.holdings.claims.release(key);
+      // Its row now has another record's content.
+      this.holdings.plan.deliveries.doubt([key]);
+    });
+    if (reason) this.skip(notDeleted(reason, label));
+  }
+
+  private forget(key: string, reason: Reason | undefined, label?: string): void {
+    this.claimChanges.push(() => this.holdings.plan.deliveries.forgetDeleted(key));
+    if (reason) this.skip(notDeleted(reason, label));
+  }
+
+  private skip(problem: Problem): void {
     const { tally } = this.deletion;
     tally.of(this.resource.name).skipped++;
-    tally.report(this.resource.name, {}, notDeleted(reason, label));
+    tally.report(this.resource.name, {}, problem);
+  }
+
+  /** The API would not show these rows. Their claims stay, so the next sync tries again. */
+  private fail(error: unknown, count: number): void {
+    const { tally } = this.deletion;
+    const hint =
+      'A record that has left the files could not be read back, so it is not deleted. The next sync tries again.';
+    for (const problem of problemsOfRead(error))
+      tally.report(this.resource.name, {}, { ...problem, hint });
+    tally.of(this.resource.name).failed += count;
+    this.isComplete = false;
   }
 }

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { clearGaps, type Gaps, hasGaps, writeGaps } from '../../records/gaps.js';
 import { OutputFile } from '../../records/output-file.js';
 import type { Pipeline } from '../engine/pipeline.js';
 import type { Run } from '../engine/table.js';
-import type { Node } from '../project/graph.js';
+import { type Node, withInputs } from '../project/graph.js';
 import { isInside } from '../project/options.js';
 import type { Origins } from './origins.js';
 import type { Writer } from './template.js';
@@ -12,6 +13,8 @@ export interface Destination {
   node: Node;
   file: string;
   write: Writer;
+  /** The rows that it has had to leave out so far. */
+  failedRows: () => number;
   /** Is shown each piece of the file. */
   onText: ((text: string) => void) | undefined;
 }
@@ -28,7 +31,7 @@ export function outputFileOf({ name, options }: Node, outputDir: string): string
 export async function writeDestinations(
   destinations: Destination[],
   pipeline: Pipeline,
-  { monitor }: Run,
+  { monitor, absentSources }: Run,
   origins?: Origins,
 ): Promise<void> {
   const drafts: OutputFile[] = [];
@@ -47,8 +50,20 @@ export async function writeDestinations(
         monitor.throwIfStopped();
       }
     }
+    const outputs = destinations.map((each) => ({ ...each, gaps: gapsOf(each, absentSources) }));
+    // In this order, a kill never leaves a file that lacks records without the note that says so.
+    for (const { file, gaps } of outputs) if (hasGaps(gaps)) writeGaps(file, gaps);
     for (const draft of drafts) draft.finish();
+    for (const { file, gaps } of outputs) if (!hasGaps(gaps)) clearGaps(file);
   } finally {
     for (const draft of drafts) draft.discard();
   }
+}
+
+function gapsOf({ node, failedRows }: Destination, absent: Set<string>): Gaps {
+  const sources = withInputs([node]).filter(({ kind }) => kind === 'sources');
+  return {
+    failedRows: failedRows(),
+    absentSources: sources.map(({ name }) => name).filter((name) => absent.has(name)),
+  };
 }

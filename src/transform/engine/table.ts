@@ -27,6 +27,8 @@ export interface Run {
   readonly monitor: Monitor;
   readonly spill: Spill;
   readonly signal: AbortSignal | undefined;
+  /** The names of the optional sources that turned out not to be there. */
+  readonly absentSources: Set<string>;
   /** Shows rows that the project asks to see. */
   debug(title: string, preview: Preview): void;
   /** A data value for a message, unless those are to be kept out. */

@@ -75,21 +75,27 @@ export function planSource(options: Options, run: Run): () => Promise<Table> {
 function planReading(options: Options, run: Run): () => Promise<Table> {
   if (options.get('handler')) return handlerSource(options, run);
   if (options.get('connection')) return planDatabase(options, run);
-  const nothing = options.isOn('optional')
-    ? { columns: options.need('columns').texts(), rows: () => [] }
-    : undefined;
+  const nothing = options.isOn('optional') ? planAbsence(options, run) : undefined;
   const file = options.get('file');
   if (file?.text().includes('://')) return planUrl(file, nothing, options, run);
   if (file && isThere(file)) {
     const [path, reader] = [file.path(), readerFor(file.path(), options)];
     return () => reader({ path, name: path, options, run });
   }
-  return async () => nothing ?? missing(file ?? options.need('file'));
+  return async () => nothing?.() ?? missing(file ?? options.need('file'));
+}
+
+function planAbsence(options: Options, run: Run): () => Table {
+  const columns = options.need('columns').texts();
+  return () => {
+    run.absentSources.add(options.name);
+    return { columns, rows: () => [] };
+  };
 }
 
 function planUrl(
   file: Options,
-  nothing: Table | undefined,
+  nothing: (() => Table) | undefined,
   options: Options,
   run: Run,
 ): () => Promise<Table> {
@@ -103,7 +109,7 @@ function planUrl(
   const reader = readerFor(url.pathname, options);
   return async () => {
     const path = await download();
-    return path ? reader({ path, name, options, run }) : (nothing as Table);
+    return path ? reader({ path, name, options, run }) : (nothing as () => Table)();
   };
 }
 

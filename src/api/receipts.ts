@@ -1,0 +1,46 @@
+import { tryParseJson } from '../json/parse.js';
+import type { Outcome } from './http.js';
+import { type Refusal, readRefusal } from './refusal.js';
+import { header, type Reply } from './transport.js';
+
+// Gateways and proxies answer in the API's place, with any status. These tell what a reply to a
+// write is evidence of.
+
+const isEmpty = ({ body }: Reply) => body.trim() === '';
+
+/** Text that is not JSON, such as a proxy's error page. */
+export function isPage(reply: Reply): boolean {
+  return !isEmpty(reply) && tryParseJson(reply.body) === undefined;
+}
+
+/** The API answers a POST with the record's address, and with no body. */
+export function isDelivered(outcome: Outcome): boolean {
+  if (outcome.status !== 200 && outcome.status !== 201) return false;
+  if (header(outcome, 'location')) return !outcome.body.trimStart().startsWith('<');
+  return isEmpty(outcome) && outcome.movedTo === undefined;
+}
+
+export function isDeleted(outcome: Outcome): boolean {
+  return (outcome.status === 204 || outcome.status === 200) && isEmpty(outcome);
+}
+
+/** Whether no attempt at this write can have been carried out. */
+export function changedNothing({ status, wasRetried }: Outcome): boolean {
+  const isTimeout = status === 408 || status === 499;
+  return !wasRetried && status >= 400 && status < 500 && !isTimeout;
+}
+
+/** The id that the server gave a posted record. */
+export function idFrom(reply: Reply): string | undefined {
+  return /([^/?#]+)\/?(?:[?#].*)?$/.exec(header(reply, 'location') ?? '')?.[1];
+}
+
+/** Why a write does not count as done. */
+export function writeRefusal(outcome: Outcome): Refusal {
+  const refusal = readRefusal(outcome);
+  if (outcome.status === 0 || outcome.status >= 400) return refusal;
+  const what = outcome.status >= 300 ? 'a redirect, which a write never follows' : 'no receipt';
+  const message = `The reply is ${what}. A gateway may have answered in the API's place.`;
+  const said = isEmpty(outcome) ? [] : refusal.complaints;
+  return { ...refusal, complaints: [{ message }, ...said] };
+}

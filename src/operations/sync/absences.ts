@@ -1,0 +1,95 @@
+import type { Problem } from '../../findings/finding.js';
+import type { Model, Resource } from '../../model/types.js';
+import type { DataSetRow } from '../../state/data-sets.js';
+import { formatCount, plural } from '../../text/words.js';
+import type { DataSet } from './data-set.js';
+
+// What keeps a sync from making the API equal to the files, and would otherwise go unnoticed.
+
+export interface EndpointProblem {
+  endpoint: string;
+  problem: Problem;
+}
+
+/** The files and sources that earlier syncs had, and this one has not. */
+export function missingInputs(
+  dataSet: DataSet,
+  { resources }: Model,
+  isSelected: (resource: Resource) => boolean,
+): EndpointProblem[] {
+  const { holdings, dataSets, row } = dataSet;
+  const withoutFiles = dataSets
+    .claimedResources(row)
+    .flatMap((id) => resources.get(id) ?? [])
+    .filter((each) => isSelected(each) && !holdings.some(({ plan }) => plan.data.resource === each))
+    .filter((each) => !each.isBuiltIn)
+    .map(({ name }) => ({ endpoint: name, problem: missingFile(name, 'records') }));
+  const partial = holdings.flatMap(({ plan, missingFiles, lostSources }) =>
+    [
+      ...[...missingFiles].map(([name, count]) => missingFile(name, plural(count, 'record'))),
+      ...lostSources.map(missingSource),
+    ].map((problem) => ({ endpoint: plan.data.resource.name, problem })),
+  );
+  return [...partial, ...withoutFiles];
+}
+
+function missingFile(name: string, records: string): Problem {
+  const summary = `The file for ${name} is missing, so its ${records} cannot be brought up to date or deleted`;
+  const hint = 'If they should go, supply an empty file of that name.';
+  return { rule: 'missing-file', severity: 'warning', summary, message: summary, hint };
+}
+
+function missingSource(name: string): Problem {
+  const summary = `The optional source ${name} did not arrive, so nothing of this endpoint is deleted`;
+  const hint =
+    'If its records should go, supply a file without rows, or take it out of the project.';
+  return { rule: 'missing-file', severity: 'warning', summary, message: summary, hint };
+}
+
+/**
+ * The data sets that this one seems to have replaced: they have not synced since it began, and it
+ * claims most of their records too. Their claims would keep those from ever being deleted.
+ */
+export function predecessors({ dataSets, row, holdings }: DataSet): EndpointProblem[] {
+  // Every district has the same descriptors, so those show nothing.
+  const all = holdings.map(({ plan }) => plan.data.resource);
+  const resources = all.some((each) => !each.isDescriptor)
+    ? all.filter((r) => !r.isDescriptor)
+    : all;
+  const isDormant = ({ id, lastSyncAt }: DataSetRow) =>
+    id !== row.id && (lastSyncAt ?? 0) <= (row.firstSyncAt ?? Date.now());
+  return dataSets
+    .all()
+    .filter(isDormant)
+    .flatMap((other) => {
+      const overlaps = resources.map(({ id, name }) => ({
+        name,
+        ...dataSets.overlap(other, row, id),
+      }));
+      const total = (count: 'claims' | 'shared') =>
+        overlaps.reduce((sum, each) => sum + each[count], 0);
+      const first = overlaps.find(({ shared }) => shared > 0);
+      if (!first || total('shared') * 2 < total('claims')) return [];
+      return { endpoint: first.name, problem: otherClaimant(other, row, total('shared')) };
+    });
+}
+
+function otherClaimant(other: DataSetRow, own: DataSetRow, shared: number): Problem {
+  const summary = `${describeDataSet(other, own)} claims ${formatCount(shared)} of the same records, and has not synced since this one began`;
+  return {
+    rule: 'other-claimant',
+    severity: 'warning',
+    summary,
+    message: summary,
+    hint: adviceOn(other),
+  };
+}
+
+export function describeDataSet({ id, name, api, url }: DataSetRow, own: DataSetRow): string {
+  const elsewhere = url === own.url ? ', under another client id' : `, at ${url}`;
+  return `Data set ${id} (${name}${api === own.api ? '' : elsewhere})`;
+}
+
+export function adviceOn({ id }: DataSetRow): string {
+  return `If this one has taken its place, sync once with --adopt ${id}. If it is no longer used, run \`lightbeam forget ${id}\`.`;
+}

@@ -1,0 +1,37 @@
+import { basename } from 'node:path';
+import type { Problem } from '../findings/finding.js';
+import type { Grader } from '../findings/grader.js';
+import type { Stray } from './endpoint-files.js';
+
+export interface UnreadFile {
+  /** The endpoint that it seems meant for, or else its own name. */
+  endpoint: string;
+  file: string;
+  problem: Problem;
+}
+
+export function describeStray({ path, resource, isInFolder }: Stray): UnreadFile {
+  const summary = isInFolder
+    ? `The file is in the folder of ${resource?.name} and is not read`
+    : 'The name matches no endpoint of this API and is not read';
+  const rename = resource
+    ? `Did you mean ${resource.name}.jsonl?`
+    : 'Name it after its endpoint, or move it away.';
+  const hint = isInFolder
+    ? 'Only .jsonl, .ndjson and .json files directly in that folder are read. Rename it, or move it.'
+    : rename;
+  return {
+    endpoint: resource?.name ?? basename(path),
+    file: path,
+    problem: { rule: 'unread-file', severity: 'warning', summary, message: summary, hint },
+  };
+}
+
+/** Notes and backup copies hold no record that the data files should have. */
+export function mayBeData({ path }: Stray): boolean {
+  return !/(\.(bak|old|orig|md|log|crc|md5|sha\d+)|~|readme(\.txt)?)$/i.test(path);
+}
+
+export function reportUnread(grader: Grader, files: UnreadFile[]): void {
+  for (const { endpoint, file, problem } of files) grader.reportWhole(endpoint, file, problem);
+}
