@@ -5,6 +5,7 @@ import { flagItemKey } from './core-facts.js';
 import { CORE_NAMESPACE, endpointNames, idOf, type NamespaceSettings } from './endpoint-names.js';
 import { SCHOOL_YEARS } from './exceptions.js';
 import { itemKey } from './item-key.js';
+import { doubtUncheckedFlags } from './natural-key.js';
 import { type Endpoint, OpenApiDocument } from './openapi.js';
 import { assignOrders, listedOrders } from './order.js';
 import { isDescriptor, resourceFor } from './resource.js';
@@ -58,27 +59,25 @@ function readResources(metadata: Metadata, settings: ModelSettings): Resource[] 
     settings,
   );
   const statedFor = (endpoint: Endpoint) =>
-    Object.entries(settings.natural_keys).find(
-      ([given, parts]) => parts?.length && isOneOf(given, [idOf(endpoint), nameOf(endpoint)]),
+    Object.entries(settings.natural_keys).find(([given]) =>
+      isOneOf(given, [idOf(endpoint), nameOf(endpoint)]),
     )?.[1];
 
   const byId = new Map<string, Resource>();
+  const unchecked: Resource[] = [];
   for (const { document, endpoints } of documents) {
     const reader = new ShapeReader(document, descriptorOf);
     const roots = endpoints.map((endpoint) => ({ endpoint, shape: reader.root(endpoint.body) }));
     const isApi8Style = roots.some(({ shape }) => referencesOf(shape).some((r) => r.isFlagged));
     for (const { endpoint, shape } of roots) {
-      const resource = resourceFor({
-        endpoint,
-        shape,
-        isApi8Style,
-        name: nameOf(endpoint),
-        ownReference: document.referenceTo(shape.name),
-        stated: statedFor(endpoint),
-      });
+      const name = nameOf(endpoint);
+      const [ownReference, stated] = [document.referenceTo(shape.name), statedFor(endpoint)];
+      const resource = resourceFor({ endpoint, name, shape, isApi8Style, ownReference, stated });
       byId.set(resource.id, resource);
+      if (!ownReference && !stated && !resource.isDescriptor) unchecked.push(resource);
     }
   }
+  doubtUncheckedFlags([...byId.values()], unchecked);
   return [...byId.values()];
 }
 

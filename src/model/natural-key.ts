@@ -1,6 +1,6 @@
 import { endsInWords } from './fields.js';
 import { referencesOf } from './shapes.js';
-import type { Field, KeyDoubt, ObjectShape } from './types.js';
+import type { Field, KeyDoubt, ObjectShape, Resource } from './types.js';
 
 /** All that an API's documents say about one resource's natural key. */
 export interface KeyEvidence {
@@ -36,19 +36,25 @@ export function weighKey(evidence: KeyEvidence): WeighedKey {
   const referred = fromOwnReference(evidence, flagged);
   const versions = [referred, flagged].flatMap((version) => version ?? []);
   const [first] = versions;
-  if (!first) return { key: [], doubt: { reason: 'nothing is marked as the key', certain: [] } };
+  if (!first)
+    return {
+      key: [],
+      doubt: { reason: 'nothing is marked as the key', certain: [], unflagged: [] },
+    };
 
   const reason =
     versions.map(unplacedPart).find(Boolean) ??
     disagreement(referred, flagged) ??
     optionalPart(first, evidence.shape) ??
-    ownFlagConflict(first, evidence);
+    ownFlagConflict(first, evidence) ??
+    (referred ? undefined : partOfReference(first, evidence));
   if (!reason) return { key: byName(first.fields), doubt: undefined };
 
   const likeliest = versions.find(({ unplaced }) => unplaced.length === 0) ?? first;
   const key = byName(likeliest.fields.filter((field) => isRequired(field, evidence.shape)));
   const certain = key.filter((field) => versions.every(({ fields }) => fields.includes(field)));
-  return { key, doubt: { reason, certain } };
+  const unflagged = referred?.fields.filter((field) => !flagged?.fields.includes(field)) ?? [];
+  return { key, doubt: { reason, certain, unflagged: unflagged.map(({ name }) => name) } };
 }
 
 export function byName(fields: Field[]): Field[] {
@@ -140,6 +146,33 @@ function ownFlagConflict(key: Version, evidence: KeyEvidence): string | undefine
     shape.properties.get(name)?.isFlagged || flaggedParameters.includes(name);
   const left = fields.find((each) => isOwn(each) && isFlagged(each) && !key.fields.includes(each));
   return left && `${left.name} is flagged but is not in ${key.source}`;
+}
+
+/** A reference is in a key whole or not at all, though another part of the key may share its values. */
+function partOfReference(key: Version, { fields }: KeyEvidence): string | undefined {
+  const fieldsIn = (name: string) =>
+    fields.filter(({ paths }) => paths.some(({ steps }) => steps[0] === name));
+  const isWhole = (name = '') => fieldsIn(name).every((field) => key.fields.includes(field));
+  const stranded = key.fields.find(({ paths }) => !paths.some(({ steps }) => isWhole(steps[0])));
+  return stranded && `only a part of ${stranded.paths[0]?.steps[0]} is in ${key.source}`;
+}
+
+/**
+ * Where the references of several resources show that a field has lost its flag, the flags cannot
+ * be trusted about that field in the resources that have no reference to check them by.
+ */
+export function doubtUncheckedFlags(resources: Resource[], unchecked: Resource[]): void {
+  const missed = resources.flatMap(({ keyDoubt }) => keyDoubt?.unflagged ?? []);
+  const isOftenMissed = (name: string) => missed.filter((each) => each === name).length > 1;
+  for (const resource of unchecked) {
+    const { filters, key, shape } = resource;
+    const suspect = filters.find(
+      (field) => isOftenMissed(field.name) && !key.includes(field) && isRequired(field, shape),
+    );
+    if (!suspect) continue;
+    const reason = `${suspect.name} has no flag, and lacks it in other keys that it belongs to`;
+    resource.keyDoubt ??= { reason, certain: key, unflagged: [] };
+  }
 }
 
 const isOwn = ({ paths }: Field) => paths[0]?.steps.length === 1;

@@ -15,6 +15,11 @@ export function statedKey(
   shape: ObjectShape,
   named: Field[],
 ): Field[] {
+  if (parts.length === 0) {
+    throw new SetupError(`natural_keys.${endpoint} is empty.`, {
+      hint: 'List the parts of its key.',
+    });
+  }
   const fields = [...named, ...unnamedFields(shape, named)];
   const spellings = (field: Field) => [
     field.name,

@@ -93,6 +93,8 @@ export interface KeyDoubt {
   reason: string;
   /** The fields that are in the key whichever part of the documents is right. */
   certain: Field[];
+  /** The fields that the resource's reference lists and the flags do not. */
+  unflagged: string[];
 }
 
 export interface Resource {

@@ -32,7 +32,7 @@ export async function fetchRecords(config: Config, options: FetchOptions = {}): 
     const selection = new Selection(connection, options);
     const filters = await filtersFor(connection, selection.covered(), options.query);
     const folder = options.out ?? config.data_dir;
-    ensureWritable(join(folder, `${filters[0]?.resource.name}.jsonl`));
+    ensureWritable(join(folder, 'fetched.jsonl'));
     const tally = new Tally('fetch', options);
     for (const { resource } of filters) tally.of(resource.name);
     await connection.client.signIn();

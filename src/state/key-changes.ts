@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { foldJournal } from './journal.js';
 import type { Store } from './store.js';
 
@@ -34,6 +35,25 @@ export class KeyChanges {
         'UPDATE deliveries SET has_old_key = 1, in_doubt = max(in_doubt, ?) WHERE endpoint = ?',
         Number(entries === 'old key'),
         endpoint,
+      );
+    });
+  }
+
+  /** Keeps the claims on a row whose key now leads to another, under a key that no record has. */
+  keepRow(key: string, id: string): void {
+    const { store, endpoint } = this;
+    const values = { endpoint, key, id, spare: randomBytes(16) };
+    const ofKey = 'WHERE endpoint = :endpoint AND key = unhex(:key)';
+    store.now(() => {
+      store.run(
+        `INSERT INTO deliveries (endpoint, key, status, sent_at, server_id, folder, in_doubt, has_old_key)
+         SELECT endpoint, :spare, 200, sent_at, :id, folder, 1, 1 FROM deliveries ${ofKey}`,
+        values,
+      );
+      store.run(
+        `INSERT INTO claims (endpoint, key, data_set, file)
+         SELECT endpoint, :spare, data_set, file FROM claims ${ofKey}`,
+        values,
       );
     });
   }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { aid, assessment, student, students } from '../support/records.js';
 import { FLAG } from '../support/server/documents.js';
+import { MODEL } from '../support/server/model.js';
 import { asSet, createWorld } from '../support/world.js';
 
 const AIDS = ['N0', 'N1', 'N2'].map((id) => aid(id));
@@ -115,6 +116,47 @@ describe('with an unsure key', () => {
   });
 });
 
+test('a key that takes only a part of a reference is unsure', async () => {
+  const model = structuredClone(MODEL);
+  model['tpdm/financialAids'].references = {
+    enrollmentReference: 'ed-fi/studentSchoolAssociations',
+  };
+  model['tpdm/financialAids'].key = ['beginDate', 'enrollmentReference.entryDate'];
+  const world = await createWorld({ server: {} });
+  world.sandbox.publish(model, (document) => {
+    dropReference(document);
+    flag(document, 'studentUniqueId', false);
+  });
+  world.write('financialAids', []);
+  expect((await world.call('validate')).findings[0].message).toContain('only a part of');
+});
+
+test('a flag that is missing in several keys is not trusted where nothing can check it', async () => {
+  const world = await createWorld({ server: {} });
+  const model = { ...MODEL, 'tpdm/grants': { ...MODEL['tpdm/financialAids'], schema: 'grant' } };
+  world.sandbox.publish(model, (document) => {
+    dropReference(document);
+    const parameters = Object.values(document.paths).flatMap(({ get }) => get.parameters);
+    for (const each of parameters) each[FLAG] &&= each.name !== 'studentUniqueId';
+  });
+  world.write('students', students(3));
+  world.write('financialAids', AIDS);
+  await world.call('send');
+  expect(asSet(await world.held('tpdm/financialAids'))).toEqual(asSet(AIDS));
+});
+
+test("a row that the server's wider key leaves behind is deleted once that key is known", async () => {
+  const keys = { 'ed-fi/assessments': ['assessmentIdentifier', 'assessmentTitle'] };
+  const world = await createWorld({ server: { keys }, settings: { force_delete: true } });
+  world.write('assessments', [assessment('X', 'Old')]);
+  await world.call('sync');
+  world.write('assessments', [assessment('X', 'New')]);
+  expect(rules(await world.call('sync'))).toEqual(['unsure-key']);
+  expect(rules(await world.call('sync'))).toEqual(['not-deleted']);
+  await world.call('sync', { set: { 'natural_keys.assessments': keys['ed-fi/assessments'] } });
+  expect(await world.held('assessments')).toEqual([assessment('X', 'New')]);
+});
+
 describe('when the server gives two keys one id', () => {
   const narrower = { keys: { 'tpdm/financialAids': ['beginDate'] } };
 
@@ -187,6 +229,8 @@ describe('two namespaces with one endpoint name', () => {
       core,
       state,
     ]);
+    await world.call('fetchRecords', { select: ['tx/*'] });
+    expect(world.json('data/tx/schools.jsonl')).toHaveProperty('id');
     expect((await world.call('deleteRecords')).totals.succeeded).toBe(2);
   });
 

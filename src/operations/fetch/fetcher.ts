@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { ChangeVersions } from '../../api/changes.js';
 import type { Row } from '../../api/rows.js';
 import type { Tally } from '../../findings/tally.js';
 import type { Resource } from '../../model/types.js';
 import { stampOf } from '../../records/folder.js';
 import type { Connection } from '../../run/connect.js';
+import { type EndpointFiles, listEndpointFiles } from '../../run/endpoint-files.js';
 import type { Bookmarks } from '../../state/bookmarks.js';
 import { fingerprint } from '../../state/cache.js';
 import { readCollection } from '../collection.js';
@@ -30,6 +32,7 @@ interface Output {
 /** Writes endpoints to their files. */
 export class Fetcher {
   private readonly outputs = new Map<Resource, Output>();
+  private existing: EndpointFiles['entries'] | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -158,10 +161,28 @@ export class Fetcher {
     );
   }
 
+  /** The file that holds the endpoint already, if there is one. An old copy beside it would win a later send. */
+  private pathOf(resource: Resource): string {
+    const { folder } = this.setup;
+    this.existing ??= listEndpointFiles(folder, this.connection.model).entries;
+    const files = this.existing.flatMap((entry) =>
+      entry.resource === resource ? entry.files : [],
+    );
+    const spellings = [resource.name, resource.id].map((name) =>
+      join(folder, `${name}.jsonl`).toLowerCase(),
+    );
+    const path =
+      files.find((file) => spellings.includes(file.toLowerCase())) ?? fileFor(folder, resource);
+    const other = files.find((file) => file !== path);
+    if (other)
+      this.connection.monitor.warn(`${other} also holds ${resource.name}, and is left as it is.`);
+    return path;
+  }
+
   private outputOf(resource: Resource): Output {
-    const { folder, incremental } = this.setup;
+    const { incremental } = this.setup;
     const output = this.outputs.get(resource) ?? {
-      file: new EndpointFile(fileFor(folder, resource), !!incremental),
+      file: new EndpointFile(this.pathOf(resource), !!incremental),
       lineOf: projection(resource, this.setup),
       hasFailed: false,
     };

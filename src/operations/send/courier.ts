@@ -9,6 +9,7 @@ import type { ReadableRecord } from '../../records/record.js';
 import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import { parentProblem } from './failed-parents.js';
 import type { Plan, PlanInputs } from './plan.js';
+import { SecondRows } from './second-rows.js';
 
 /** A record on its way, with the digest of its key. */
 export interface Parcel {
@@ -29,12 +30,15 @@ export interface Witness {
 /** Sends single records and books what became of each. */
 export class Courier {
   deliveredCount = 0;
+  private readonly secondRows: SecondRows;
 
   constructor(
     private readonly inputs: PlanInputs,
     private readonly options: RunOptions & DryRunOptions,
     private readonly witness: Witness | undefined,
-  ) {}
+  ) {
+    this.secondRows = new SecondRows(inputs.connection);
+  }
 
   /** Books a success or a hold-up. A refusal is returned, to be tried again later or given up. */
   async send(parcel: Parcel): Promise<Refusal | undefined> {
@@ -55,7 +59,11 @@ export class Courier {
       const beganAt = Date.now();
       const outcome = await connection.client.post(resource, record.text);
       if (!isDelivered(outcome)) return this.refused(parcel, outcome);
+      const createdId = outcome.status === 201 ? idFrom(outcome) : undefined;
+      const oldId = this.secondRows.replacedId(plan, parcel.key, createdId);
       this.succeed(parcel, outcome, beganAt);
+      const problem = oldId && (await this.secondRows.check(plan, parcel.key, oldId));
+      if (problem) this.inputs.tally.report(resource.name, record, problem);
     }
     return undefined;
   }
