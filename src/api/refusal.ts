@@ -18,7 +18,7 @@ export interface Refusal {
   rule: OperationRule;
   status: number;
   complaints: Complaint[];
-  /** Set where the complaint is lightbeam's own. */
+  /** The first complaint, where that is lightbeam's own. */
   failure?: Message | undefined;
 }
 

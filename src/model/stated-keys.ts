@@ -16,6 +16,11 @@ export function statedKey(
   shape: ObjectShape,
   named: Field[],
 ): Field[] {
+  if (parts.length === 0) {
+    throw new SetupError(say`natural_keys.${safe(endpoint)} is empty.`, {
+      hint: say`List the parts of its key.`,
+    });
+  }
   const fields = [...named, ...unnamedFields(shape, named)];
   const spellings = (field: Field) => [
     field.name,

@@ -15,7 +15,7 @@ import type { ApiIdentity } from '../state/ledger.js';
 import { safe, say } from '../text/message.js';
 import { type DescriptorLists, LiveDescriptorLists } from './descriptor-lists.js';
 import { Monitor } from './monitor.js';
-import type { RunOptions } from './options.js';
+import type { DryRunOptions, RunOptions } from './options.js';
 import { redactingErrors } from './redacting.js';
 
 /** What validation needs. A snapshot can supply it as well as an API can. */
@@ -34,12 +34,13 @@ export interface Connection extends Workspace {
   readonly descriptors: LiveDescriptorLists;
   readonly identity: ApiIdentity;
   readonly metadata: Metadata;
+  readonly isDryRun: boolean;
 }
 
 /** Finds the API, learns its model, does the work and closes the sockets. */
 export function withConnection<T>(
   config: Config,
-  options: RunOptions & { freshMetadata?: boolean },
+  options: RunOptions & DryRunOptions & { freshMetadata?: boolean },
   work: (connection: Connection) => Promise<T>,
 ): Promise<T> {
   const monitor = new Monitor(options);
@@ -68,6 +69,7 @@ export function withConnection<T>(
       client,
       identity,
       metadata,
+      isDryRun: !!options.dryRun,
     });
   });
 }

@@ -6,6 +6,7 @@ import type { DataRecord } from '../records/record.js';
 import { safe, say } from '../text/message.js';
 import type { Workspace } from './connect.js';
 import { type EndpointFiles, listEndpointFiles } from './endpoint-files.js';
+import { describeStray, mayBeData, type UnreadFile } from './unread-files.js';
 
 /** One endpoint's data files. */
 export interface EndpointData {
@@ -21,9 +22,8 @@ export class DataFolder {
   readonly endpoints: EndpointData[] = [];
   private readonly contents: EndpointFiles;
 
-  constructor(private readonly workspace: Pick<Workspace, 'config' | 'model' | 'monitor'>) {
+  constructor(private readonly workspace: Pick<Workspace, 'config' | 'model'>) {
     this.contents = listEndpointFiles(workspace.config.data_dir, workspace.model);
-    for (const { path, suggestion } of this.contents.strays) this.warnOfStray(path, suggestion);
     for (const resource of workspace.model.resources.values()) {
       const entries = this.contents.entries.filter((entry) => entry.resource === resource);
       const files = entries.flatMap((entry) => entry.files);
@@ -36,6 +36,19 @@ export class DataFolder {
     return this.contents.entries.every(
       (entry) => entry.resource !== resource || entry.hasNamespace,
     );
+  }
+
+  /** What is not read, apart from what belongs to endpoints outside the selection. */
+  unreadFiles(isSelected: (resource: Resource) => boolean): UnreadFile[] {
+    return this.contents.strays
+      .filter(({ resource }) => !resource || isSelected(resource))
+      .map(describeStray);
+  }
+
+  /** Whether a file that is not read may hold records of this endpoint. */
+  mayLackRecordsOf(resource: Resource): boolean {
+    if (this.workspace.config.validate.rules['unread-file'] === 'off') return false;
+    return this.contents.strays.some((stray) => stray.resource === resource && mayBeData(stray));
   }
 
   of(resource: Resource): EndpointData | undefined {
@@ -56,17 +69,19 @@ export class DataFolder {
         },
       );
     }
+    const [stray] = this.unreadFiles(() => true);
+    if (stray) {
+      throw new SetupError(
+        say`The data folder ${safe(folder)} has no data files. ${safe(stray.file)}: ${stray.problem.message}.`,
+        {
+          hint: stray.problem.hint,
+        },
+      );
+    }
     const hasTables = this.contents.others.some((file) => /\.(csv|tsv|xlsx?)$/i.test(file));
     throw new SetupError(say`The data folder ${safe(folder)} has no data files.`, {
       hint: say`Check data_dir. Files are named after their endpoint, such as students.jsonl.${safe(hasTables ? ' CSV and spreadsheets must be turned into JSONL first.' : '')}`,
     });
-  }
-
-  private warnOfStray(path: string, suggestion: string | undefined): void {
-    const hint = suggestion ? say` Did you mean ${safe(suggestion)}?` : '';
-    this.workspace.monitor.warn(
-      say`${safe(path)} matches no endpoint of this API and is not read.${hint}`,
-    );
   }
 }
 

@@ -1,13 +1,13 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { SetupError } from '../errors.js';
 import type { Resource } from '../model/types.js';
 import { listDataFolder } from '../records/folder.js';
 import { OutputFile } from '../records/output-file.js';
 import { safe, say } from '../text/message.js';
 import { plural } from '../text/words.js';
-import type { DataFolder } from './data.js';
-import type { Monitor } from './monitor.js';
+import type { Workspace } from './connect.js';
+import { isReadAsData } from './data-places.js';
 
 /** Collects failed records, as they were written, into a data folder of their own. */
 export class Rejects {
@@ -16,15 +16,11 @@ export class Rejects {
 
   constructor(
     private readonly folder: string,
-    data: DataFolder,
-    private readonly monitor: Monitor,
+    private readonly workspace: Pick<Workspace, 'config' | 'model' | 'monitor'>,
   ) {
-    const folders = data.endpoints.flatMap(({ files }) =>
-      files.map((file) => realpathSync(dirname(file))),
-    );
-    if (existsSync(folder) && folders.includes(realpathSync(folder))) {
+    if (isReadAsData(folder, workspace)) {
       throw new SetupError(say`The rejects folder ${safe(folder)} holds this run's data files.`, {
-        hint: say`Name another folder, so that they are not overwritten.`,
+        hint: say`Name another folder, so that they are not overwritten or read as data.`,
       });
     }
   }
@@ -42,7 +38,7 @@ export class Rejects {
     const written = [...this.files.values()];
     for (const file of written) file.finish();
     if (this.count > 0) {
-      this.monitor.notice(
+      this.workspace.monitor.notice(
         'info',
         say`Wrote ${safe(plural(this.count, 'failed record'))} to ${safe(this.folder)}.`,
       );
@@ -51,7 +47,7 @@ export class Rejects {
     // Someone may be correcting these, so they are pointed out and not removed.
     for (const { path } of listDataFolder(this.folder, () => false).entries) {
       if (!written.some((file) => file.path === path))
-        this.monitor.warn(say`${safe(path)} is from an earlier run.`);
+        this.workspace.monitor.warn(say`${safe(path)} is from an earlier run.`);
     }
   }
 }

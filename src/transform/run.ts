@@ -35,6 +35,7 @@ export async function withRun<T>(
       spill,
       signal,
       columns,
+      absentSources: new Set(),
       monitor: new Monitor(options),
       atEnd: (close) => closers.push(close),
       debug: (title, preview) =>

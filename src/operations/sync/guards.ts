@@ -4,20 +4,54 @@ import type { RunResult } from '../../findings/result.js';
 import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import { type DeletePlan, type GuardRefusal, overLimit } from '../delete/deletion.js';
-import type { Holdings } from './data-set.js';
+import type { Holdings } from './holdings.js';
 
 const USUAL_PERCENT = 10;
 /** In a small endpoint, a few records are a large share. */
 const ALWAYS_ALLOWED = 10;
 
-/** A record that could not be read or sent may be the very one that seems to have left. */
-export function unsoundRun({ totals, transformation }: RunResult): GuardRefusal | undefined {
+const RAISE_LIMIT = 'If they should go, raise --max-delete or sync.max_delete.';
+
+/** A record that could not be made, read or sent may be the very one that seems to have left. */
+export function unsoundRun(
+  { totals, transformation }: RunResult,
+  holdings: Holdings[],
+): GuardRefusal | undefined {
   const failed = totals.failed + (transformation?.totals.failed ?? 0);
-  if (failed === 0) return undefined;
+  const unwritten = holdings.reduce((sum, { failedRows }) => sum + failedRows, 0);
+  if (failed + unwritten === 0) return undefined;
+  const reason =
+    failed > 0
+      ? `${plural(failed, 'record')} failed`
+      : `the transform that made the files left ${plural(unwritten, 'failed row')} out`;
   return guardRefusal(
-    say`Nothing was deleted, because ${safe(plural(failed, 'record'))} failed.`,
+    say`Nothing was deleted, because ${safe(reason)}.`,
     say`Fix that, and the next sync deletes what has left the files.`,
   );
+}
+
+/** Another district's file looks like this, and even sending it would do harm. */
+export function replacement(
+  holdings: Holdings[],
+  limit: DeleteLimit | undefined,
+): GuardRefusal | undefined {
+  for (const { plan, leavers, newKeys, usualSize } of holdings) {
+    // Under another definition of the key, every key is new.
+    if (plan.keyHistory !== 'same key') continue;
+    const leaving = leavers.filter((each) => each.isClaimed && !each.isWithdrawn).length;
+    const staying = plan.keyCount - newKeys;
+    if (leaving <= staying || newKeys <= staying) continue;
+    const isAllowed =
+      limit === undefined
+        ? Math.max(leaving, newKeys) <= ALWAYS_ALLOWED
+        : isWithin(limit, leaving, usualSize);
+    if (isAllowed) continue;
+    return guardRefusal(
+      say`Nothing was sent or deleted: the files would replace ${safe(formatCount(leaving))} of ${safe(formatCount(leaving + staying))} ${safe(plan.data.resource.name)} with ${safe(plural(newKeys, 'new one'))}.`,
+      say`Check that these are the right files. ${safe(RAISE_LIMIT)}`,
+    );
+  }
+  return undefined;
 }
 
 /** An export that was cut off looks just like a mass withdrawal. */
@@ -27,17 +61,21 @@ export function tooMany(
   limit: DeleteLimit | undefined,
 ): GuardRefusal | undefined {
   if (typeof limit === 'number') return overLimit(plan, limit);
-  const percent = limit === undefined ? USUAL_PERCENT : Number.parseFloat(limit);
+  const share = limit ?? `${USUAL_PERCENT}%`;
   for (const { endpoint, count } of plan.endpoints) {
-    const claimed =
-      holdings.find(({ plan: { data } }) => data.resource.name === endpoint)?.claimedBefore ?? 0;
-    const before = Math.max(claimed, count);
-    if (count * 100 <= before * percent || (limit === undefined && count <= ALWAYS_ALLOWED))
+    const own = holdings.find(({ plan: { data } }) => data.resource.name === endpoint);
+    const before = Math.max(own?.usualSize ?? 0, count);
+    if (isWithin(share, count, before) || (limit === undefined && count <= ALWAYS_ALLOWED))
       continue;
     return guardRefusal(
-      say`Nothing was deleted: ${safe(formatCount(count))} of ${safe(formatCount(before))} ${safe(endpoint)} would go, which is more than ${safe(percent)}%.`,
-      say`Check that the export is complete. If they should go, raise --max-delete or sync.max_delete.`,
+      say`Nothing was deleted: ${safe(formatCount(count))} of ${safe(formatCount(before))} ${safe(endpoint)} would go, which is more than ${safe(share)}.`,
+      say`Check that the export is complete. ${safe(RAISE_LIMIT)}`,
     );
   }
   return undefined;
+}
+
+function isWithin(limit: DeleteLimit, count: number, size: number): boolean {
+  if (typeof limit === 'number') return count <= limit;
+  return count * 100 <= Math.max(size, count) * Number.parseFloat(limit);
 }

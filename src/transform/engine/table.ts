@@ -29,6 +29,8 @@ export interface Run {
   readonly spill: Spill;
   readonly columns: ColumnNames;
   readonly signal: AbortSignal | undefined;
+  /** The names of the optional sources that turned out not to be there. */
+  readonly absentSources: Set<string>;
   /** Shows rows that the project asks to see. */
   debug(title: Wording, preview: Preview): void;
   /** A data value for a message. */
