@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os';
 import Database from 'better-sqlite3';
+import { parseWithMessages } from '../text/message.js';
 import { explained } from './database.js';
 
 const PAGE_ROWS = 200;
@@ -30,7 +31,7 @@ export class Spool<T> {
 
   get(name: string): T | undefined {
     const text = this.store && this.use((store) => store.get.get(name));
-    return text === undefined ? undefined : JSON.parse(text);
+    return text === undefined ? undefined : parseWithMessages<T>(text);
   }
 
   /** Lowest rank first, and within a rank in the order added. */
@@ -39,7 +40,7 @@ export class Spool<T> {
     while (last && this.store) {
       const { rank, position }: Stored = last;
       const page: Stored[] = this.use((store) => store.pageAfter(rank, position));
-      for (const row of page) yield { rank: row.rank, item: JSON.parse(row.item) };
+      for (const row of page) yield { rank: row.rank, item: parseWithMessages<T>(row.item) };
       last = page.at(-1);
     }
   }

@@ -8,6 +8,24 @@ export class Message {
   toString(): string {
     return this.full;
   }
+
+  toJSON(): StoredMessage {
+    return { isMessage: true, full: this.full, redacted: this.redacted };
+  }
+}
+
+interface StoredMessage {
+  isMessage: true;
+  full: string;
+  redacted: string;
+}
+
+/** `JSON.parse`, for what lightbeam has stored itself and may hold messages. */
+export function parseWithMessages<T>(json: string): T {
+  const revive = (_: string, value: StoredMessage | null) =>
+    value?.isMessage === true ? new Message(value.full, value.redacted) : value;
+  // A reviver is slow, and few values need one.
+  return JSON.parse(json, json.includes('"isMessage":true') ? revive : undefined);
 }
 
 /** A plain string may hold anything, so `redact` shows none of it. */

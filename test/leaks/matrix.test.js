@@ -39,7 +39,10 @@ async function redacted(world, command, options) {
   const all = [stdout, stderr, ...FILES.map((file) => world.text(file))].join('\n');
   expect(leaksIn(all), command).toEqual([]);
   // Each of today's messages has been written so that it stays useful.
-  expect(all, command).not.toMatch(/left out by --redact|This is a bug/);
+  expect(
+    all.match(/.*(left out by --redact|This is a bug|\[object).*/)?.[0],
+    command,
+  ).toBeUndefined();
   return stdout + stderr;
 }
 

@@ -130,6 +130,15 @@ describe('without redact', () => {
     expect((await world.call('send')).findings[0].message).toBe('Denied to …');
   });
 
+  test('a problem that has waited on disk keeps its words', async () => {
+    const world = await createWorld(QUICK);
+    world.write('students', [marked(1)]);
+    world.gateway.intercept = ({ endpoint }) => endpoint && { status: 403, body: 'Denied.' };
+    expect((await world.call('deleteRecords')).findings).toMatchObject([
+      { summary: 'Denied.', hint: expect.stringContaining('claim set') },
+    ]);
+  });
+
   test('a first row that may be no header is not listed as columns', async () => {
     const operations = [
       { operation: 'add_columns', columns: { year: '2026' } },
