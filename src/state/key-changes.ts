@@ -72,13 +72,14 @@ export class KeyChanges {
 
 const MOVED = 'endpoint = ? AND key IN (SELECT old_key FROM moves)';
 
+/** CROSS JOIN fixes the order of the tables. The other order would take time by the square. */
 const CARRY_OVER = [
   'CREATE TEMP TABLE holders (server_id TEXT PRIMARY KEY, key BLOB) WITHOUT ROWID',
   'CREATE TEMP TABLE moves (old_key BLOB PRIMARY KEY, new_key BLOB) WITHOUT ROWID',
   `INSERT OR REPLACE INTO holders SELECT server_id, key FROM deliveries
      WHERE endpoint = ? AND NOT has_old_key AND server_id NOT NULL ORDER BY sent_at`,
   `INSERT INTO moves SELECT deliveries.key, holders.key
-     FROM deliveries JOIN holders USING (server_id) WHERE endpoint = ? AND has_old_key`,
+     FROM deliveries CROSS JOIN holders USING (server_id) WHERE endpoint = ? AND has_old_key`,
   `UPDATE OR IGNORE claims SET key = (SELECT new_key FROM moves WHERE old_key = key) WHERE ${MOVED}`,
   ...['claims', 'intents', 'deliveries'].map((table) => `DELETE FROM ${table} WHERE ${MOVED}`),
   'DROP TABLE holders',

@@ -54,19 +54,22 @@ test('deleting a row by one spelling ends the trust in the other', async () => {
   expect(await world.held('assessments')).toEqual([assessment('AB')]);
 });
 
-test('what --verify found missing is sent by the next run, if it is killed', async () => {
-  const world = await synced('students', students(3));
-  world.write('assessments', [assessment('A')]);
-  world.sandbox.database.tables['ed-fi/students'].length = 0;
-  const run = world.cli('send --verify');
-  world.gateway.intercept = ({ method, endpoint }) => {
-    if (endpoint && method === 'POST') return run.child.kill('SIGKILL') && 'drop';
-  };
-  await run;
-  world.gateway.intercept = undefined;
-  await world.call('send');
-  expect(await world.studentIds()).toHaveLength(3);
-});
+test.each(['--verify', '--force'])(
+  'what a killed send %s did not reach is sent by the next run',
+  async (flag) => {
+    const world = await synced('students', students(3));
+    world.write('assessments', [assessment('A')]);
+    world.sandbox.database.tables['ed-fi/students'].length = 0;
+    const run = world.cli(`send ${flag}`);
+    world.gateway.intercept = ({ method, endpoint }) => {
+      if (endpoint && method === 'POST') return run.child.kill('SIGKILL') && 'drop';
+    };
+    await run;
+    world.gateway.intercept = undefined;
+    await world.call('send');
+    expect(await world.studentIds()).toHaveLength(3);
+  },
+);
 
 test('a record is sent again after a DELETE whose reply was lost and whose retry was refused', async () => {
   const world = await synced('students', students(2));

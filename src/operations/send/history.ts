@@ -48,3 +48,15 @@ export function skipDelivered(
     }
   }
 }
+
+const KEYS_PER_WRITE = 20_000;
+
+/** What this run has found or been told to send must go, even if it is killed before it gets there. */
+export function doubtUnsent({ fates, deliveries }: Plan, table: RecordTable): void {
+  const keys: string[] = [];
+  for (let at = 0; at < table.size; at++) {
+    if (fates.get(table.ordinalAt(at)) === Fate.send) keys.push(table.keyAt(at));
+    if (keys.length === KEYS_PER_WRITE) deliveries.announce(keys.splice(0));
+  }
+  deliveries.announce(keys);
+}

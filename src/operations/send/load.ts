@@ -20,7 +20,7 @@ import type { CheckOptions } from '../validate.js';
 import type { Witness } from './courier.js';
 import { Dispatcher } from './dispatcher.js';
 import { FailedParents } from './failed-parents.js';
-import { keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
+import { doubtUnsent, keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
 import { reportOverwrites } from './overwrites.js';
 import { Fate, type Plan, type PlanInputs, planEndpoint } from './plan.js';
 import { skipPythonDeliveries } from './python-history.js';
@@ -195,6 +195,7 @@ export class Load {
     this.tellOfKey(plan);
     if (!dryRun) reviseLedger(plan, python);
     if (!this.options.force) await this.narrow(plan, table, python);
+    else if (!dryRun && (plan.hasHistory || python)) doubtUnsent(plan, table);
     follower?.planned(plan, table);
 
     const counts = this.tally.of(resource.name);

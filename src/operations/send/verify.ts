@@ -7,9 +7,8 @@ import { safe, say } from '../../text/message.js';
 import { compareEndpoint, Standing } from '../comparison.js';
 import { Filter } from '../filter.js';
 import type { RecordTable } from '../record-table.js';
+import { doubtUnsent } from './history.js';
 import { Fate, type Plan } from './plan.js';
-
-const KEYS_PER_WRITE = 20_000;
 
 /** Spares the records that the API itself shows to be right, and corrects the ledger by that. */
 export async function skipVerified(
@@ -35,7 +34,7 @@ export async function skipVerified(
       if (standings.get(table.ordinalAt(at)) === Standing.same)
         fates.set(table.ordinalAt(at), Fate.unchanged);
     }
-    if (!dryRun) doubtUnverified(plan, table);
+    if (!dryRun) doubtUnsent(plan, table);
     for (const { items } of confirmed.batches()) {
       deliveries.confirm(
         items.map(({ at, id }) => ({
@@ -47,21 +46,11 @@ export async function skipVerified(
     }
   } catch (error) {
     if (!(error instanceof ReadFailure)) throw error;
-    if (!dryRun) doubtUnverified(plan, table);
+    if (!dryRun) doubtUnsent(plan, table);
     connection.monitor.warn(
       say`Cannot read ${safe(resource.name)} to verify them (${reasonOf(error)}), so all are sent.`,
     );
   } finally {
     confirmed.close();
   }
-}
-
-/** What the API has not confirmed must go, even if this run is killed before it gets to it. */
-function doubtUnverified({ fates, deliveries }: Plan, table: RecordTable): void {
-  const keys: string[] = [];
-  for (let at = 0; at < table.size; at++) {
-    if (fates.get(table.ordinalAt(at)) === Fate.send) keys.push(table.keyAt(at));
-    if (keys.length === KEYS_PER_WRITE) deliveries.announce(keys.splice(0));
-  }
-  deliveries.announce(keys);
 }
