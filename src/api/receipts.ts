@@ -21,10 +21,6 @@ export function isDelivered(outcome: Outcome): boolean {
   return isEmpty(outcome) && outcome.movedTo === undefined;
 }
 
-export function isDeleted(outcome: Outcome): boolean {
-  return (outcome.status === 204 || outcome.status === 200) && isEmpty(outcome);
-}
-
 /** Whether no attempt at this write can have been carried out. */
 export function changedNothing({ status, wasRetried }: Outcome): boolean {
   const isTimeout = status === 408 || status === 499;
@@ -42,6 +38,6 @@ export function writeRefusal(outcome: Outcome): Refusal {
   if (outcome.status === 0 || outcome.status >= 400) return refusal;
   const what = outcome.status >= 300 ? 'a redirect, which a write never follows' : 'no receipt';
   const failure = say`The reply is ${safe(what)}. A gateway may have answered in the API's place.`;
-  const said = isEmpty(outcome) ? [] : refusal.complaints;
-  return { ...refusal, failure, complaints: [{ message: String(failure) }, ...said] };
+  const said = isEmpty(outcome) ? '' : ` It says: ${refusal.complaints[0]?.message}`;
+  return { ...refusal, failure, complaints: [{ message: `${failure}${said}` }] };
 }

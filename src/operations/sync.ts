@@ -10,7 +10,7 @@ import type { Ledger } from '../state/ledger.js';
 import { safe, say } from '../text/message.js';
 import { Deletion, type GateOptions } from './delete/deletion.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
-import { missingInputs, predecessors } from './sync/absences.js';
+import { missingInputs, predecessors, warnOfRenames } from './sync/absences.js';
 import { DataSet } from './sync/data-set.js';
 import { replacement, tooMany, unsoundRun } from './sync/guards.js';
 import type { Holdings } from './sync/holdings.js';
@@ -109,10 +109,15 @@ class Sync {
     const missing = missingInputs(dataSet, connection.model, load.selection.includes);
     const errors = missing.filter(({ endpoint, problem }) => load.reportWhole(endpoint, problem));
     if (errors.length > 0) load.refuseUnlessSkipping();
-    load.refusal ??= replacement(dataSet.holdings, this.limit);
+    load.refusal ??= replacement(
+      dataSet.holdings,
+      this.limit,
+      this.options.maxDelete === undefined,
+    );
     if (load.refusal) return;
 
     if (!connection.isDryRun) for (const holdings of dataSet.holdings) holdings.claimUnchanged();
+    warnOfRenames(dataSet, connection.monitor);
     await load.send(ledger, dataSet);
     this.hasSent = true;
     for (const { endpoint, problem } of predecessors(dataSet)) load.reportWhole(endpoint, problem);

@@ -35,3 +35,23 @@ export function saveBaseline(store: Store, endpoint: number, dataSet: number, ba
   const values = [endpoint, dataSet, records, JSON.stringify(files), JSON.stringify(absentSources)];
   store.later(() => store.run('REPLACE INTO baselines VALUES (?, ?, ?, ?, ?)', ...values));
 }
+
+/**
+ * Stands in for the baseline in a ledger of format 1, which had none. If a sync has been refused since
+ * the last good one, what was sent after that does not count.
+ */
+export function claimsBeforeRefusal(
+  store: Store,
+  endpoint: number,
+  dataSet: number,
+): number | undefined {
+  const syncs = `FROM runs WHERE operation = 'sync' AND api = (SELECT api FROM endpoints WHERE id = :endpoint)`;
+  const good = store.one<{ endedAt: number }>(
+    `SELECT ended_at AS endedAt FROM (SELECT id, ended_at ${syncs} AND outcome = 'succeeded' ORDER BY id DESC LIMIT 1) AS good
+     WHERE EXISTS (SELECT 1 ${syncs} AND outcome IN ('refused', 'failed') AND id > good.id)`,
+    { endpoint },
+  );
+  const sql = `SELECT count(*) AS count FROM claims CROSS JOIN deliveries USING (endpoint, key)
+    WHERE claims.endpoint = ? AND data_set = ? AND sent_at <= ?`;
+  return good && store.one<{ count: number }>(sql, endpoint, dataSet, good.endedAt)?.count;
+}

@@ -20,7 +20,11 @@ export interface DatabaseFormat {
 const LOCK_WAIT_MS = 60_000;
 
 /** Opens a database that only its owner can read and that several processes can share. */
-export function openDatabase(file: string, format: DatabaseFormat): Db {
+export function openDatabase(
+  file: string,
+  format: DatabaseFormat,
+  onMigrated?: (from: number) => void,
+): Db {
   tryTo(`write the ${format.name} ${file}`, () => {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     createIfMissing(file);
@@ -31,8 +35,9 @@ export function openDatabase(file: string, format: DatabaseFormat): Db {
       // Nothing is written to a file until it is known to be ours.
       const version = db.transaction(() => versionOf(db, file, format))();
       useWriteAheadLog(db);
-      if (version < format.migrations.length)
-        db.transaction(() => migrate(db, file, format)).immediate();
+      if (version === format.migrations.length) return;
+      db.transaction(() => migrate(db, file, format)).immediate();
+      onMigrated?.(version);
     });
     return db;
   } catch (error) {

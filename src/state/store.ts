@@ -12,6 +12,8 @@ const LONGEST_QUEUE = 20_000;
 
 /** The ledger's database, with writes gathered into a few transactions a second. */
 export class Store {
+  /** It has just been migrated from format 1, whose entries rest on less evidence. */
+  wasFormat1 = false;
   private readonly file: string;
   private readonly db: Db;
   private readonly statements = new Map<string, Database.Statement>();
@@ -23,7 +25,9 @@ export class Store {
   constructor(stateDir: string | undefined) {
     this.file = ledgerFile(stateDir ?? tmpdir());
     this.db = stateDir
-      ? openDatabase(this.file, LEDGER_FORMAT)
+      ? openDatabase(this.file, LEDGER_FORMAT, (from) => {
+          this.wasFormat1 = from === 1;
+        })
       : new Database('').exec(LEDGER_FORMAT.migrations.join(';'));
   }
 

@@ -28,6 +28,21 @@ describe('the guard', () => {
     },
   );
 
+  test.each([
+    ['under a standing limit', 'students/a.jsonl', { sync: { max_delete: 50 } }, 0],
+    ['under another name', 'students/theirs.jsonl', {}, 0],
+    ["as one school's among many", 'students/a.jsonl', {}, 300],
+  ])('stops a wrong file %s', async (_, name, settings, others) => {
+    const world = await synced(
+      { 'students/a.jsonl': students(20), 'students/b.jsonl': students(others, 100) },
+      settings,
+    );
+    rmSync(world.path('data/students/a.jsonl'));
+    world.write(name, students(40, 1000));
+    expect((await world.call('sync')).refusal.message).toContain('Nothing was sent');
+    expect(await world.studentIds()).toHaveLength(20 + others);
+  });
+
   test('measures against the last sync that passed it', async () => {
     const world = await synced({ students: students(40) });
     world.write('students', [...students(25), ...students(200, 1000)]);
@@ -52,6 +67,17 @@ describe('a file that fails to arrive', () => {
     world.write('students/south.jsonl', [...south, ...students(moved)]);
     for (const _ of ['once', 'again'])
       expect(rules(await world.call('sync'))).toEqual(['missing-file']);
+    expect(world.requests('DELETE')).toEqual([]);
+  });
+
+  test("keeps its records when half have moved to another file's new name", async () => {
+    const world = await synced({
+      'students/north-1.jsonl': students(20),
+      'students/south-1.jsonl': students(4, 20),
+    });
+    rmSync(world.path('data/students'), { recursive: true });
+    world.write('students/north-2.jsonl', students(22));
+    expect(rules(await world.call('sync'))).toEqual(['missing-file']);
     expect(world.requests('DELETE')).toEqual([]);
   });
 

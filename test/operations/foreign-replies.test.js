@@ -50,6 +50,7 @@ describe('a withdrawal is not forgotten', () => {
     ['the read-back gets the front page', byId('GET'), { status: 302, headers: { location: '/' } }],
     ['the read-back gets some other object', byId('GET'), { body: { error: 'Sign in' } }],
     ['the DELETE gets a 404 page', byId('DELETE'), { status: 404, body: PAGE }],
+    ['the DELETE gets an empty 200', byId('DELETE'), { status: 200 }],
     ['the DELETE gets a redirect', byId('DELETE'), { status: 303, headers: { location: '/' } }],
     ['the DELETE gets an error with status 200', byId('DELETE'), { body: { error: 'Sign in' } }],
   ])('when %s', async (_, picks, answer) => {

@@ -82,7 +82,9 @@ describe('never deletes', () => {
     world.write('contacts', []);
     await world.call('sync');
     rmSync(world.path('data/students/east.jsonl'));
-    expect((await world.call('sync')).findings[0].message).toContain('students/east is missing');
+    expect((await world.call('sync')).findings[0].message).toContain(
+      'students/east.jsonl is missing',
+    );
     world.write('students', students(1));
     await world.call('sync', { select: ['contacts'] });
     rmSync(world.path('data/students.jsonl'));

@@ -3,7 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { projectPath, put } from '../support/cli.js';
-import { aid, assessment, student } from '../support/records.js';
+import { aid, assessment, range, student } from '../support/records.js';
 import { MODEL } from '../support/server/model.js';
 import { asSet, createWorld } from '../support/world.js';
 
@@ -50,6 +50,18 @@ describe('a ledger of format 1', () => {
     expect((await world.call('sync')).deletion.totals.succeeded).toBe(3);
     expect(await world.studentIds()).toEqual(['A', 'B']);
     expect(asSet(await world.held('tpdm/financialAids'))).toEqual(asSet(AIDS.slice(0, 2)));
+  });
+
+  test('does not let a sync that it refused through by counting the records that it added', async () => {
+    const world = await afterUpgrade();
+    const ids = range(300).map((number) => assessment(`W${number}`));
+    world.write('assessments', ids.slice(0, 20));
+    await world.call('sync', { maxDelete: '100%' });
+    world.write('assessments', ids.slice(5));
+    await world.call('sync', { maxDelete: 0 });
+    const ledger = new Database(world.path('state/ledger.sqlite'));
+    ledger.exec('DELETE FROM baselines').close();
+    expect((await world.call('sync', { maxDelete: '10%' })).refusal.message).toContain('5 of 20');
   });
 
   test('carries a claim over when a plain send comes first', async () => {

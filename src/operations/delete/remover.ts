@@ -1,7 +1,7 @@
 import { RowsById } from '../../api/by-id.js';
 import type { Outcome } from '../../api/http.js';
 import { Pool } from '../../api/pool.js';
-import { changedNothing, isDeleted, writeRefusal } from '../../api/receipts.js';
+import { changedNothing, writeRefusal } from '../../api/receipts.js';
 import { problemsOf, type Refusal } from '../../api/refusal.js';
 import { ReadFailure } from '../../api/rows.js';
 import type { Tally } from '../../findings/tally.js';
@@ -107,9 +107,8 @@ export class Remover {
   ): Promise<void> {
     const outcome = await this.connection.client.delete(resource, doomed.id);
     const entries = this.entriesOf(doomed);
-    const wasAbsent = outcome.status === 404 && (await this.isGone(resource, doomed, outcome));
-    if (isDeleted(outcome) || wasAbsent) {
-      if (!wasAbsent) this.count(resource, 'succeeded', outcome.status);
+    if (outcome.status === 204 || (await this.isGone(resource, doomed, outcome))) {
+      if (outcome.status !== 404) this.count(resource, 'succeeded', outcome.status);
       else if (outcome.wasRetried) this.count(resource, 'succeeded');
       else this.skipAbsent(resource, doomed);
       this.deletedCount++;
@@ -126,10 +125,13 @@ export class Remover {
     else this.fail(resource, doomed, refusal);
   }
 
+  /** The API answers a DELETE with 204. A 404 or a 200 may be a gateway's, and is checked. */
   private async isGone(resource: Resource, { id }: Doomed, reply: Outcome): Promise<boolean> {
+    if (reply.status !== 404 && reply.status !== 200) return false;
     const reader = this.readers.get(resource) ?? new RowsById(this.connection.pager, resource);
     this.readers.set(resource, reader);
     try {
+      if (reply.status === 200) return (await reader.read(id)) === 'gone';
       return (await reader.despite404(id, reply)) === undefined;
     } catch (error) {
       if (error instanceof ReadFailure) return false;

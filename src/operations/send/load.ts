@@ -141,6 +141,8 @@ export class Load {
   async plan(ledger: Ledger, follower?: Follower): Promise<void> {
     if (!this.validation)
       reportUnread(this.grader, this.folder.unreadFiles(this.selection.includes));
+    if (ledger.store.wasFormat1 && !this.options.verify)
+      this.connection.monitor.notice('info', FORMAT_1);
     this.connection.monitor.begin('Reading');
     for (const data of this.endpoints) this.plans.push(await this.planOne(data, ledger, follower));
   }
@@ -235,6 +237,8 @@ export class Load {
     plan.hasHistory ||= !!python;
   }
 }
+
+const FORMAT_1 = say`The ledger was upgraded. Run once with --verify, which repairs what an earlier version may have skipped.`;
 
 const NOTHING_SENT = guardRefusal(
   say`Nothing was sent, because validation failed.`,

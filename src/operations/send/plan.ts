@@ -27,8 +27,6 @@ export interface Plan {
   keyHistory: KeyHistory;
   fates: Marks<Fate>;
   lineage: Lineage | undefined;
-  /** Distinct keys among the records that have not failed. */
-  keyCount: number;
   /** Records without a whole and sure natural key. */
   keyless: number;
   /** The first record of each file that has any. */
@@ -79,7 +77,6 @@ export async function planEndpoint(
     keyHistory: 'same key',
     fates: new Marks(),
     lineage,
-    keyCount: 0,
     keyless: 0,
     fileStarts: [],
   };
@@ -117,7 +114,6 @@ export async function planEndpoint(
     }
     connection.monitor.advance(resource.name, records.length);
   }
-  plan.keyCount = table.size;
   failedParents.forgetValid(resource, table);
   return { plan, table };
 }

@@ -1,5 +1,6 @@
 import type { Problem } from '../../findings/finding.js';
 import type { Model, Resource } from '../../model/types.js';
+import type { Monitor } from '../../run/monitor.js';
 import type { DataSetRow } from '../../state/data-sets.js';
 import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
@@ -24,7 +25,7 @@ export function missingInputs(
     .flatMap((id) => resources.get(id) ?? [])
     .filter((each) => isSelected(each) && !holdings.some(({ plan }) => plan.data.resource === each))
     .filter((each) => !each.isBuiltIn)
-    .map(({ name }) => ({ endpoint: name, problem: missingFile(name, 'records') }));
+    .map(({ name }) => ({ endpoint: name, problem: missingFile(`${name}.jsonl`, 'records') }));
   const partial = holdings.flatMap(({ plan, missingFiles, lostSources }) =>
     [
       ...[...missingFiles].map(([name, count]) => missingFile(name, plural(count, 'record'))),
@@ -34,8 +35,17 @@ export function missingInputs(
   return [...partial, ...withoutFiles];
 }
 
+/** A rename is only ever inferred: a file that was split, and half delivered, looks the same. */
+export function warnOfRenames({ holdings }: DataSet, monitor: Monitor): void {
+  for (const [name, count] of holdings.flatMap(({ renamedFiles }) => [...renamedFiles])) {
+    monitor.warn(
+      say`${safe(name)} seems to have been renamed, which withdraws the ${safe(plural(count, 'record'))} that no file holds now.`,
+    );
+  }
+}
+
 function missingFile(name: string, records: string): Problem {
-  const summary = say`The file for ${safe(name)} is missing, so its ${safe(records)} cannot be brought up to date or deleted`;
+  const summary = say`${safe(name)} is missing, so its ${safe(records)} cannot be brought up to date or deleted`;
   const hint = say`If they should go, supply an empty file of that name.`;
   return { rule: 'missing-file', severity: 'warning', summary, message: summary, hint };
 }

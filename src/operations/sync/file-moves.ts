@@ -30,9 +30,8 @@ export class FileMoves {
     this.moves.set(from, countUp(this.moves.get(from) ?? new Map(), to));
   }
 
-  /** Whether any file may have been renamed, so that the sizes of the present ones are needed. */
-  get hasCandidates(): boolean {
-    return this.moves.size > 0;
+  isPresent(file: number): boolean {
+    return this.present.has(file);
   }
 
   countRecordIn(file: number): void {
@@ -47,14 +46,12 @@ export class FileMoves {
   }
 
   /**
-   * At least half of its records are in files with new names, each of which consists mostly of
-   * records from files that are gone. A pupil who moves to a file that was always there shows nothing.
+   * At least half of its records are in files with new names that hold mostly those. Pupils who
+   * move to a file that was always there, or that is another's successor, show nothing.
    */
   private isRenamed(file: number): boolean {
-    const inherited = (heir: number) =>
-      [...this.moves.values()].reduce((sum, counts) => sum + (counts.get(heir) ?? 0), 0);
     const moved = [...(this.moves.get(file) ?? [])]
-      .filter(([to]) => !this.known.has(to) && inherited(to) * 2 > (this.sizes.get(to) ?? 0))
+      .filter(([to, count]) => !this.known.has(to) && count * 2 > (this.sizes.get(to) ?? 0))
       .reduce((sum, [, count]) => sum + count, 0);
     return moved > 0 && moved * 2 >= (this.claimed.get(file) ?? 0);
   }

@@ -5,12 +5,11 @@ import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import { type DeletePlan, type GuardRefusal, overLimit } from '../delete/deletion.js';
 import type { Holdings } from './holdings.js';
+import { isMostlyReplaced, type Turnover } from './turnover.js';
 
 const USUAL_PERCENT = 10;
 /** In a small endpoint, a few records are a large share. */
 const ALWAYS_ALLOWED = 10;
-
-const RAISE_LIMIT = 'If they should go, raise --max-delete or sync.max_delete.';
 
 /** A record that could not be made, read or sent may be the very one that seems to have left. */
 export function unsoundRun(
@@ -30,28 +29,38 @@ export function unsoundRun(
   );
 }
 
-/** Another district's file looks like this, and even sending it would do harm. */
+/**
+ * Another district's or school's file looks like this, and even sending it would do harm. A number
+ * in the settings is a cap for ordinary nights, so only this run's own limit or a share lifts it.
+ */
 export function replacement(
   holdings: Holdings[],
   limit: DeleteLimit | undefined,
+  isStanding: boolean,
 ): GuardRefusal | undefined {
-  for (const { plan, leavers, newKeys, usualSize } of holdings) {
-    // Under another definition of the key, every key is new.
-    if (plan.keyHistory !== 'same key') continue;
-    const leaving = leavers.filter((each) => each.isClaimed && !each.isWithdrawn).length;
-    const staying = plan.keyCount - newKeys;
-    if (leaving <= staying || newKeys <= staying) continue;
-    const isAllowed =
-      limit === undefined
-        ? Math.max(leaving, newKeys) <= ALWAYS_ALLOWED
-        : isWithin(limit, leaving, usualSize);
-    if (isAllowed) continue;
+  const lifting = isStanding && typeof limit === 'number' ? undefined : limit;
+  // Under another definition of the key, every key is new.
+  for (const each of holdings.filter(({ plan }) => plan.keyHistory === 'same key')) {
+    const found = replacedPart(each);
+    if (!found) continue;
+    const { leaving, staying, arriving } = found.turnover;
+    if (lifting !== undefined && isWithin(lifting, leaving, leaving + staying)) continue;
     return guardRefusal(
-      say`Nothing was sent or deleted: the files would replace ${safe(formatCount(leaving))} of ${safe(formatCount(leaving + staying))} ${safe(plan.data.resource.name)} with ${safe(plural(newKeys, 'new one'))}.`,
-      say`Check that these are the right files. ${safe(RAISE_LIMIT)}`,
+      say`Nothing was sent or deleted: ${safe(found.what)} would replace ${safe(formatCount(leaving))} of ${safe(formatCount(leaving + staying))} ${safe(each.plan.data.resource.name)} with ${safe(plural(arriving, 'new one'))}.`,
+      say`Check that these are the right files. If they are, run once with --max-delete 100%.`,
     );
   }
   return undefined;
+}
+
+function replacedPart(holdings: Holdings): { what: string; turnover: Turnover } | undefined {
+  const { whole, byFile } = holdings.turnovers;
+  if (isMostlyReplaced(whole) && Math.max(whole.leaving, whole.arriving) > ALWAYS_ALLOWED) {
+    return { what: 'the files', turnover: whole };
+  }
+  const [file, turnover] =
+    [...byFile].find(([, each]) => isMostlyReplaced(each) && each.leaving > ALWAYS_ALLOWED) ?? [];
+  return file === undefined ? undefined : turnover && { what: holdings.nameOfFile(file), turnover };
 }
 
 /** An export that was cut off looks just like a mass withdrawal. */
@@ -69,7 +78,7 @@ export function tooMany(
       continue;
     return guardRefusal(
       say`Nothing was deleted: ${safe(formatCount(count))} of ${safe(formatCount(before))} ${safe(endpoint)} would go, which is more than ${safe(share)}.`,
-      say`Check that the export is complete. ${safe(RAISE_LIMIT)}`,
+      say`Check that the export is complete. If they should go, raise --max-delete or sync.max_delete.`,
     );
   }
   return undefined;

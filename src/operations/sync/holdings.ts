@@ -3,12 +3,18 @@ import { fromHex } from '../../keys/digest.js';
 import { Marks } from '../../keys/marks.js';
 import { withoutExtension } from '../../records/folder.js';
 import { readGaps } from '../../records/gaps.js';
-import { type Baseline, readBaseline, saveBaseline } from '../../state/baselines.js';
+import {
+  type Baseline,
+  claimsBeforeRefusal,
+  readBaseline,
+  saveBaseline,
+} from '../../state/baselines.js';
 import { type Claim, Claims, NO_FILE } from '../../state/claims.js';
 import type { Ledger } from '../../state/ledger.js';
 import type { RecordTable } from '../record-table.js';
 import { Fate, type Plan } from '../send/plan.js';
 import { FileMoves } from './file-moves.js';
+import { Turnovers } from './turnover.js';
 
 /** A record that this data set may have delivered and that its files no longer hold. */
 export interface Leaver extends Claim {
@@ -26,8 +32,9 @@ export class Holdings {
   readonly leavers: Leaver[];
   /** For each file that is missing, by name, the number of records that only it held. */
   readonly missingFiles = new Map<string, number>();
-  /** The keys in the files that this data set has never claimed. */
-  readonly newKeys: number;
+  /** The same for each file that is taken to have been renamed. */
+  readonly renamedFiles = new Map<string, number>();
+  readonly turnovers = new Turnovers();
   /** The size that the guard measures against. */
   readonly usualSize: number;
   /** The rows that a transform failed to write into the files. */
@@ -58,13 +65,12 @@ export class Holdings {
     const moves = new FileMoves([...this.fileIds.values()], known?.files ?? []);
     const absent = this.compareWithClaims(moves);
     this.leavers = absent.filter(({ file }) => moves.accountsFor(file));
-    for (const { file } of absent.filter((each) => !moves.accountsFor(each.file))) {
-      const name = ledger.nameOf(file) ?? '';
-      this.missingFiles.set(name, (this.missingFiles.get(name) ?? 0) + 1);
+    for (const { file } of absent.filter((each) => !moves.isPresent(each.file))) {
+      const counts = moves.accountsFor(file) ? this.renamedFiles : this.missingFiles;
+      counts.set(this.nameOfFile(file), (counts.get(this.nameOfFile(file)) ?? 0) + 1);
     }
-    const kept = this.standings.count(Standing.upToDate) + this.standings.count(Standing.moved);
-    this.newKeys = (table?.size ?? 0) - kept;
-    this.usualSize = Math.min(known?.records || this.claimedBefore, this.claimedBefore);
+    const passed = known?.records ?? claimsBeforeRefusal(ledger.store, endpoint, dataSet);
+    this.usualSize = Math.min(passed || this.claimedBefore, this.claimedBefore);
 
     const gaps = files.map(readGaps);
     const absentSources = [...new Set(gaps.flatMap((each) => each.absentSources))];
@@ -106,6 +112,11 @@ export class Holdings {
     return (this.table?.find(fromHex(key)) ?? -1) >= 0;
   }
 
+  /** Such as `students/north.jsonl`. The ledger keeps neither letter case nor extension. */
+  nameOfFile(id: number): string {
+    return `${this.ledger.nameOf(id)}.jsonl`;
+  }
+
   idOfFile(file: string): number {
     return this.fileIds.get(file) ?? NO_FILE;
   }
@@ -124,6 +135,7 @@ export class Holdings {
       const row = table.find(fromHex(claim.key));
       const file = row < 0 ? undefined : this.fileAt(table, row);
       moves.add(claim.file, file);
+      if (!claim.isWithdrawn) this.turnovers.add(claim.file, row < 0 ? 'leaving' : 'staying');
       const isUpToDate = file === claim.file && !claim.isWithdrawn;
       if (row < 0) leaverFor(claim).isClaimed = true;
       else this.standings.set(row, isUpToDate ? Standing.upToDate : Standing.moved);
@@ -131,8 +143,10 @@ export class Holdings {
     for (const { meaning, ...intent } of this.claims.intents()) {
       if (table.find(fromHex(intent.key)) < 0) leaverFor(intent).meanings.push(meaning);
     }
-    for (let row = 0; moves.hasCandidates && row < table.size; row++) {
-      moves.countRecordIn(this.fileAt(table, row));
+    for (let row = 0; absent.size > 0 && row < table.size; row++) {
+      const file = this.fileAt(table, row);
+      moves.countRecordIn(file);
+      if (!this.standings.get(row)) this.turnovers.add(file, 'arriving');
     }
     return [...absent.values()];
   }

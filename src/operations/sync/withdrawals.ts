@@ -68,7 +68,7 @@ export class Withdrawals {
     }
     try {
       await inParallel(withdrawals, this.connection.pager.concurrency, (each) =>
-        this.locate(each).catch((error) => this.fail(error, 1)),
+        this.locate(each).catch((error) => this.fail(error, 1, each.id)),
       );
       await this.searchByKey().catch((error) => this.fail(error, this.toSearch.size));
       await this.listFound().catch((error) => this.fail(error, this.found.size));
@@ -236,11 +236,13 @@ export class Withdrawals {
   }
 
   /** The API would not show these rows. Their claims stay, so the next sync tries again. */
-  private fail(error: unknown, count: number): void {
+  private fail(error: unknown, count: number, id?: string): void {
     const { tally } = this.deletion;
     const hint = say`A record that has left the files could not be read back, so it is not deleted. The next sync tries again.`;
-    for (const problem of problemsOfRead(error))
-      tally.report(this.resource.name, {}, { ...problem, hint });
+    for (const problem of problemsOfRead(error)) {
+      const message = id ? `id ${id}: ${problem.message}` : problem.message;
+      tally.report(this.resource.name, {}, { ...problem, message, hint });
+    }
     tally.of(this.resource.name).failed += count;
     this.isComplete = false;
   }
