@@ -64,6 +64,13 @@ export class DataSets {
     return this.store.one<{ count: number }>(sql, { api, nameId })?.count ?? 0;
   }
 
+  /** Whether it claims a record that was last sent from this folder. */
+  hasSentFrom({ api, nameId }: DataSetRow, folder: number): boolean {
+    const sql = `SELECT 1 FROM claims JOIN deliveries USING (endpoint, key)
+      WHERE ${ITS_ROWS} AND folder = :folder LIMIT 1`;
+    return !!this.store.one(sql, { api, nameId, folder });
+  }
+
   /** The ids of the resources in which it claims anything. */
   claimedResources({ api, nameId }: DataSetRow): string[] {
     const sql = `SELECT resource FROM endpoints WHERE api = :api AND EXISTS

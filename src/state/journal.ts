@@ -1,3 +1,4 @@
+import { DELIVERED } from './ledger-format.js';
 import type { Store } from './store.js';
 
 /** Bounds how long one fold holds the lock. */
@@ -30,10 +31,18 @@ const DOUBT_SIBLINGS = `
     AND deliveries.endpoint = other AND deliveries.key = journal.key
     AND deliveries.server_id IS journal.server_id AND deliveries.content != journal.content`;
 
+/** A send that failed may still have changed the row, which another spelling of its key can share. */
+const DOUBT_SPELLINGS = `
+  UPDATE deliveries SET in_doubt = 1 WHERE ${DELIVERED} AND (endpoint, server_id) IN (
+    SELECT endpoint, server_id FROM deliveries WHERE NOT (${DELIVERED}) AND (endpoint, key) IN (
+      SELECT endpoint, key ${FOLDING} AND coalesce(status, 0) NOT BETWEEN 200 AND 299))`;
+
 const COUNT_DOWN = `
   UPDATE endpoints SET waiting = max(0, waiting - answers), has_new_ids = has_new_ids OR ids > 0
   FROM (SELECT endpoint, count(status) AS answers, count(server_id) AS ids ${FOLDING} GROUP BY endpoint)
   WHERE id = endpoint`;
+
+const FOLD = [INTO_DELIVERIES, DOUBT_SIBLINGS, DOUBT_SPELLINGS, COUNT_DOWN, `DELETE ${FOLDING}`];
 
 /**
  * Moves the journal's rows, whichever process wrote them, into the table of deliveries.
@@ -56,8 +65,7 @@ export function foldJournal(store: Store): void {
   ) {
     const last = first + ROWS_PER_FOLD;
     store.now(() => {
-      for (const sql of [INTO_DELIVERIES, DOUBT_SIBLINGS, COUNT_DOWN, `DELETE ${FOLDING}`])
-        store.run(sql, { last });
+      for (const sql of FOLD) store.run(sql, { last });
     });
   }
 }

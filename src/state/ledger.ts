@@ -25,7 +25,8 @@ const RUNS_KEPT = 100;
 export class Ledger {
   readonly store: Store;
   readonly api: number;
-  private readonly folder: number;
+  /** The number that entries know this run's `data_dir` by. */
+  readonly folder: number;
   private run: number | undefined;
 
   constructor(

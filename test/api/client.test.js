@@ -165,7 +165,12 @@ test.each([
     'api-forbidden',
     ['Blocked by gateway'],
   ],
-  [200, '<html>Please sign in</html>', 'api-refused', ['Please sign in']],
+  [
+    200,
+    '<html>Please sign in</html>',
+    'api-refused',
+    [expect.stringMatching(/no receipt.* It says: Please sign in$/)],
+  ],
   [404, '', 'api-refused', ['The API gave no reason.']],
   [
     400,

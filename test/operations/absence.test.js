@@ -1,7 +1,7 @@
 import { renameSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { put } from '../support/cli.js';
-import { assessment, students } from '../support/records.js';
+import { assessment, student, students } from '../support/records.js';
 import { createWorld } from '../support/world.js';
 
 async function synced(files, settings) {
@@ -167,6 +167,16 @@ describe('the claims of a data set that this one has replaced', () => {
       });
       expect((await world.call('sync', { set, adopt: [1] })).findings).toEqual([]);
       expect(await world.studentIds()).toEqual(['N0', 'N1']);
+    },
+  );
+
+  test.each(['a new client id', 'a new sync.name'])(
+    'are named after %s even if the first files share no record with them',
+    async (change) => {
+      const world = await synced({ students: students(2) });
+      world.write('students', [student(9)]);
+      const { findings } = await world.call('sync', { set: CHANGES[change]() });
+      expect(findings).toMatchObject([{ rule: 'other-claimant' }]);
     },
   );
 

@@ -54,6 +54,20 @@ test('deleting a row by one spelling ends the trust in the other', async () => {
   expect(await world.held('assessments')).toEqual([assessment('AB')]);
 });
 
+test('a send in doubt under one spelling ends the trust in the other', async () => {
+  const world = await synced('assessments', [assessment('ab')], { engine: 'sqlserver' });
+  const set = { data_dir: world.path('other') };
+  const writeOther = (title) =>
+    put(world.path('other/assessments.jsonl'), jsonl([assessment('AB', title)]));
+  writeOther('First');
+  await world.call('send', { set });
+  await world.call('send');
+  writeOther('Second');
+  await world.killAfterFirstRequest('send --set data_dir other');
+  await world.call('send');
+  expect(await world.held('assessments')).toEqual([assessment('ab')]);
+});
+
 test.each(['--verify', '--force'])(
   'what a killed send %s did not reach is sent by the next run',
   async (flag) => {

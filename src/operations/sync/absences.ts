@@ -58,9 +58,11 @@ function missingSource(name: string): Problem {
 
 /**
  * The data sets that this one seems to have replaced: they have not synced since it began, and it
- * claims most of their records too. Their claims would keep those from ever being deleted.
+ * claims most of their records too, or stands where they stood. Their claims would keep those
+ * records from ever being deleted.
  */
-export function predecessors({ dataSets, row, holdings }: DataSet): EndpointProblem[] {
+export function predecessors(dataSet: DataSet): EndpointProblem[] {
+  const { dataSets, row, holdings } = dataSet;
   // Every district has the same descriptors, so those show nothing.
   const all = holdings.map(({ plan }) => plan.data.resource);
   const resources = all.some((each) => !each.isDescriptor)
@@ -78,14 +80,21 @@ export function predecessors({ dataSets, row, holdings }: DataSet): EndpointProb
       }));
       const total = (count: 'claims' | 'shared') =>
         overlaps.reduce((sum, each) => sum + each[count], 0);
-      const first = overlaps.find(({ shared }) => shared > 0);
-      if (!first || total('shared') * 2 < total('claims')) return [];
-      return { endpoint: first.name, problem: otherClaimant(other, row, total('shared')) };
+      const endpoint = overlaps.find(({ claims }) => claims > 0)?.name;
+      if (!endpoint) return [];
+      if (total('shared') * 2 >= total('claims')) {
+        const what = `${formatCount(total('shared'))} of the same records`;
+        return { endpoint, problem: otherClaimant(other, row, what) };
+      }
+      const what = `${plural(total('claims'), 'record')} from the same folder or under the same name`;
+      return dataSet.isInPlaceOf(other)
+        ? { endpoint, problem: otherClaimant(other, row, what) }
+        : [];
     });
 }
 
-function otherClaimant(other: DataSetRow, own: DataSetRow, shared: number): Problem {
-  const summary = say`${safe(describeDataSet(other, own))} claims ${safe(formatCount(shared))} of the same records, and has not synced since this one began`;
+function otherClaimant(other: DataSetRow, own: DataSetRow, claims: string): Problem {
+  const summary = say`${safe(describeDataSet(other, own))} claims ${safe(claims)}, and has not synced since this one began`;
   return {
     rule: 'other-claimant',
     severity: 'warning',

@@ -31,6 +31,13 @@ export class DataSet implements Follower {
       : this.dataSets.beginSync(api, nameId);
   }
 
+  /** On a first sync, whether another data set at this URL had the same name or the same folder. */
+  isInPlaceOf(other: DataSetRow): boolean {
+    const { row, dataSets, ledger } = this;
+    if (row.lastSyncAt !== null || other.url !== row.url) return false;
+    return other.nameId === row.nameId || dataSets.hasSentFrom(other, ledger.folder);
+  }
+
   get holdings(): Holdings[] {
     return [...this.byPlan.values()];
   }
