@@ -189,6 +189,37 @@ export function mapOf<K extends string, T>(
   return { schema, read };
 }
 
+/** lightbeam's own, which a second value would break. */
+const RESERVED_HEADERS =
+  /^(authorization|accept(-encoding)?|content-(type|length|encoding)|transfer-encoding|connection|keep-alive|upgrade|expect)$/i;
+
+export const headerName = scalar({
+  allowed: "a header's name, and not one that lightbeam needs, such as Authorization or Accept",
+  schema: { type: 'string' },
+  parse: (value) =>
+    /^[\w!#$%&'*+.^`|~-]+$/.test(value) && !RESERVED_HEADERS.test(value)
+      ? value.toLowerCase()
+      : undefined,
+});
+
+export const headerValue = scalar({
+  allowed: 'one line of ASCII text',
+  schema: { type: ['string', 'number'] },
+  mayHoldSecret: true,
+  parse: (value) => (/^[\t -~]*$/.test(value.trim()) ? value.trim() : undefined),
+});
+
+/** `true` for the newest snapshot of an ODS, or the identifier of one. */
+export const snapshotChoice = scalar<boolean | string>({
+  allowed: "true, false or a snapshot's identifier",
+  schema: { type: ['boolean', 'string'] },
+  parse: (value) => {
+    const trimmed = value.trim();
+    if (/^(true|false)$/i.test(trimmed)) return trimmed.toLowerCase() === 'true';
+    return /^[ -~]+$/.test(trimmed) ? trimmed : undefined;
+  },
+});
+
 export const referencePath = scalar({
   allowed: 'of the form endpoint.path.toReference',
   schema: { type: 'string' },
