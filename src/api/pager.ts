@@ -139,9 +139,9 @@ function totalOf(outcome: Outcome): number | undefined {
   return /^\d+$/.test(total) ? Number(total) : undefined;
 }
 
-function smallerPage({ status, body }: Outcome, size: number): number | undefined {
+function smallerPage({ status, body, failure }: Outcome, size: number): number | undefined {
   if (size === 1) return undefined;
-  if (status === 0) return body.includes('reply_size') ? Math.ceil(size / 4) : undefined;
+  if (status === 0) return `${failure}`.includes('reply_size') ? Math.ceil(size / 4) : undefined;
   if (status !== 400 || !(size > USUAL_PAGE_LIMIT || /limit|page ?size/i.test(body)))
     return undefined;
   const stated = Number(/between \d+ and (\d+)/i.exec(body)?.[1]);

@@ -8,11 +8,11 @@ import { whileDeleting, whileSending, whileSyncing } from '../run/locks.js';
 import { requireStateDir, withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
 import { safe, say } from '../text/message.js';
-import { Deletion, type GateOptions } from './delete/deletion.js';
+import { type DeletePlan, Deletion, type GateOptions } from './delete/deletion.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
 import { missingInputs, predecessors, warnOfRenames } from './sync/absences.js';
 import { DataSet } from './sync/data-set.js';
-import { replacement, tooMany, unsoundRun } from './sync/guards.js';
+import { replacement, tooMany, unsoundRun, withUnread } from './sync/guards.js';
 import type { Holdings } from './sync/holdings.js';
 import type { Reason } from './sync/not-deleted.js';
 import { Withdrawals } from './sync/withdrawals.js';
@@ -145,7 +145,9 @@ class Sync {
     const holdings = searches.map((search) => search.holdings);
     this.connection.monitor.begin('Looking up');
     for (const search of searches) await search.collect(this.obstacleTo(search.holdings));
-    if (await this.deletion.carryOut(ledger, (plan) => tooMany(plan, holdings, this.limit))) {
+    const guard = (plan: DeletePlan) =>
+      tooMany(withUnread(plan, this.deletion.result()), holdings, this.limit);
+    if (await this.deletion.carryOut(ledger, guard)) {
       for (const search of searches) search.settleClaims();
     }
   }

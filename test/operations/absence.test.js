@@ -131,6 +131,15 @@ test.each(['data', 'data/students', 'data/ed-fi', 'data/assessments/new'])(
   },
 );
 
+test('rows that cannot be read back count towards the guard', async () => {
+  const world = await synced({ students: students(14) });
+  world.write('students', students(2));
+  world.gateway.intercept = ({ endpoint }) =>
+    endpoint && world.requests('GET').length % 2 ? { status: 200, body: '<html>' } : undefined;
+  expect((await world.call('sync')).refusal.message).toContain('12 of 14');
+  expect(await world.studentIds()).toHaveLength(14);
+});
+
 describe('the claims of a data set that this one has replaced', () => {
   const CHANGES = {
     'a new client id': () => ({ 'edfi_api.client_id': 'second' }),

@@ -63,6 +63,19 @@ function replacedPart(holdings: Holdings): { what: string; turnover: Turnover } 
   return file === undefined ? undefined : turnover && { what: holdings.nameOfFile(file), turnover };
 }
 
+/** Rows that could not be read back count too, or a faulty API would let a few through each night. */
+export function withUnread(plan: DeletePlan, { totals, endpoints }: RunResult): DeletePlan {
+  const unread = new Map(endpoints.map(({ endpoint, failed }) => [endpoint, failed]));
+  return {
+    ...plan,
+    total: plan.total + totals.failed,
+    endpoints: plan.endpoints.map(({ endpoint, count }) => ({
+      endpoint,
+      count: count + (unread.get(endpoint) ?? 0),
+    })),
+  };
+}
+
 /** An export that was cut off looks just like a mass withdrawal. */
 export function tooMany(
   plan: DeletePlan,
