@@ -45,7 +45,7 @@ export class Client {
       const outcome = await this.call(resource, 'POST', '', body);
       outcome.wasRetried ||= attempt > 0;
       // Two writers can race for one key. A conflict that lasts is real.
-      const isRace = outcome.status === 409 && readRefusal(outcome).rule === 'api-conflict';
+      const isRace = outcome.status === 409 && readRefusal(outcome).mayBeRace;
       if (!isRace || attempt === CONFLICT_RETRIES) return outcome;
       await this.http.backOff(attempt);
     }
@@ -53,8 +53,12 @@ export class Client {
 
   /** `below` is a path under the collection, such as `/deletes`. */
   get(resource: Resource, query: Query, below = ''): Promise<Outcome> {
-    const pairs = Object.entries(query).map((pair) => pair.map(encodeURIComponent).join('='));
-    return this.call(resource, 'GET', pairs.length > 0 ? `${below}?${pairs.join('&')}` : below);
+    return this.call(resource, 'GET', below + searchOf(query));
+  }
+
+  /** Like `get`, for a count or the like: tried once, and a failure is no sign of an outage. */
+  tryToGet(resource: Resource, query: Query, below = ''): Promise<Outcome> {
+    return this.call(resource, 'GET', below + searchOf(query), undefined, true);
   }
 
   getById(resource: Resource, id: string): Promise<Outcome> {
@@ -67,7 +71,7 @@ export class Client {
 
   /** For optional features, whose absence must not hold up or stop a run. */
   getOptional(url: string): Promise<Outcome> {
-    return this.authorized({ method: 'GET', ...addressOf(url) }, JSON_TYPE, 2);
+    return this.authorized({ method: 'GET', ...addressOf(url) }, JSON_TYPE, 2, true);
   }
 
   async tokenInfo(): Promise<Outcome> {
@@ -81,6 +85,7 @@ export class Client {
     method: Call['method'],
     suffix: string,
     body?: string,
+    isOptional = false,
   ): Promise<Outcome> {
     const { origin } = this.data;
     const collection = `${this.data.path}/${resource.id}`;
@@ -91,6 +96,7 @@ export class Client {
       { method, origin, path: collection + suffix, body },
       type,
       retries,
+      isOptional,
     );
 
     if (outcome.status === 401) {
@@ -103,12 +109,13 @@ export class Client {
     }
     if (type !== JSON_TYPE && outcome.status >= 400 && OUTSIDE_PROFILE.test(outcome.body)) {
       this.outsideProfile.add(resource);
-      return this.call(resource, method, suffix, body);
+      return this.call(resource, method, suffix, body, isOptional);
     }
     if (!outcome.gaveUp) {
       this.watch.answered();
       return outcome;
     }
+    if (isOptional) return outcome;
     const probe = () =>
       this.authorized({ method: 'GET', origin, path: `${collection}?limit=0` }, JSON_TYPE, 0);
     const outage = await this.watch.judge(
@@ -126,6 +133,7 @@ export class Client {
     call: Call,
     type: string,
     retries: number | undefined,
+    isOptional = false,
   ): Promise<Outcome> {
     let token: Token | undefined;
     const headersWith = (current: Token): Record<string, string> => {
@@ -146,6 +154,7 @@ export class Client {
       const outcome = await this.http.request(request, {
         headers,
         retries,
+        isOptional,
         isWrite: method !== 'GET',
       });
       wasRetried ||= outcome.wasRetried;
@@ -164,4 +173,9 @@ export class Client {
     const name = `${nounOf(resource.shape.name)}.${this.profile}`.toLowerCase();
     return `application/vnd.ed-fi.${name}.${usage}+json`;
   }
+}
+
+function searchOf(query: Query): string {
+  const pairs = Object.entries(query).map((pair) => pair.map(encodeURIComponent).join('='));
+  return pairs.length > 0 ? `?${pairs.join('&')}` : '';
 }

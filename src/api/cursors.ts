@@ -1,5 +1,5 @@
 import { tryParseJson } from '../json/parse.js';
-import { asObject } from '../json/value.js';
+import { asList, asObject, type Json } from '../json/value.js';
 import { type Listing, type Pager, stuck } from './pager.js';
 import { inParallel } from './pool.js';
 import { type Row, rowsOf } from './rows.js';
@@ -12,15 +12,14 @@ const MOST_PARTITIONS = 200;
  * order, so changes elsewhere cannot shift it. False, with nothing read, if the API has none.
  */
 export async function readByCursor(
-  { client, concurrency }: Pager,
+  pager: Pager,
   { resource, query }: Listing,
   pageSize: number,
   take: (rows: Row[], partition: number) => void,
 ): Promise<boolean> {
-  const number = Math.min(concurrency, MOST_PARTITIONS);
-  const reply = await client.get(resource, { ...query, number }, '/partitions');
-  const { pageTokens } = asObject(reply.status === 200 ? tryParseJson(reply.body) : undefined);
-  if (!Array.isArray(pageTokens) || pageTokens.length === 0) return false;
+  const { client, concurrency } = pager;
+  const pageTokens = await partitionsOf(pager, { resource, query });
+  if (pageTokens.length === 0) return false;
 
   let hasFailed = false;
   async function readPartition(first: string, partition: number): Promise<void> {
@@ -41,4 +40,13 @@ export async function readByCursor(
     }),
   );
   return true;
+}
+
+async function partitionsOf(pager: Pager, { resource, query }: Listing): Promise<Json[]> {
+  if (!pager.hasPartitions) return [];
+  const number = Math.min(pager.concurrency, MOST_PARTITIONS);
+  const reply = await pager.client.tryToGet(resource, { ...query, number }, '/partitions');
+  // A 403 concerns one endpoint only.
+  if (reply.status !== 200 && reply.status !== 403) pager.hasPartitions = false;
+  return reply.status === 200 ? asList(asObject(tryParseJson(reply.body)).pageTokens) : [];
 }

@@ -4,7 +4,7 @@ import type { Config } from '../config/settings.js';
 import { ApiError, errorCode, type LightbeamError, reasonOf } from '../errors.js';
 import { type Message, safe, say } from '../text/message.js';
 import { EchoFilter } from './echo.js';
-import { backoffMs, Pacer, requestedWaitMs } from './pacing.js';
+import { asksToWait, backoffMs, Pacer, requestedWaitMs } from './pacing.js';
 import { Slots } from './pool.js';
 import {
   addressOf,
@@ -29,6 +29,8 @@ export interface RequestOptions {
   headers?: () => Promise<Record<string, string>> | Record<string, string>;
   retries?: number | undefined;
   isWrite?: boolean;
+  /** The run can do without it, so it is repeated only when the server asks for a wait. */
+  isOptional?: boolean | undefined;
 }
 
 /** How long requests under way may take to finish after a stop, so their answers are recorded. */
@@ -76,7 +78,7 @@ export class Http {
         continue;
       }
       const isTransient = !isLasting && this.isTransient(reply);
-      if (!isTransient || attempt >= retries) {
+      if (!isTransient || attempt >= retries || (options.isOptional && !asksToWait(reply))) {
         const { status, body, failure } = reply;
         const wasRetried = attempt > 0;
         return {

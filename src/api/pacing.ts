@@ -19,6 +19,10 @@ export function requestedWaitMs(reply: Reply): number | undefined {
   return Number.isNaN(wait) ? undefined : Math.min(Math.max(wait, 0), LONGEST_REQUESTED_WAIT_MS);
 }
 
+export function asksToWait(reply: Reply): boolean {
+  return reply.status === 429 || requestedWaitMs(reply) !== undefined;
+}
+
 /** Decides when the next request of the whole pool may start. */
 export class Pacer {
   private readonly gapMs: number;

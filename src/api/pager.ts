@@ -25,32 +25,49 @@ export interface FirstPage {
 
 /** Reads collections a page at a time. Every method throws `ReadFailure` for a refused page. */
 export class Pager {
+  /** False once `/partitions` has failed, so that no other endpoint waits for it. */
+  hasPartitions = true;
   private largestPage = Number.POSITIVE_INFINITY;
+  /** Counting a large table can time out where its pages load. */
+  private readonly uncountable = new Set<Resource>();
 
   constructor(
     readonly client: Client,
     readonly concurrency: number,
   ) {}
 
-  /** Undefined where the server does not count. */
-  async count({ resource, query, below }: Listing): Promise<number | undefined> {
-    const outcome = await this.client.get(
+  /** Undefined where the server does not count, or fails to. */
+  async count(listing: Listing): Promise<number | undefined> {
+    const outcome = await this.counted(listing, 0);
+    if (outcome && outcome.status !== 200) throw new ReadFailure(outcome);
+    return outcome && totalOf(outcome);
+  }
+
+  /** Asks once for a page with its total. Undefined if the counting may be why that failed. */
+  private async counted(
+    { resource, query, below }: Listing,
+    limit: number,
+  ): Promise<Outcome | undefined> {
+    if (this.uncountable.has(resource)) return undefined;
+    const outcome = await this.client.tryToGet(
       resource,
-      { ...query, limit: 0, totalCount: true },
+      { ...query, limit, totalCount: true },
       below,
     );
-    if (outcome.status !== 200) throw new ReadFailure(outcome);
-    return totalOf(outcome);
+    const { status, body } = outcome;
+    const hasFailed = outcome.gaveUp || status >= 500 || status === 408;
+    if (!hasFailed && !(status === 400 && /totalCount/i.test(body))) return outcome;
+    this.uncountable.add(resource);
+    return undefined;
   }
 
   /** A server refuses a page size above its limit, so this lowers it until one is taken. */
-  async first({ resource, query, below }: Listing, wanted: number): Promise<FirstPage> {
+  async first(listing: Listing, wanted: number): Promise<FirstPage> {
+    const { resource, query, below } = listing;
     for (let size = Math.min(wanted, this.largestPage); ; ) {
-      const outcome = await this.client.get(
-        resource,
-        { ...query, limit: size, totalCount: true },
-        below,
-      );
+      const outcome =
+        (await this.counted(listing, size)) ??
+        (await this.client.get(resource, { ...query, limit: size }, below));
       const smaller = smallerPage(outcome, size);
       if (smaller) {
         size = smaller;
@@ -59,7 +76,7 @@ export class Pager {
       const rows = rowsOf(outcome);
       if (size < wanted) this.largestPage = size;
       const isShort = rows.length > 0 && rows.length < size;
-      const isLast = async () => this.endsWith({ resource, query, below }, rows);
+      const isLast = async () => this.endsWith(listing, rows);
       const total = totalOf(outcome) ?? (isShort && (await isLast()) ? rows.length : undefined);
       // Some gateways cut a page short without a word.
       const isCut = rows.length > 0 && rows.length < Math.min(size, total ?? size);
@@ -95,9 +112,12 @@ export class Pager {
     const ahead: Promise<Row[]>[] = [];
     let offset = first.rows.length - overlap;
     let previous = first.rows;
+    let seen = 0;
     let isSteady = true;
     while (true) {
-      const isExpected = () => ahead.length < this.concurrency && offset < (first.total ?? 0);
+      // Without a total, it reads as far ahead as it has come.
+      const isExpected = () =>
+        ahead.length < this.concurrency && offset < (first.total ?? 2 * seen);
       for (; ahead.length === 0 || isExpected(); offset += first.size - overlap) {
         const page = this.page(listing, offset, first.size);
         // Its failure is thrown when its turn comes.
@@ -115,7 +135,9 @@ export class Pager {
       const meets = overlap === 0 || rows[0]?.id === previous.at(-1)?.id;
       isSteady &&= meets;
       take(meets ? rows.slice(overlap) : rows);
-      if (rows.length < first.size && ahead.length === 0) return isSteady;
+      const mayBeLast = first.total === undefined || ahead.length === 0;
+      if (rows.length < first.size && mayBeLast) return isSteady;
+      seen += rows.length;
       previous = rows;
     }
   }

@@ -1,17 +1,9 @@
 import type { Problem } from '../findings/finding.js';
+import { redactedId } from '../findings/redact.js';
 import type { OperationRule } from '../findings/rules.js';
-import { tryParseJson } from '../json/parse.js';
-import { asList, asObject, asText, isObject, type Json, type JsonObject } from '../json/value.js';
-import { withoutEntities } from '../text/escapes.js';
 import { type Message, orRedacted, safe, say } from '../text/message.js';
-import { shorten } from '../text/words.js';
-import { EchoFilter } from './echo.js';
+import { type Complaint, readServerWords } from './complaints.js';
 import type { Reply } from './transport.js';
-
-interface Complaint {
-  message: string;
-  path?: string | undefined;
-}
 
 /** What a reply that is not a success means. Retries and findings both follow from this. */
 export interface Refusal {
@@ -20,7 +12,17 @@ export interface Refusal {
   complaints: Complaint[];
   /** The first complaint, where that is lightbeam's own. */
   failure?: Message | undefined;
+  correlationId?: string | undefined;
+  /** What refused, where that is neither the record nor the claim set. */
+  obstacle?: keyof typeof OBSTACLE_HINTS | undefined;
+  /** Another writer may have been at the same key. */
+  mayBeRace: boolean;
 }
+
+const OBSTACLE_HINTS = {
+  profile: say`Set edfi_api.profile to a Profile that is assigned to this client and allows this. \`lightbeam doctor\` lists them.`,
+  gateway: say`This is a web page, so a gateway or firewall may have refused it. Ask the host, and see connection.headers.`,
+};
 
 const HINTS: Partial<Record<OperationRule, Message>> = {
   'api-invalid': say`Correct the record. \`lightbeam validate\` finds most of these before a load.`,
@@ -41,36 +43,55 @@ const MEANINGS: Partial<Record<OperationRule, Message>> = {
   'api-unavailable': say`The API could not serve the request`,
 };
 
+const NO_REASON = { message: 'The API gave no reason.' };
+
 export function readRefusal(reply: Reply): Refusal {
   const { status, failure } = reply;
-  const body = tryParseJson(reply.body);
-  const complaints = failure ? [{ message: String(failure) }] : complaintsOf(reply, body);
-  if (complaints.length === 0) complaints.push({ message: 'The API gave no reason.' });
-  const said = [asText(asObject(body).type), ...complaints.map(({ message }) => message)].join(' ');
-  return { rule: ruleFor(status, said), status, complaints, failure };
+  const { type, correlationId, ...words } = readServerWords(reply);
+  const given = failure ? [{ message: String(failure) }] : words.complaints;
+  const said = [type, ...given.map(({ message }) => message)].join(' ').trim();
+  const rule = ruleFor(status, said);
+  return {
+    rule,
+    status,
+    complaints: given.length > 0 ? given : [NO_REASON],
+    failure,
+    correlationId,
+    obstacle: obstacleIn(reply, said),
+    mayBeRace: rule === 'api-conflict' && (said === '' || RACE.test(said)),
+  };
 }
 
-/** One problem for each complaint. */
-export function problemsOf({ rule, status, complaints, failure }: Refusal): Problem[] {
+/** One problem for each complaint. `usualHint` replaces the advice that fits a write. */
+export function problemsOf(refusal: Refusal, usualHint?: Message): Problem[] {
+  const { rule, status, complaints, failure, correlationId, obstacle } = refusal;
   const meaning = failure ?? MEANINGS[rule] ?? say`The API refused the request`;
+  const hint = obstacle ? OBSTACLE_HINTS[obstacle] : (usualHint ?? HINTS[rule]);
   return complaints.map(({ message, path }) => {
-    const general = message.replace(/'[^']*[\d#][^']*'|"[^"]*"|\d{2,}/g, '…');
-    const summary = orRedacted(general, meaning);
-    return { rule, severity: 'error', status, path, message, summary, hint: HINTS[rule] };
+    const summary = orRedacted(message.replace(PARTICULARS, '…'), meaning);
+    return { rule, severity: 'error', status, path, message, summary, hint, correlationId };
   });
 }
 
+/** Ids, quoted values and numbers, which differ between failures of one cause. */
+const PARTICULARS =
+  /\b[\da-f]{8}(?:-?[\da-f]{4}){4}[\da-f]{8}\b|'[^']*[\d#][^']*'|"[^"]*"|\d{2,}/gi;
+
 /** Such as `403: Access is denied.` */
 export function describeReply(reply: Reply): Message {
-  const { status, complaints, failure } = readRefusal(reply);
+  const { status, complaints, failure, correlationId } = readRefusal(reply);
   const said = failure ?? complaints.map(({ message }) => message).join(' ');
-  return status === 0 ? say`${said}` : say`${safe(status)}: ${said}`;
+  if (status === 0) return say`${said}`;
+  if (!correlationId) return say`${safe(status)}: ${said}`;
+  return say`${safe(status)}: ${said} (correlation id ${orRedacted(correlationId, safe(redactedId(correlationId) ?? '…'))})`;
 }
 
-// From 7.2 the type says it. Older versions have only their wording.
+// From 7.2 the type says it. Older versions and other servers have only their wording.
 const UNRESOLVED =
-  /unresolved-reference|related '.*' resource does not exist|reference could not be resolved/i;
+  /unresolved.reference|related '.*' resource does not exist|reference could not be resolved|reference validation failed|referenced .* do(es)? not exist/i;
 const DEPENDENT = /dependent-item-exists|is a dependency of/i;
+const RACE =
+  /non-unique|not unique|natural key|duplicate|(identity|multi-user|write).conflict|concurren|another (consumer|user|process)/i;
 
 function ruleFor(status: number, said: string): OperationRule {
   if (status === 0 || status === 429 || status >= 500) return 'api-unavailable';
@@ -81,60 +102,9 @@ function ruleFor(status: number, said: string): OperationRule {
   return DEPENDENT.test(said) ? 'api-dependent-item' : 'api-conflict';
 }
 
-/** A `detail` or `message` that only points at the lists beside it. */
-const SIGNPOST = /^The request is invalid\.$|See '\w+' for details|^Data validation failed\.?$/i;
-
-const MOST_COMPLAINTS = 20;
-
-function complaintsOf(reply: Reply, body: Json | undefined): Complaint[] {
-  const echo = new EchoFilter(reply.request);
-  const found = isObject(body)
-    ? complaintsIn(body, echo)
-    : [{ message: asText(body) ?? plainText(echo.withoutSecrets(reply.body)) }];
-  const tidy = (text: string, longest: number) =>
-    shorten(echo.cut(text).replace(/\s+/g, ' ').trim(), longest);
-  return found
-    .map(({ message, path }) => ({ message: tidy(message, 500), path: path && tidy(path, 200) }))
-    .filter(({ message }) => message !== '');
-}
-
-function complaintsIn(body: JsonObject, echo: EchoFilter): Complaint[] {
-  const lists: Complaint[][] = [
-    byPath(body.validationErrors),
-    byPath(body.modelState),
-    byPath(body.errors),
-    textsOf(body.errors).map((message) => ({ message })),
-  ];
-  const specific = lists
-    .filter((list) => !echo.isOnlyEcho(list.map(({ message }) => message)))
-    .flat()
-    .slice(0, MOST_COMPLAINTS);
-  const general = [body.detail, body.message, body.error_description, body.error, body.title]
-    .map((value) => asText(value) ?? asText(asObject(value).message))
-    .find(Boolean);
-  const [first, ...rest] = specific;
-  if (!first) return general ? [{ message: general }] : [];
-  if (!general || SIGNPOST.test(general) || first.message === general) return specific;
-  return [{ ...first, message: `${general} ${first.message}` }, ...rest];
-}
-
-function byPath(errors: Json | undefined): Complaint[] {
-  return Object.entries(asObject(errors)).flatMap(([name, messages]) => {
-    const path = name.startsWith('$') ? name : `$.${name.replace(/^request\.?/, '')}`;
-    const texts = typeof messages === 'string' ? [messages] : textsOf(messages);
-    return texts.map((message) => ({ message, path: path.replace(/\.$/, '') }));
-  });
-}
-
-function textsOf(list: Json | undefined): string[] {
-  return asList(list).flatMap((item) => asText(item) ?? asText(asObject(item).message) ?? []);
-}
-
-/** Gateways answer with HTML pages. */
-function plainText(body: string): string {
-  const text = body
-    .slice(0, 100_000)
-    .replace(/<(script|style)\b.*?(?:<\/\1>|$)/gis, '')
-    .replace(/<[^<>]*>/g, ' ');
-  return withoutEntities(text);
+function obstacleIn({ status, body }: Reply, said: string): Refusal['obstacle'] {
+  if (status === 403 && body.trimStart().startsWith('<')) return 'gateway';
+  // A 400 may well be about a property such as `profileThumbnail`.
+  const ofProfile = status === 400 ? /data.policy|:profile:/i : /data.policy|\bprofiles?\b/i;
+  return status >= 400 && status < 500 && ofProfile.test(said) ? 'profile' : undefined;
 }

@@ -54,15 +54,26 @@ export function ledgerCriteria(args: Arguments): LedgerCriteria {
 
 /** A time without a zone is local, as in Python lightbeam. */
 function timeValue(args: Arguments, name: string): Date | undefined {
-  const text = args
-    .text(name)
-    ?.trim()
-    .replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
-  if (!text) return undefined;
+  const written = args.text(name)?.trim();
+  if (!written) return undefined;
+  const text = withSeparators(written);
   const day = /^\d{4}-\d\d-\d\d/.exec(text)?.[0];
   const time = new Date(text === day ? `${day}T00:00` : text);
   if (/\d{4}/.test(text) && !Number.isNaN(time.getTime()) && (!day || readDate(day))) return time;
-  throw new SetupError(`--${name} must be a date or a time, not "${text}".`, {
+  throw new SetupError(`--${name} must be a date or a time, not "${written}".`, {
     hint: 'Write it as 2025-08-25 or 2025-08-25T06:00:00.',
   });
+}
+
+const COMPACT_TIME =
+  /^(\d{4})-?(\d\d)-?(\d\d)(?:[T _]?(\d\d)(\d\d)?(\d\d)?([.,]\d+)?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
+
+/** Spells out ISO 8601's compact form, such as Airflow's `20250101T000000+0000`. */
+function withSeparators(text: string): string {
+  const [, year, month, day, hour, minute = '00', second = '00', fraction = '', zone = ''] =
+    COMPACT_TIME.exec(text) ?? [];
+  if (!year) return text;
+  const offset = zone.length === 3 ? `${zone}:00` : zone;
+  const time = `T${hour}:${minute}:${second}${fraction.replace(',', '.')}${offset}`;
+  return `${year}-${month}-${day}${hour ? time : ''}`;
 }

@@ -100,7 +100,7 @@ function readSetting(
   setting: Setting<unknown>,
   node: ConfigNode | undefined,
   name: string,
-  { lookUp }: Surroundings,
+  { lookUp, warn }: Surroundings,
 ): PropertyDescriptor {
   if (!node) return { value: setting.fallback };
   try {
@@ -110,6 +110,11 @@ function readSetting(
     return { value: isEmpty ? setting.whenEmpty : setting.kind.read(filled, name) };
   } catch (error) {
     if (!(error instanceof UnsetName)) throw error;
+    // Public bundles say `state_dir: ${STATE_DIR}`, and some of their callers never set it.
+    if (setting === SETTINGS.state_dir) {
+      warn(error.message);
+      return { value: undefined };
+    }
     return {
       get() {
         throw error;

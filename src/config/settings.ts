@@ -42,6 +42,8 @@ const optional = <T>(kind: Kind<T>, description: string, whenEmpty?: NoInfer<T>)
 const MEGABYTE = 1024 * 1024;
 const RULE_IDS = Object.keys(VALIDATION_RULES) as ValidationRule[];
 
+export const STORAGES = ['auto', 'local', 'network'] as const;
+
 export const MODES = [
   'shared_instance',
   'sandbox',
@@ -54,6 +56,7 @@ export const MODES = [
 export const SETTINGS = {
   data_dir: setting(path, './', 'The folder of data files.'),
   state_dir: optional(path, 'Where the ledger and the cache are kept.'),
+  state_storage: setting(oneOf(STORAGES), 'auto', 'Whether state_dir is on network storage.'),
   backup_dir: optional(path, 'Where records are saved before they are deleted.'),
   namespace: setting(text, 'ed-fi', 'The namespace that endpoint names are looked up in first.'),
   namespace_overrides: setting(mapOf(text, listOf(text)), {}, 'Endpoints of other namespaces.'),

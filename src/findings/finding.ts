@@ -16,6 +16,8 @@ export interface Problem {
   hint?: Wording | undefined;
   /** The HTTP status, where the API answered. */
   status?: number | undefined;
+  /** What the API's host needs to find the request in its log. */
+  correlationId?: string | undefined;
 }
 
 export interface Location {

@@ -7,20 +7,24 @@ import type { RunResult } from './result.js';
 /** Stands for a whole message that was written as a plain string. */
 export const LEFT_OUT = 'This message was left out by --redact, since it may hold data.';
 
-type Words = Pick<Finding, 'path' | 'value' | 'summary' | 'message' | 'hint'>;
+type Words = Pick<Finding, 'path' | 'value' | 'summary' | 'message' | 'hint' | 'correlationId'>;
 
-export function fullWords({ path, value, summary, message, hint }: Problem): Words {
+export function fullWords({ path, value, summary, message, hint, correlationId }: Problem): Words {
   return {
     path,
     value,
     summary: String(summary),
     message: String(message),
     hint: hint?.toString(),
+    correlationId,
   };
 }
 
 /** A problem with no data in it. `shape` is that of the endpoint's records, where it is known. */
-export function redactedWords({ path, summary, hint }: Problem, shape: Shape | undefined): Words {
+export function redactedWords(
+  { path, summary, hint, correlationId }: Problem,
+  shape: Shape | undefined,
+): Words {
   const said = redactedText(summary, LEFT_OUT);
   return {
     path: path && knownPart(path, shape),
@@ -28,7 +32,15 @@ export function redactedWords({ path, summary, hint }: Problem, shape: Shape | u
     summary: said,
     message: said,
     hint: redactedHint(hint),
+    correlationId: correlationId && redactedId(correlationId),
   };
+}
+
+/** A GUID, or the trace id of an ASP.NET server. Anything else might be data. */
+const MADE_BY_SERVER = /^([\da-f]{8}(-?[\da-f]{4}){4}[\da-f]{8}|[\dA-V]{13}:[\dA-F]{8})$/i;
+
+export function redactedId(correlationId: string): string | undefined {
+  return MADE_BY_SERVER.test(correlationId) ? correlationId : undefined;
 }
 
 export function redactedHint(hint: Wording | undefined): string | undefined {

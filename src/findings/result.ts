@@ -10,7 +10,7 @@ export interface Counts {
   failed: number;
   /** Valid as far as is known, but a check could not be made. */
   unchecked: number;
-  /** Not reached, because the run stopped early. */
+  /** Not reached, because the run stopped early. What an error keeps from being sent has `failed`. */
   unfinished: number;
 }
 
@@ -27,6 +27,8 @@ export interface Occurrences {
   lines: number[];
   /** The source rows behind each of the lines, where a project made the file. */
   sources?: (string | undefined)[];
+  /** Those that the API gave with its refusals, up to 1,000. */
+  correlationIds?: string[];
 }
 
 /** Like findings: one rule and kind of fault, at one path of one endpoint. */

@@ -65,6 +65,7 @@ export type OperationRule =
   | 'api-unavailable'
   | 'api-refused'
   | 'parent-failed'
+  | 'not-sent'
   | 'superseded'
   | 'overwritten'
   | 'not-deleted'

@@ -5,6 +5,7 @@ import type { Cause, Counts, EndpointResult, Occurrences, Operation, RunResult }
 
 /** Keeps memory flat when a million records each fail in words of their own. */
 const MOST_MESSAGES = 1000;
+const MOST_CORRELATION_IDS = 1000;
 
 const noCounts = (): Counts => ({
   succeeded: 0,
@@ -94,6 +95,7 @@ export class Tally {
     const occurrences = occurrencesOf(group, finding);
     group.count++;
     occurrences.count++;
+    if (finding.correlationId) keepCorrelationId(occurrences, finding.correlationId);
     if (finding.line !== undefined && finding.line !== occurrences.lines.at(-1)) {
       occurrences.lines.push(finding.line);
       occurrences.sources?.push(finding.source);
@@ -148,6 +150,11 @@ function occurrencesOf({ byMessage }: Group, finding: Finding): Occurrences {
     byMessage.set(key, occurrences);
   }
   return occurrences;
+}
+
+function keepCorrelationId(occurrences: Occurrences, id: string): void {
+  occurrences.correlationIds ??= [];
+  if (occurrences.correlationIds.length < MOST_CORRELATION_IDS) occurrences.correlationIds.push(id);
 }
 
 function toCause({ count, byMessage }: Group): Cause[] {

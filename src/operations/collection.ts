@@ -74,11 +74,15 @@ async function readAgain(
     if (newest === undefined) {
       await pager.all(listing, keep(0));
     } else {
-      await readBackwards(connection, within(listing, 0, newest), first.size, keep);
+      const isOldExact = await readBackwards(
+        connection,
+        within(listing, 0, newest),
+        first.size,
+        keep,
+      );
       const changes = within(listing, newest + 1);
-      for (let attempt = 0; attempt < MOST_ATTEMPTS && !isExact; attempt++) {
-        isExact = await pager.all(changes, keep(Number.MAX_SAFE_INTEGER));
-      }
+      isExact = await readUntilSteady(() => pager.all(changes, keep(Number.MAX_SAFE_INTEGER)));
+      isExact &&= isOldExact;
       // Without the right to read deletes, a row deleted a moment ago stays, as in any snapshot.
       deleted = await idsDeletedSince(pager, listing.resource, newest).catch((error) => {
         if (error instanceof ReadFailure) return deleted;
@@ -104,12 +108,18 @@ async function readBackwards(
   window: Listing,
   size: number,
   keep: (rank: number) => (rows: Row[]) => void,
-): Promise<void> {
+): Promise<boolean> {
   const total = await pager.count(window);
-  if (total === undefined) return void (await pager.all(window, keep(0)));
+  if (total === undefined) return readUntilSteady(() => pager.all(window, keep(0)));
   for (let offset = Math.floor(total / size) * size; offset >= 0; offset -= size) {
     keep(offset)(await pager.page(window, offset, size));
   }
+  return true;
+}
+
+async function readUntilSteady(read: () => Promise<boolean>): Promise<boolean> {
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) if (await read()) return true;
+  return false;
 }
 
 /** Narrows a listing to a span of change versions, inside any that the user gave. */

@@ -9,9 +9,8 @@ import { say } from '../text/message.js';
 export function problemsOfRead(error: unknown): Problem[] {
   if (!(error instanceof ReadFailure)) throw error;
   const hint = say`Check that the claim set allows reading this endpoint, or leave it out with -e.`;
-  return problemsOf(readRefusal(error.outcome)).map((problem) =>
-    problem.rule === 'api-unavailable' ? problem : { ...problem, hint },
-  );
+  const refusal = readRefusal(error.outcome);
+  return problemsOf(refusal, refusal.rule === 'api-unavailable' ? undefined : hint);
 }
 
 /** An endpoint that cannot be read counts as one failure, and the others go on. */

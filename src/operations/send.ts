@@ -24,16 +24,13 @@ export function sendOver(
   return withLedger(
     connection,
     () => load.result(),
-    async (ledger) => {
-      try {
+    (ledger) =>
+      load.perform(ledger, async () => {
         if (options.validate && !(await load.validate())) return;
         await whileSending(connection, ledger, async () => {
           await load.plan(ledger);
           await load.send(ledger);
         });
-      } finally {
-        load.finish();
-      }
-    },
+      }),
   );
 }

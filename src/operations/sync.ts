@@ -75,21 +75,22 @@ class Sync {
     };
   }
 
-  async perform(ledger: Ledger): Promise<void> {
+  perform(ledger: Ledger): Promise<void> {
+    return this.load
+      .perform(ledger, () => this.steps(ledger))
+      .finally(() => this.deletion.list.close());
+  }
+
+  private async steps(ledger: Ledger): Promise<void> {
     const { connection } = this;
     const name = connection.config.sync.name ?? resolve(connection.config.data_dir);
-    try {
-      if (!(await this.load.validate())) return;
-      await whileSyncing(connection, ledger, name, async () => {
-        const dataSet = new DataSet(connection, ledger, name);
-        this.adopt(dataSet);
-        await whileSending(connection, ledger, () => this.send(ledger, dataSet));
-        if (this.hasSent) await this.deleteWithdrawn(ledger, dataSet);
-      });
-    } finally {
-      this.deletion.list.close();
-      this.load.finish();
-    }
+    if (!(await this.load.validate())) return;
+    await whileSyncing(connection, ledger, name, async () => {
+      const dataSet = new DataSet(connection, ledger, name);
+      this.adopt(dataSet);
+      await whileSending(connection, ledger, () => this.send(ledger, dataSet));
+      if (this.hasSent) await this.deleteWithdrawn(ledger, dataSet);
+    });
   }
 
   private adopt({ dataSets, row }: DataSet): void {

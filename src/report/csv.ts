@@ -13,6 +13,7 @@ const COLUMNS = [
   'message',
   'hint',
   'source',
+  'correlationId',
 ] as const;
 
 /** A row for each finding. The byte-order mark tells Excel that it is UTF-8. */

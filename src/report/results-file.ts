@@ -50,7 +50,12 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     validation: result?.validation && totalsOf(result.validation.totals),
     deletion: result?.deletion && totalsOf(result.deletion.totals),
   };
-  return `${indented(document, '')}\n`;
+  return resultsText(document);
+}
+
+/** Airflow pipelines paste the file into SQL between `$$` marks, which a value must not close. */
+export function resultsText(document: object): string {
+  return `${indented(document, '').replace(/\$(?=\$)/g, '\\u0024')}\n`;
 }
 
 export function resourcesOf(result: RunResult) {
@@ -111,7 +116,7 @@ function entriesOf(causes: Cause[], severity: Severity) {
   return causes
     .flatMap((cause) => cause.occurrences)
     .filter(({ first }) => first.severity === severity)
-    .map(({ first, lines, sources, count }) => ({
+    .map(({ first, lines, sources, count, correlationIds }) => ({
       method: methodOf(first.rule),
       status_code: first.status,
       message: fullMessage(first),
@@ -122,6 +127,7 @@ function entriesOf(causes: Cause[], severity: Severity) {
       rule: first.rule,
       path: first.path,
       hint: first.hint,
+      correlation_ids: correlationIds,
     }));
 }
 

@@ -81,6 +81,8 @@ function renderCause({ count, occurrences }: Cause, style: Style): string[] {
   }
   const rest = count - shown.reduce((sum, each) => sum + each.count, 0);
   if (rest > 0) lines.push(`  … and ${formatCount(rest)} more`);
+  if (first.correlationId)
+    lines.push(paint(style, 'dim', printable(`    correlation id: ${first.correlationId}`)));
   return hints.size > 1 ? lines : [...lines, ...hintLines(first.hint)];
 }
 

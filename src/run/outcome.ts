@@ -32,7 +32,7 @@ export async function withLedger(
   result: () => RunResult,
   work: (ledger: Ledger) => Promise<unknown>,
 ): Promise<RunResult> {
-  const ledger = new Ledger(config.state_dir, identity, config.data_dir);
+  const ledger = new Ledger(config, identity);
   const { operation, dryRun } = result();
   const shown = () => monitor.shown(result());
   return withPartialResult(shown, async () => {

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
 import { errorCode, newerFormat, reasonOf, SetupError, tryTo } from '../errors.js';
 import { safe, say } from '../text/message.js';
+import { isOnNetwork, type Storage } from './storage.js';
 
 export type Db = Database.Database;
 
@@ -17,13 +18,18 @@ export interface DatabaseFormat {
   ifDamaged: string;
 }
 
+interface OpenOptions {
+  storage?: Storage | undefined;
+  onMigrated?: (from: number) => void;
+}
+
 const LOCK_WAIT_MS = 60_000;
 
 /** Opens a database that only its owner can read and that several processes can share. */
 export function openDatabase(
   file: string,
   format: DatabaseFormat,
-  onMigrated?: (from: number) => void,
+  { storage = 'auto', onMigrated }: OpenOptions = {},
 ): Db {
   tryTo(`write the ${format.name} ${file}`, () => {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
@@ -34,7 +40,7 @@ export function openDatabase(
     explained(file, format, () => {
       // Nothing is written to a file until it is known to be ours.
       const version = db.transaction(() => versionOf(db, file, format))();
-      useWriteAheadLog(db);
+      setJournal(db, journalFor(db, storage, version));
       if (version === format.migrations.length) return;
       db.transaction(() => migrate(db, file, format)).immediate();
       onMigrated?.(version);
@@ -55,12 +61,26 @@ function createIfMissing(file: string): void {
   }
 }
 
+const WRITE_AHEAD_LOG = 'PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL';
+const ROLLBACK_JOURNAL = 'PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL';
+
+/**
+ * A write-ahead log is quicker, but needs memory that all users of the file share, which machines on
+ * a network cannot. A file that has gone without one stays so: the machine that serves it sees a
+ * local disk.
+ */
+function journalFor(db: Db, storage: Storage, version: number): string {
+  if (storage !== 'auto') return storage === 'local' ? WRITE_AHEAD_LOG : ROLLBACK_JOURNAL;
+  const hasGoneWithout = version > 0 && db.pragma('journal_mode', { simple: true }) !== 'wal';
+  return hasGoneWithout || isOnNetwork(db.name) ? ROLLBACK_JOURNAL : WRITE_AHEAD_LOG;
+}
+
 /** This switch does not wait for a lock by itself, and two first runs can meet here. */
-function useWriteAheadLog(db: Db): void {
+function setJournal(db: Db, pragmas: string): void {
   const deadline = Date.now() + LOCK_WAIT_MS;
   while (true) {
     try {
-      db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL');
+      db.exec(pragmas);
       return;
     } catch (error) {
       if (!errorCode(error)?.startsWith('SQLITE_BUSY') || Date.now() > deadline) throw error;

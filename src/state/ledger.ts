@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { Config } from '../config/settings.js';
 import type { Counts } from '../findings/result.js';
 import type { Resource } from '../model/types.js';
 import { Deliveries } from './deliveries.js';
@@ -23,21 +24,19 @@ const RUNS_KEPT = 100;
 
 /** What has been delivered to one API. It holds digests and server ids, and no student data. */
 export class Ledger {
+  /** Without one, the ledger lasts only for this run. */
+  readonly stateDir: string | undefined;
   readonly store: Store;
   readonly api: number;
   /** The number that entries know this run's `data_dir` by. */
   readonly folder: number;
   private run: number | undefined;
 
-  constructor(
-    /** Without one, the ledger lasts only for this run. */
-    readonly stateDir: string | undefined,
-    identity: ApiIdentity,
-    dataDir: string,
-  ) {
-    this.store = new Store(stateDir);
+  constructor(config: Config, identity: ApiIdentity) {
+    this.stateDir = config.state_dir;
+    this.store = new Store(this.stateDir, config.state_storage);
     this.api = this.store.idOf('apis', { ...identity });
-    this.folder = this.idOfName(resolve(dataDir));
+    this.folder = this.idOfName(resolve(config.data_dir));
   }
 
   /** Up to date with all that has been recorded until now. */

@@ -5,6 +5,7 @@ import { SetupError } from '../errors.js';
 import { safe, say } from '../text/message.js';
 import { type Db, explained, openDatabase } from './database.js';
 import { LEDGER_FORMAT, ledgerFile } from './ledger-format.js';
+import type { Storage } from './storage.js';
 
 /** A killed run repeats at most this much work. */
 const FLUSH_MS = 250;
@@ -22,11 +23,14 @@ export class Store {
   private failure: unknown;
 
   /** Without a state folder, it is a temporary file that vanishes on closing. */
-  constructor(stateDir: string | undefined) {
+  constructor(stateDir: string | undefined, storage?: Storage) {
     this.file = ledgerFile(stateDir ?? tmpdir());
     this.db = stateDir
-      ? openDatabase(this.file, LEDGER_FORMAT, (from) => {
-          this.wasFormat1 = from === 1;
+      ? openDatabase(this.file, LEDGER_FORMAT, {
+          storage,
+          onMigrated: (from) => {
+            this.wasFormat1 = from === 1;
+          },
         })
       : new Database('').exec(LEDGER_FORMAT.migrations.join(';'));
   }

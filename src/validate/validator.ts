@@ -25,8 +25,6 @@ export interface ValidatorOptions {
 }
 
 export interface Verdicts {
-  /** 1 for each record that failed. */
-  invalid: Map<Resource, Marks>;
   /** False if `max_failures` cut the run short. */
   isComplete: boolean;
 }
@@ -41,6 +39,8 @@ interface Pass {
 
 /** Streams each endpoint's records through its checks and into the tally. */
 export class Validator {
+  /** 1 for each record that has failed so far. */
+  readonly invalid = new Map<Resource, Marks>();
   private readonly grader: Grader;
   private failuresLeft: number;
 
@@ -68,11 +68,10 @@ export class Validator {
     if (config.validate.methods.includes('descriptors')) await pager?.client.signIn();
 
     reportUnread(this.grader, unread);
-    const invalid = new Map<Resource, Marks>();
     monitor.begin('Validating');
     for (const data of endpoints) {
       if (this.failuresLeft <= 0) break;
-      invalid.set(data.resource, await this.validate(data, await builder.checksFor(data.resource)));
+      await this.validate(data, await builder.checksFor(data.resource));
     }
 
     // An outage leaves records unchecked. That is reported in full, and must not pass for success.
@@ -93,12 +92,13 @@ export class Validator {
         say`Stopped after ${safe(failures)} (validate.references.max_failures). The rest was not checked.`,
       );
     }
-    return { invalid, isComplete };
+    return { isComplete };
   }
 
-  private async validate(data: EndpointData, checks: Checks): Promise<Marks> {
+  private async validate(data: EndpointData, checks: Checks): Promise<void> {
     const { name } = data.resource;
     const pass: Pass = { checks, counts: this.tally.of(name), invalid: new Marks(), waiting: [] };
+    this.invalid.set(data.resource, pass.invalid);
     const unsure = unsureKey(data.resource);
     if (unsure) this.grader.reportWhole(name, data.files[0], unsure);
     let window = 0;
@@ -118,7 +118,6 @@ export class Validator {
     } finally {
       pass.counts.unfinished += pass.waiting.length;
     }
-    return pass.invalid;
   }
 
   private examine(pass: Pass, records: DataRecord[]): void {

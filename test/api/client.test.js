@@ -98,16 +98,15 @@ describe('retries', () => {
     expect(await world.studentIds()).toHaveLength(30);
   });
 
-  test('an API that stays down ends the run with 3, and the next run finishes', async () => {
-    const world = await worldWith(500);
+  test('an API that stays down ends the run, and the next run finishes', async () => {
+    const world = await worldWith(200);
     world.gateway.intercept = (request) =>
       request.endpoint && world.requests('POST').length > 20 ? { status: 503 } : undefined;
-    expect((await world.cli('send --results-file r.json')).code).toBe(3);
+    await expect(world.call('send')).rejects.toMatchObject({ name: 'ApiError' });
     expect(world.requests('POST').length).toBeLessThan(120);
-    expect(world.json('r.json').total_records_unfinished).toBeGreaterThan(400);
     world.gateway.intercept = undefined;
     expect((await world.call('send')).totals.skipped).toBe(20);
-    expect(await world.studentIds()).toHaveLength(500);
+    expect(await world.studentIds()).toHaveLength(200);
   });
 
   test('a record that always gives 500 fails alone', async () => {

@@ -9,9 +9,9 @@ import { onTestFinished } from 'vitest';
 export const projectPath = (name) => fileURLToPath(new URL(`../../${name}`, import.meta.url));
 
 /** Starts the real command. The promise has the child process as `child`. */
-export function lightbeam(args, { cwd, env, input = '', nodeFlags = [] } = {}) {
+export function lightbeam(args, { cwd, env, input = '', nodeFlags = [], bin = 'lightbeam' } = {}) {
   const words = typeof args === 'string' ? args.split(' ').filter(Boolean) : args;
-  const child = spawn(process.execPath, [...nodeFlags, projectPath('bin/lightbeam.js'), ...words], {
+  const child = spawn(process.execPath, [...nodeFlags, projectPath(`bin/${bin}.js`), ...words], {
     cwd,
     env: { PATH: process.env.PATH, ...env },
   });

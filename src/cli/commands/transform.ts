@@ -4,7 +4,7 @@ import { findConfigFile, loadConfig } from '../../config/load.js';
 import { SetupError } from '../../errors.js';
 import { stringify } from '../../json/value.js';
 import { ensureWritable, replaceFile } from '../../records/output-file.js';
-import { resourcesOf } from '../../report/results-file.js';
+import { resourcesOf, resultsText } from '../../report/results-file.js';
 import { renderTerminal } from '../../report/terminal.js';
 import { printable } from '../../report/text.js';
 import type { Workspace } from '../../run/connect.js';
@@ -117,7 +117,7 @@ async function transform(args: Arguments, terminal: Terminal): Promise<number> {
       resources: resourcesOf(result.records),
       results_version: 1,
     };
-    replaceFile(resultsFile, `${JSON.stringify(facts, null, 2)}\n`);
+    replaceFile(resultsFile, resultsText(facts));
   }
   if (result.wasCurrent) {
     terminal.print('transform: nothing has changed since the last run. -f runs it anyway.\n');

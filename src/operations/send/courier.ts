@@ -77,7 +77,11 @@ export class Courier {
     failedParents.add(resource, parcel.record, 'refused');
     // A gateway's page with status 200 must not enter the ledger as a delivery.
     this.book(parcel, refusal.status < 300 ? 0 : refusal.status);
-    this.fail(parcel, parent ? [parentProblem(parent, refusal.status)] : problemsOf(refusal));
+    const { status, correlationId } = refusal;
+    this.fail(
+      parcel,
+      parent ? [{ ...parentProblem(parent, status), correlationId }] : problemsOf(refusal),
+    );
   }
 
   private refused(parcel: Parcel, outcome: Outcome): Refusal {
@@ -124,8 +128,9 @@ export class Courier {
     plan.deliveries.record({ key, content, status, sentAt: Date.now(), serverId, beganAt });
   }
 
-  private count({ plan }: Parcel, outcome: 'succeeded' | 'failed', status?: number): void {
+  private count({ plan, record }: Parcel, outcome: 'succeeded' | 'failed', status?: number): void {
     const { name } = plan.data.resource;
+    plan.settled.set(record.ordinal, 1);
     this.inputs.tally.settle(name, outcome, status);
     this.inputs.connection.monitor.advance(name, 1);
   }

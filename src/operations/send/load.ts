@@ -1,7 +1,8 @@
+import { ApiError, InterruptedError, LightbeamError } from '../../errors.js';
 import type { Location, Problem } from '../../findings/finding.js';
 import { Grader } from '../../findings/grader.js';
 import { guardRefusal } from '../../findings/redact.js';
-import type { Operation, RunResult } from '../../findings/result.js';
+import { type Operation, type RunResult, recordsIn } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
 import type { Connection } from '../../run/connect.js';
 import { DataFolder, type EndpointData } from '../../run/data.js';
@@ -14,7 +15,7 @@ import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
 import { safe, say } from '../../text/message.js';
 import { unsureKey } from '../../validate/unsure-key.js';
-import { Validator, type Verdicts } from '../../validate/validator.js';
+import { Validator } from '../../validate/validator.js';
 import type { RecordTable } from '../record-table.js';
 import type { CheckOptions } from '../validate.js';
 import type { Witness } from './courier.js';
@@ -24,6 +25,7 @@ import { doubtUnsent, keyHistoryOf, reviseLedger, skipDelivered } from './histor
 import { reportOverwrites } from './overwrites.js';
 import { Fate, type Plan, type PlanInputs, planEndpoint } from './plan.js';
 import { skipPythonDeliveries } from './python-history.js';
+import { failUnsent } from './unsent.js';
 import { skipVerified } from './verify.js';
 
 export interface LoadOptions extends RunOptions, CheckOptions, DryRunOptions {
@@ -63,7 +65,8 @@ export class Load {
   private readonly endpoints: EndpointData[];
   private readonly rejects: Rejects | undefined;
   private validation: Tally | undefined;
-  private verdicts: Verdicts | undefined;
+  private validator: Validator | undefined;
+  private mayGoAhead = false;
   private isBlocked = false;
 
   constructor(
@@ -103,8 +106,8 @@ export class Load {
   /** Until validation lets the load go ahead, the result is the validation's own. */
   private ownResult(): RunResult {
     const validation = this.validation?.result();
-    if (validation && !this.verdicts) return validation;
     if (validation && this.isBlocked) return { ...validation, refusal: NOTHING_SENT };
+    if (validation && !this.mayGoAhead) return validation;
     const { refusal } = this;
     return {
       ...this.tally.result(),
@@ -125,16 +128,17 @@ export class Load {
       },
       this.connection.model,
     );
-    const validator = new Validator(connection, this.validation, {
+    this.validator = new Validator(connection, this.validation, {
       strict: options.strict,
       rejects,
     });
     const unread = this.folder.unreadFiles(this.selection.includes);
-    this.verdicts = await validator.run(this.folder, this.selected, unread);
+    const { isComplete } = await this.validator.run(this.folder, this.selected, unread);
     const hasFailures =
       this.validation.result().totals.failed > 0 || !!this.upstream?.result.totals.failed;
-    this.isBlocked = hasFailures && !(this.skipsInvalid && this.verdicts.isComplete);
-    return !this.isBlocked;
+    this.isBlocked = hasFailures && !(this.skipsInvalid && isComplete);
+    this.mayGoAhead = !this.isBlocked;
+    return this.mayGoAhead;
   }
 
   /** Reads the files once, and decides what becomes of each record. Nothing is sent yet. */
@@ -144,7 +148,7 @@ export class Load {
     if (ledger.store.wasFormat1 && !this.options.verify)
       this.connection.monitor.notice('info', FORMAT_1);
     this.connection.monitor.begin('Reading');
-    for (const data of this.endpoints) this.plans.push(await this.planOne(data, ledger, follower));
+    for (const data of this.endpoints) await this.planOne(data, ledger, this.options, follower);
   }
 
   async send(ledger: Ledger, follower?: Follower): Promise<void> {
@@ -160,6 +164,21 @@ export class Load {
     }
   }
 
+  /** Does the steps of a load. Whatever an error keeps them from sending is counted as failed. */
+  async perform(ledger: Ledger, steps: () => Promise<void>): Promise<void> {
+    try {
+      await steps();
+    } catch (error) {
+      const isFailure = error instanceof LightbeamError && !(error instanceof InterruptedError);
+      // A mistake in the settings stops a run before it has anything to send.
+      const hasBegun = error instanceof ApiError || this.plans.length > 0;
+      if (isFailure && hasBegun && !this.options.dryRun) await this.failTheRest(ledger);
+      throw error;
+    } finally {
+      this.rejects?.finish();
+    }
+  }
+
   /** Reports a problem with a whole endpoint. Returns whether it is an error. */
   reportWhole(endpoint: string, problem: Problem): boolean {
     this.tally.of(endpoint);
@@ -171,8 +190,17 @@ export class Load {
     if (!this.skipsInvalid) this.refusal = NOTHING_SENT;
   }
 
-  finish(): void {
-    this.rejects?.finish();
+  private async failTheRest(ledger: Ledger): Promise<void> {
+    this.mayGoAhead = true;
+    const withoutWrites = { ...this.options, dryRun: true, verify: false };
+    // Where planning itself failed, the records that it had read are counted already.
+    const isUnread = ({ resource }: EndpointData) => recordsIn(this.tally.of(resource.name)) === 0;
+    for (const data of this.endpoints.filter(isUnread)) {
+      await this.planOne(data, ledger, withoutWrites).catch((error) => {
+        if (!(error instanceof LightbeamError)) throw error;
+      });
+    }
+    for (const plan of this.plans) await failUnsent(this.inputs, plan);
   }
 
   private get skipsInvalid(): boolean {
@@ -182,11 +210,12 @@ export class Load {
   private async planOne(
     data: EndpointData,
     ledger: Ledger,
-    follower: Follower | undefined,
-  ): Promise<Plan> {
-    const { dryRun, verify } = this.options;
+    options: LoadOptions,
+    follower?: Follower,
+  ): Promise<void> {
+    const { dryRun, verify, force } = options;
     const { resource } = data;
-    const invalid = this.verdicts?.invalid.get(resource);
+    const invalid = this.validator?.invalid.get(resource);
     const { plan, table } = await planEndpoint(this.inputs, data, {
       deliveries: ledger.of(resource),
       invalid,
@@ -196,19 +225,20 @@ export class Load {
     plan.keyHistory = keyHistoryOf(plan, table);
     this.tellOfKey(plan);
     if (!dryRun) reviseLedger(plan, python);
-    if (!this.options.force) await this.narrow(plan, table, python);
-    else if (!dryRun && (plan.hasHistory || python)) doubtUnsent(plan, table);
-    follower?.planned(plan, table);
-
+    this.plans.push(plan);
     const counts = this.tally.of(resource.name);
-    const toSend = plan.fates.count(Fate.send);
-    counts.skipped += counts.unfinished - toSend;
-    counts.unfinished = toSend;
-    if (!dryRun) {
-      plan.deliveries.forgetFailures((key) => table.find(key) >= 0);
-      plan.deliveries.expect(toSend + counts.failed);
+    try {
+      if (!force) await this.narrow(plan, table, python, options);
+      else if (!dryRun && (plan.hasHistory || python)) doubtUnsent(plan, table);
+    } finally {
+      const toSend = plan.fates.count(Fate.send);
+      counts.skipped += counts.unfinished - toSend;
+      counts.unfinished = toSend;
     }
-    return plan;
+    follower?.planned(plan, table);
+    if (dryRun) return;
+    plan.deliveries.forgetFailures((key) => table.find(key) >= 0);
+    plan.deliveries.expect(counts.unfinished + counts.failed);
   }
 
   private tellOfKey({ data, keyHistory }: Plan): void {
@@ -227,8 +257,9 @@ export class Load {
     plan: Plan,
     table: RecordTable,
     python: PythonState | undefined,
+    options: LoadOptions,
   ): Promise<void> {
-    const { connection, options } = this;
+    const { connection } = this;
     if (plan.data.resource.keyDoubt) return;
     if (options.verify) return skipVerified(connection, plan, table, options.dryRun);
     if (plan.keyHistory === 'old key') return;

@@ -26,6 +26,8 @@ export interface Plan {
   hasHistory: boolean;
   keyHistory: KeyHistory;
   fates: Marks<Fate>;
+  /** 1 for each record to send that has been counted as delivered or failed. */
+  settled: Marks;
   lineage: Lineage | undefined;
   /** Records without a whole and sure natural key. */
   keyless: number;
@@ -76,6 +78,7 @@ export async function planEndpoint(
     hasHistory,
     keyHistory: 'same key',
     fates: new Marks(),
+    settled: new Marks(),
     lineage,
     keyless: 0,
     fileStarts: [],

@@ -55,10 +55,11 @@ export function warnOfEncoding({ name, run }: Input): void {
 
 /** Stops at bytes that could not be decoded, so that no wrong letter reaches an output. */
 export function checkText({ name, options }: Input, text: string, line: number): void {
+  // On the words "codec can't decode", Runway tries again with Latin-1.
   if (!text.isWellFormed())
     options.reject(
       `${name}:${line}`,
-      say`some bytes fit no known encoding.`,
+      say`the codec can't decode some bytes, which fit no known encoding.`,
       say`Set the source's encoding, or save the file as UTF-8.`,
     );
   if (text.includes('\0'))
