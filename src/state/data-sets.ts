@@ -64,11 +64,13 @@ export class DataSets {
     return this.store.one<{ count: number }>(sql, { api, nameId })?.count ?? 0;
   }
 
-  /** Whether it claims a record that was last sent from this folder. */
+  /** Whether most of the records that it claims were last sent from this folder. */
   hasSentFrom({ api, nameId }: DataSetRow, folder: number): boolean {
-    const sql = `SELECT 1 FROM claims JOIN deliveries USING (endpoint, key)
-      WHERE ${ITS_ROWS} AND folder = :folder LIMIT 1`;
-    return !!this.store.one(sql, { api, nameId, folder });
+    const sql = `SELECT avg(folder = :folder) AS share
+      FROM claims JOIN deliveries USING (endpoint, key) WHERE ${ITS_ROWS}`;
+    return (
+      (this.store.one<{ share: number | null }>(sql, { api, nameId, folder })?.share ?? 0) > 0.5
+    );
   }
 
   /** The ids of the resources in which it claims anything. */
