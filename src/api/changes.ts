@@ -21,13 +21,37 @@ export async function changeVersions(client: Client): Promise<ChangeVersions | u
   return newest === undefined ? undefined : { oldest, newest };
 }
 
-export async function idsDeletedSince(
+/** Where under a collection its changes are listed. The collection itself has the rows written. */
+export type ChangeFeed = '' | '/deletes' | '/keyChanges';
+
+/** Whether a feed has anything after this version. Undefined where the API does not say. */
+export async function hasChanges(
+  client: Client,
+  resource: Resource,
+  feed: ChangeFeed,
+  version: number,
+): Promise<boolean | undefined> {
+  const reply = await client.getOnce(resource, { minChangeVersion: version + 1, limit: 1 }, feed);
+  const entries = reply.status === 200 ? tryParseJson(reply.body) : undefined;
+  return Array.isArray(entries) ? entries.length > 0 : undefined;
+}
+
+export function idsDeletedSince(
   pager: Pager,
   resource: Resource,
   version: number,
 ): Promise<Set<string>> {
+  return idsSince(pager, resource, '/deletes', version);
+}
+
+export async function idsSince(
+  pager: Pager,
+  resource: Resource,
+  below: ChangeFeed,
+  version: number,
+): Promise<Set<string>> {
   const ids = new Set<string>();
-  const listing = { resource, below: '/deletes', query: { minChangeVersion: version + 1 } };
+  const listing = { resource, below, query: { minChangeVersion: version + 1 } };
   await pager.all(listing, (rows) => {
     // Ids come with dashes from some routes and without from others.
     for (const { id } of rows) if (id) ids.add(plainId(id));

@@ -13,6 +13,13 @@ export type Query = Readonly<Record<string, string | number | boolean>>;
 
 type Call = Omit<HttpRequest, 'headers'>;
 
+/** How reads reach a snapshot of the database. */
+export interface SnapshotRoute {
+  headers: Record<string, string>;
+  /** The error to stop with, if this answer says that the snapshot is gone. */
+  errorIn(outcome: Outcome): ApiError | undefined;
+}
+
 const CONFLICT_RETRIES = 3;
 const JSON_TYPE = 'application/json';
 const OUTSIDE_PROFILE = /not (accessible through|contained (by|in)|included in|covered by)/i;
@@ -24,6 +31,7 @@ export class Client {
   private readonly outsideProfile = new Set<Resource>();
   /** A token that has worked, and so may merely have expired when it is refused. */
   private proven: Token | undefined;
+  private snapshot: SnapshotRoute | undefined;
 
   constructor(
     private readonly http: Http,
@@ -37,6 +45,11 @@ export class Client {
   /** Fails early and clearly if the credentials are wrong. */
   async signIn(): Promise<void> {
     await this.tokens.current();
+  }
+
+  /** Every GET from now on reads this snapshot. */
+  readFrom(snapshot: SnapshotRoute): void {
+    this.snapshot = snapshot;
   }
 
   /** An upsert, so it is safe to repeat. */
@@ -53,8 +66,19 @@ export class Client {
 
   /** `below` is a path under the collection, such as `/deletes`. */
   get(resource: Resource, query: Query, below = ''): Promise<Outcome> {
-    const pairs = Object.entries(query).map((pair) => pair.map(encodeURIComponent).join('='));
-    return this.call(resource, 'GET', pairs.length > 0 ? `${below}?${pairs.join('&')}` : below);
+    return this.call(resource, 'GET', below + searchOf(query));
+  }
+
+  /** Like `get`, for a question that a run can do without. It is tried once, and shows no outage. */
+  getOnce(resource: Resource, query: Query, below = ''): Promise<Outcome> {
+    const { origin, path } = this.data;
+    const address = { origin, path: `${path}/${resource.id}${below}${searchOf(query)}` };
+    const type = this.mediaType(resource, 'GET');
+    return this.authorized({ method: 'GET', ...address }, type, 0).then((outcome) =>
+      this.isNewlyOutsideProfile(resource, type, outcome)
+        ? this.getOnce(resource, query, below)
+        : outcome,
+    );
   }
 
   getById(resource: Resource, id: string): Promise<Outcome> {
@@ -101,10 +125,8 @@ export class Client {
         },
       );
     }
-    if (type !== JSON_TYPE && outcome.status >= 400 && OUTSIDE_PROFILE.test(outcome.body)) {
-      this.outsideProfile.add(resource);
+    if (this.isNewlyOutsideProfile(resource, type, outcome))
       return this.call(resource, method, suffix, body);
-    }
     if (!outcome.gaveUp) {
       this.watch.answered();
       return outcome;
@@ -131,7 +153,13 @@ export class Client {
     const headersWith = (current: Token): Record<string, string> => {
       token = current;
       const authorization = `Bearer ${current.value}`;
-      if (call.method === 'GET') return { authorization, accept: type, 'accept-encoding': 'gzip' };
+      if (call.method === 'GET')
+        return {
+          authorization,
+          accept: type,
+          'accept-encoding': 'gzip',
+          ...this.snapshot?.headers,
+        };
       return call.method === 'POST' ? { authorization, 'content-type': type } : { authorization };
     };
     const headers = () => {
@@ -148,6 +176,7 @@ export class Client {
         retries,
         isWrite: method !== 'GET',
       });
+      this.stopIfSnapshotIsGone(outcome);
       wasRetried ||= outcome.wasRetried;
       outcome.wasRetried = wasRetried;
       if (outcome.status !== 401) this.proven = token;
@@ -157,6 +186,21 @@ export class Client {
     }
   }
 
+  private stopIfSnapshotIsGone(outcome: Outcome): void {
+    const error = this.snapshot?.errorIn(outcome);
+    if (!error) return;
+    this.http.stop(error);
+    throw error;
+  }
+
+  /** Notes an endpoint that the profile does not cover, which is then asked without it. */
+  private isNewlyOutsideProfile(resource: Resource, type: string, outcome: Outcome): boolean {
+    const isOutside =
+      type !== JSON_TYPE && outcome.status >= 400 && OUTSIDE_PROFILE.test(outcome.body);
+    if (isOutside) this.outsideProfile.add(resource);
+    return isOutside;
+  }
+
   private mediaType(resource: Resource, method: Call['method']): string {
     if (!this.profile || resource.isDescriptor || this.outsideProfile.has(resource))
       return JSON_TYPE;
@@ -164,4 +208,9 @@ export class Client {
     const name = `${nounOf(resource.shape.name)}.${this.profile}`.toLowerCase();
     return `application/vnd.ed-fi.${name}.${usage}+json`;
   }
+}
+
+function searchOf(query: Query): string {
+  const pairs = Object.entries(query).map((pair) => pair.map(encodeURIComponent).join('='));
+  return pairs.length > 0 ? `?${pairs.join('&')}` : '';
 }

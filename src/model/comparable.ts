@@ -1,13 +1,23 @@
 import { asList, isObject, type Json, type JsonObject, show, stringify } from '../json/value.js';
+import { fillImpliedReferences } from './implied-references.js';
 import { itemKey } from './item-key.js';
 import { describeKey, keyText, readFields } from './key.js';
+import { readNumber } from './meaning.js';
+import { rounded } from './rounding.js';
 import type { ServerVersion } from './server.js';
 import { tidy } from './tidy.js';
-import type { ListShape, ObjectShape, Shape } from './types.js';
+import type { ListShape, Resource, Shape } from './types.js';
 
 /** A record stripped of all that carries no meaning. Two of these are equal when the records are. */
-export function comparable(shape: ObjectShape, record: JsonObject, version: ServerVersion): Json {
-  return normalized(shape, tidy(shape, record, version), version);
+export function comparable(resource: Resource, record: JsonObject, version: ServerVersion): Json {
+  return normalized(resource.shape, asReadBack(resource, record, version), version);
+}
+
+/** The record as the server would give it back. */
+function asReadBack(resource: Resource, record: JsonObject, version: ServerVersion): JsonObject {
+  const kept = tidy(resource.shape, record, version);
+  if (version.isOds) fillImpliedReferences(resource, kept);
+  return kept;
 }
 
 function normalized(shape: Shape, value: Json, version: ServerVersion): Json {
@@ -39,10 +49,27 @@ export interface Difference {
   path: string;
   local: string;
   remote: string;
+  /** What the server itself may have done to the value, which no send would undo. */
+  likelyCause?: 'letter-case' | 'rounding' | undefined;
+}
+
+function likelyCause(
+  shape: Shape,
+  mine: Json = null,
+  theirs: Json = null,
+): Difference['likelyCause'] {
+  if (shape.kind !== 'scalar') return undefined;
+  if (shape.identity && typeof mine === 'string' && typeof theirs === 'string')
+    return mine.toLowerCase() === theirs.toLowerCase() ? 'letter-case' : undefined;
+  // Without the column's scale, a rounded value cannot be told from an older one.
+  if (shape.type !== 'number' || shape.scale !== undefined) return undefined;
+  const [exact, held] = [readNumber(mine), readNumber(theirs)];
+  const places = held?.split('.')[1]?.length ?? 0;
+  return exact && rounded(exact, places) === held ? 'rounding' : undefined;
 }
 
 export function differences(
-  shape: ObjectShape,
+  resource: Resource,
   local: JsonObject,
   remote: JsonObject,
   version: ServerVersion,
@@ -67,7 +94,12 @@ export function differences(
     ) {
       compareLists(own, asList(mine), asList(theirs), path);
     } else {
-      found.push({ path, local: show(mine), remote: show(theirs) });
+      found.push({
+        path,
+        local: show(mine),
+        remote: show(theirs),
+        likelyCause: likelyCause(own, mine, theirs),
+      });
     }
   }
 
@@ -101,6 +133,7 @@ export function differences(
       found.push({ path, local: show(undefined), remote: label });
   }
 
-  compare(shape, tidy(shape, local, version), tidy(shape, remote, version), '$');
+  const [mine, theirs] = [local, remote].map((record) => asReadBack(resource, record, version));
+  compare(resource.shape, mine, theirs, '$');
   return found;
 }

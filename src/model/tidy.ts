@@ -1,5 +1,6 @@
 import { isAbsent, isObject, type Json, type JsonObject, LongNumber } from '../json/value.js';
 import { recase, stored } from './meaning.js';
+import { rounded } from './rounding.js';
 import type { ServerVersion } from './server.js';
 import { propertyIgnoringCase } from './shapes.js';
 import type { ObjectShape, Scalar, Shape } from './types.js';
@@ -8,8 +9,8 @@ import type { ObjectShape, Scalar, Shape } from './types.js';
 export const TRIMMED_BY_API_8 = ['codeValue', 'shortDescription'];
 
 /**
- * What a server keeps of a record: the model's properties in the model's order and types, without
- * nulls, empty lists, or anything unknown or server-added.
+ * What a server keeps of a record: the model's properties in the model's order and types, with
+ * decimals at their column's scale, and without nulls, empty lists, or anything unknown or server-added.
  */
 export function tidy(shape: ObjectShape, record: JsonObject, version: ServerVersion): JsonObject {
   return tidyObject(shape, version.isOds ? record : prunedByApi8(shape, record), version);
@@ -76,5 +77,6 @@ function tidyScalar(scalar: Scalar, value: Json): Json | undefined {
   if (text === undefined) return value;
   if (scalar.type === 'boolean') return text === 'true';
   if (scalar.type !== 'integer' && scalar.type !== 'number') return text;
-  return String(Number(text)) === text ? Number(text) : new LongNumber(text);
+  const kept = scalar.scale === undefined ? text : rounded(text, scalar.scale);
+  return String(Number(kept)) === kept ? Number(kept) : new LongNumber(kept);
 }

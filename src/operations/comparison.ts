@@ -4,6 +4,7 @@ import { contentDigest, identityDigest } from '../keys/digest.js';
 import { Marks } from '../keys/marks.js';
 import { comparable } from '../model/comparable.js';
 import { readKey } from '../model/key.js';
+import { tidy } from '../model/tidy.js';
 import type { Resource } from '../model/types.js';
 import type { ReadableRecord } from '../records/record.js';
 import type { Connection } from '../run/connect.js';
@@ -19,10 +20,10 @@ export type Standing = (typeof Standing)[keyof typeof Standing];
 /** Blind to everything that `diff` ignores. Use the result before asking for another digest. */
 export function meaningDigest(
   { version }: Connection,
-  { shape }: Resource,
+  resource: Resource,
   record: JsonObject,
 ): Int32Array {
-  return contentDigest(comparable(shape, record, version));
+  return contentDigest(comparable(resource, record, version));
 }
 
 export interface Comparing {
@@ -44,11 +45,13 @@ export async function compareEndpoint(
   const table = new RecordTable();
   const standings = new Marks<Standing>();
   const supersede = (ordinal: number) => standings.set(ordinal, Standing.superseded);
-  // Without a sure key, a record matches only a row that equals it in everything.
-  const identify = (record: JsonObject) =>
-    resource.keyDoubt
-      ? meaningDigest(connection, resource, record)
-      : identityDigest(resource, record);
+  const identify = (record: JsonObject) => {
+    // Without a sure key, a record matches only a row that equals it in everything.
+    if (resource.keyDoubt) return meaningDigest(connection, resource, record);
+    // API 8 trims a descriptor's code value, which is a part of its key.
+    const held = resource.isDescriptor ? tidy(resource.shape, record, connection.version) : record;
+    return identityDigest(resource, held);
+  };
   for await (const records of readData(connection, data)) {
     for (const record of records) {
       if (record.problem || !how.includes(record)) continue;

@@ -1,3 +1,4 @@
+import { useSnapshot } from '../api/ods-snapshot.js';
 import { inParallel } from '../api/pool.js';
 import type { Config } from '../config/settings.js';
 import type { RunResult } from '../findings/result.js';
@@ -23,6 +24,7 @@ export function count(config: Config, options: CountOptions = {}): Promise<RunRe
     const tally = new Tally('count', options, connection.model);
     for (const { resource } of filters) tally.of(resource.name);
     await connection.client.signIn();
+    await useSnapshot(connection.client, config.edfi_api.use_snapshot);
     const countOne = async (filter: Filter) => {
       try {
         tally.of(filter.resource.name).succeeded = await countRows(connection, filter);

@@ -1,3 +1,4 @@
+import { useSnapshot } from '../api/ods-snapshot.js';
 import { rowFrom } from '../api/rows.js';
 import type { Config } from '../config/settings.js';
 import type { Problem } from '../findings/finding.js';
@@ -21,6 +22,7 @@ import { compareEndpoint, Standing } from './comparison.js';
 import { Filter, filtersFor, type QueryOptions } from './filter.js';
 import { missingKey } from './missing-key.js';
 import { reportUnreadable } from './read-failure.js';
+import { RespeltRows } from './respelt-rows.js';
 import { SUPERSEDED } from './send/plan.js';
 
 export interface DiffOptions extends RunOptions, QueryOptions {
@@ -46,6 +48,7 @@ export function diff(config: Config, options: DiffOptions = {}): Promise<RunResu
     const tally = new Tally('diff', options, connection.model);
     reportUnread(new Grader(tally, config.validate.rules), folder.unreadFiles(selection.includes));
     await connection.client.signIn();
+    await useSnapshot(connection.client, config.edfi_api.use_snapshot);
     connection.monitor.begin('Comparing');
     return withPartialResult(
       () => tally.result(),
@@ -63,13 +66,16 @@ class EndpointDiff {
   /** The API's text of each record that differs, by the local record's ordinal. */
   private readonly different = new Spool<string>();
   /** The keys, in words, of the records that are only in the API. */
-  private readonly extra = new Spool<string>();
+  private readonly extra = new Spool<{ id: string | undefined; label: string }>();
+  private readonly respelt: RespeltRows;
 
   constructor(
     private readonly connection: Connection,
     private readonly data: EndpointData,
     private readonly tally: Tally,
-  ) {}
+  ) {
+    this.respelt = new RespeltRows(connection, data.resource);
+  }
 
   /** Without a filter of its own, the endpoint's extra records are outside the question. */
   async run(own: Filter | undefined, isExact: boolean): Promise<void> {
@@ -85,7 +91,8 @@ class EndpointDiff {
         includes: ({ value }) => filter.matches(value),
         onRow: (row, match) => {
           if (match && !match.isSame) this.different.add(0, row.text, String(match.ordinal));
-          if (!match && own) this.extra.add(0, labelOf(resource, row.value));
+          if (!match) this.respelt.add(row);
+          if (!match && own) this.extra.add(0, { id: row.id, label: labelOf(resource, row.value) });
         },
         onRestart: () => this.close(),
       });
@@ -103,8 +110,11 @@ class EndpointDiff {
             ]++;
         }
       }
-      for (const { item } of this.extra) tally.report(resource.name, {}, onlyInApi(item, isExact));
-      if (isExact) counts.failed += this.extra.size;
+      for (const { item } of this.extra) {
+        if (this.respelt.isOwned(item.id)) continue;
+        tally.report(resource.name, {}, onlyInApi(item.label, isExact));
+        if (isExact) counts.failed++;
+      }
     } catch (error) {
       reportUnreadable(tally, resource, error);
     } finally {
@@ -117,14 +127,19 @@ class EndpointDiff {
     if (!value) return [problem];
     if (standing === Standing.same) return [];
     if (standing === Standing.superseded) return resource.keyDoubt ? [] : [SUPERSEDED];
-    if (standing === Standing.different) return this.fieldProblems(value, ordinal);
+    if (standing === Standing.different)
+      return this.fieldProblems(value, rowFrom(this.different.get(String(ordinal)) ?? '{}').value);
     if (standing !== Standing.missing)
       return resource.keyDoubt || readKey(resource, value) ? [] : [missingKey(resource, value)];
+    const twin = this.respelt.find(value);
+    if (twin?.isOwn) return this.fieldProblems(value, twin.row.value, FIRST_SPELLING);
     const label = labelOf(resource, value);
     const summary = resource.keyDoubt
       ? say`No record in the API equals this one`
       : say`The record is missing from the API`;
-    const hint = say`${REPAIR}${safe(resource.isPerson ? ' A person without an association is there but invisible.' : '')}`;
+    const hint = twin
+      ? CASE_TWIN
+      : say`${REPAIR}${safe(resource.isPerson ? ' A person without an association is there but invisible.' : '')}`;
     return [
       {
         rule: 'missing',
@@ -137,9 +152,9 @@ class EndpointDiff {
     ];
   }
 
-  private fieldProblems(local: JsonObject, ordinal: number): Problem[] {
-    const remote = rowFrom(this.different.get(String(ordinal)) ?? '{}').value;
-    return differences(this.data.resource.shape, local, remote, this.connection.version).map(
+  private fieldProblems(local: JsonObject, remote: JsonObject, ofCase = CASE_ONLY): Problem[] {
+    const hints = { 'letter-case': ofCase, rounding: ROUNDED };
+    return differences(this.data.resource, local, remote, this.connection.version).map(
       (difference) => ({
         rule: 'different',
         severity: 'error',
@@ -147,7 +162,7 @@ class EndpointDiff {
         message: `The file has ${difference.local}, and the API has ${difference.remote}`,
         path: difference.path,
         value: difference.local,
-        hint: REPAIR,
+        hint: difference.likelyCause ? hints[difference.likelyCause] : REPAIR,
       }),
     );
   }
@@ -155,10 +170,16 @@ class EndpointDiff {
   private close(): void {
     this.different.close();
     this.extra.close();
+    this.respelt.close();
   }
 }
 
 const REPAIR = say`\`lightbeam send --verify\` makes the API match the file.`;
+const RESPELL = say`spell it as the API does, or delete the record with that key and send it again.`;
+const FIRST_SPELLING = say`This API ignores letter case in keys and keeps the first spelling, so no send changes it: ${RESPELL}`;
+const CASE_TWIN = say`The API has this key in another letter case. On PostgreSQL, a send adds a second record. On SQL Server, it updates that one, which keeps its spelling: ${RESPELL}`;
+const CASE_ONLY = say`${REPAIR} But SQL Server keeps a key's first spelling: there, ${RESPELL}`;
+const ROUNDED = say`The API may have rounded it, to a scale that its documents do not give. If \`lightbeam send --verify\` leaves the difference, round it in the file.`;
 
 function onlyInApi(label: string, isExact: boolean): Problem {
   const summary = say`The record is only in the API`;

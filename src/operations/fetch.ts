@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { changeVersions } from '../api/changes.js';
+import { useSnapshot } from '../api/ods-snapshot.js';
 import { inParallel } from '../api/pool.js';
 import type { Config } from '../config/settings.js';
 import type { RunResult } from '../findings/result.js';
@@ -9,11 +9,11 @@ import { type Connection, withConnection } from '../run/connect.js';
 import { Selection } from '../run/endpoints.js';
 import type { RunOptions } from '../run/options.js';
 import { requireStateDir, withLedger, withPartialResult } from '../run/outcome.js';
-import { Bookmarks } from '../state/bookmarks.js';
 import type { Ledger } from '../state/ledger.js';
 import { safe, say } from '../text/message.js';
-import { Fetcher, type FetchSetup } from './fetch/fetcher.js';
+import { Fetcher } from './fetch/fetcher.js';
 import { ReferenceFollower } from './fetch/follow.js';
+import { Incremental } from './fetch/incremental.js';
 import type { ProjectionOptions } from './fetch/projection.js';
 import { filtersFor, type QueryOptions } from './filter.js';
 
@@ -37,6 +37,7 @@ export async function fetchRecords(config: Config, options: FetchOptions = {}): 
     const tally = new Tally('fetch', options, connection.model);
     for (const { resource } of filters) tally.of(resource.name);
     await connection.client.signIn();
+    await useSnapshot(connection.client, config.edfi_api.use_snapshot);
 
     async function work(ledger?: Ledger): Promise<void> {
       const follower = options.followRefs
@@ -59,17 +60,17 @@ export async function fetchRecords(config: Config, options: FetchOptions = {}): 
   });
 }
 
-/** The version is read first, so that whatever changes during the fetch comes again next time. */
 async function prepareIncremental(
-  { client, monitor }: Connection,
+  connection: Connection,
   ledger: Ledger,
-  { followRefs }: FetchOptions,
-): Promise<FetchSetup['incremental']> {
-  const versions = followRefs ? undefined : await changeVersions(client);
-  if (versions) return { bookmarks: new Bookmarks(ledger), versions };
+  options: FetchOptions,
+): Promise<Incremental | undefined> {
+  const { followRefs } = options;
+  const incremental = followRefs ? undefined : await Incremental.begin(connection, ledger, options);
+  if (incremental) return incremental;
   const reason = followRefs
     ? 'Following references needs whole records'
     : 'This API has no change versions';
-  monitor.warn(say`${safe(reason)}, so the fetch is not incremental.`);
+  connection.monitor.warn(say`${safe(reason)}, so the fetch is not incremental.`);
   return undefined;
 }

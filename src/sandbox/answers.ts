@@ -40,6 +40,7 @@ const KINDS = {
   unresolved: [409, 'data-conflict:unresolved-reference', 'Unresolved Reference'],
   dependent: [409, 'data-conflict:dependent-item-exists', 'Dependent Item Exists'],
   notUnique: [409, 'data-conflict:non-unique-identity', 'Identifying Values Are Not Unique'],
+  gone: [410, 'gone', 'Gone'],
   stale: [412, 'optimistic-lock-failed', 'Optimistic Lock Failed'],
   tooLarge: [413, 'bad-request', 'Content Too Large'],
   mediaType: [415, 'unsupported-media-type', 'Unsupported Media Type'],

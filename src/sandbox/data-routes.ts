@@ -32,6 +32,8 @@ export class DataRoutes {
       if (method === 'POST') return this.post(request, resource);
     } else if (method === 'GET' && (below === 'deletes' || below === 'partitions')) {
       return this.reads[below](resource, url);
+    } else if (method === 'GET' && below === 'keychanges') {
+      return this.reads.keyChanges(resource, url);
     } else if (method === 'GET' || method === 'PUT' || method === 'DELETE') {
       return this.item(request, resource, below);
     }

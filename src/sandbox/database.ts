@@ -16,13 +16,17 @@ const SCHEMA = `
   CREATE TABLE clock (version INTEGER NOT NULL);
   INSERT INTO clock VALUES (0);`;
 
-const KEY_DEFINITIONS = `
-  CREATE TABLE key_definitions (resource TEXT PRIMARY KEY, definition TEXT NOT NULL) WITHOUT ROWID;`;
+const KEYS = `
+  CREATE TABLE key_definitions (resource TEXT PRIMARY KEY, definition TEXT NOT NULL) WITHOUT ROWID;
+  ALTER TABLE deletes ADD COLUMN key TEXT;
+  CREATE TABLE key_changes (
+    version INTEGER PRIMARY KEY, resource TEXT NOT NULL, id TEXT NOT NULL,
+    old_values TEXT NOT NULL, new_values TEXT NOT NULL);`;
 
 const FORMAT: DatabaseFormat = {
   name: 'sandbox database',
   applicationId: 0x4c42_5342,
-  migrations: [SCHEMA, KEY_DEFINITIONS],
+  migrations: [SCHEMA, KEYS],
   ifDamaged: 'It was left as it is. Restore it from a backup, or give --db another file.',
 };
 
@@ -38,6 +42,13 @@ export function openRecords(file: string | undefined, model: Model): Db {
     db.close();
     throw error;
   }
+}
+
+/** A copy in memory. */
+export function copyOf(db: Db): Db {
+  const bytes = db.serialize();
+  // These two bytes of the header ask for a write-ahead log, which memory cannot have.
+  return new Database(bytes.fill(1, 18, 20));
 }
 
 /** A file whose keys clash must stay at its version, so that the lightbeam that wrote it opens it. */

@@ -1,6 +1,6 @@
 import { SetupError } from '../errors.js';
 import { parseJson } from '../json/parse.js';
-import { asObject } from '../json/value.js';
+import { asObject, stringify } from '../json/value.js';
 import { describeKey, type Key, keyNames, keyText, readKey } from '../model/key.js';
 import type { Model, Resource } from '../model/types.js';
 import type { Db } from '../state/database.js';
@@ -18,6 +18,11 @@ interface Row {
 export function storedKey(resource: Resource, key: Key): string {
   const text = keyText(resource.key, key);
   return resource.isDescriptor ? text.toLowerCase() : text;
+}
+
+/** A key as the change queries show it. */
+export function keyValues(resource: Resource, key: Key): string {
+  return stringify(Object.fromEntries(resource.key.map(({ name }, part) => [name, key[part]])));
 }
 
 /** All that a record's stored key depends on, apart from the record. */
@@ -41,7 +46,20 @@ export function updateKeys(db: Db, model: Model): void {
     // One record's new key may be another's old one, so all the old ones go first.
     for (const id of changes.keys()) setKey.run(id, id);
     for (const [id, key] of changes) setKey.run(key, id);
+    updateDeletedKeys(db, resource);
     record.run(resource.id, definition);
+  }
+}
+
+function updateDeletedKeys(db: Db, resource: Resource): void {
+  const rows = db.prepare<[string], { version: number; key_values: string }>(
+    'SELECT version, key_values FROM deletes WHERE resource = ?',
+  );
+  const setKey = db.prepare('UPDATE deletes SET key = ? WHERE version = ?');
+  for (const { version, key_values } of rows.all(resource.id)) {
+    const values = asObject(parseJson(key_values));
+    const key = resource.key.map(({ name }) => values[name] ?? null);
+    setKey.run(storedKey(resource, key), version);
   }
 }
 

@@ -1,5 +1,6 @@
 import { parseJson } from '../json/parse.js';
 import { asObject, isObject, stringify } from '../json/value.js';
+import { fillImpliedReferences } from '../model/implied-references.js';
 import { referredKey } from '../model/key.js';
 import type { ServerVersion } from '../model/server.js';
 import { nounOf } from '../model/shapes.js';
@@ -13,6 +14,13 @@ import { ENROLLMENTS, STUDENTS } from './writes.js';
 const OLD_DEFAULT_LIMIT = 25;
 const PAGES_PER_PARTITION = 5;
 const NO_END = Number.MAX_SAFE_INTEGER;
+
+interface KeyChangeRow {
+  id: string;
+  version: number;
+  old_values: string;
+  new_values: string;
+}
 
 /** The sandbox's answers to GET. */
 export class Reads {
@@ -58,6 +66,10 @@ export class Reads {
 
   deletes(resource: Resource, url: URL): SandboxAnswer {
     const query = new SqlQuery(url, resource);
+    if (this.version.atLeast(6))
+      query.add(
+        'NOT EXISTS (SELECT 1 FROM records WHERE resource = deletes.resource AND key = deletes.key)',
+      );
     const rows = this.page<{ id: string; version: number; key_values: string }>(
       query,
       'deletes',
@@ -72,9 +84,33 @@ export class Reads {
     return jsonTextAnswer(stringify(entries), this.totalOf(query, 'deletes'));
   }
 
+  /** A record whose key has changed more than once in the window has one entry, from first to last. */
+  keyChanges(resource: Resource, url: URL): SandboxAnswer {
+    if (!this.version.atLeast(6)) throw new Refused('notFound', 'This version has no key changes.');
+    const query = new SqlQuery(url, resource);
+    const [window, values] = [query.where, [...query.values]];
+    query.add(
+      `version IN (SELECT max(version) FROM key_changes WHERE ${window} GROUP BY id)`,
+      ...values,
+    );
+    const first = `SELECT old_values FROM key_changes WHERE ${window} AND id = ? ORDER BY version LIMIT 1`;
+    const entries = this.page<KeyChangeRow>(query, 'key_changes', 'version', 'limit').map(
+      (last) => ({
+        id: last.id,
+        changeVersion: last.version,
+        oldKeyValues: parseJson(
+          (this.storage.select<KeyChangeRow>(first, ...values, last.id)[0] ?? last).old_values,
+        ),
+        newKeyValues: parseJson(last.new_values),
+      }),
+    );
+    return jsonTextAnswer(stringify(entries), this.totalOf(query, 'key_changes'));
+  }
+
   /** The record with what a server adds to it. */
   render(resource: Resource, { id, body, version, modified, position }: Stored): string {
     const record = asObject(parseJson(body));
+    if (this.version.isOds) fillImpliedReferences(resource, record);
     for (const { path, targets } of resource.references) {
       path.visit(record, (reference) => {
         for (const target of targets) {

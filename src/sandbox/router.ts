@@ -9,21 +9,21 @@ import {
   type SandboxAnswer,
   type SandboxRequest,
 } from './answers.js';
-import type { DataRoutes } from './data-routes.js';
 import { Documents } from './documents.js';
 import type { OAuth } from './oauth.js';
+import type { Snapshots } from './snapshots.js';
 import { dependenciesOf } from './spec.js';
-import type { Storage } from './storage.js';
 
 const DATA = /^\/data(?:\/v3)?\/([^/]+\/[^/]+)(?:\/([^/]+))?$/;
+/** The sandbox's own: on a real ODS, the host takes them. */
+const SNAPSHOTS = '/sandbox/snapshots';
 
 interface Parts {
   metadata: Metadata;
   model: Model;
   version: ServerVersion;
   oauth: OAuth;
-  storage: Storage;
-  data: DataRoutes;
+  snapshots: Snapshots;
 }
 
 /** Discovery and metadata, and the way to everything else. */
@@ -39,16 +39,21 @@ export class Router {
   }
 
   answer(request: SandboxRequest): SandboxAnswer {
-    const { oauth, data } = this.parts;
+    const { oauth, snapshots } = this.parts;
     const path = request.url.pathname.replace(/\/+/g, '/').replace(/\/$/, '').toLowerCase();
     const [, id = '', below] = DATA.exec(path) ?? [];
     const resource = this.resources.get(id);
     if (resource) {
       oauth.authenticate(request);
-      return data.answer(request, resource, below);
+      return snapshots.viewFor(request).data.answer(request, resource, below);
     }
     if (request.method === 'POST' && path === '/oauth/token') return oauth.issue(request);
     if (request.method === 'POST' && path === '/oauth/token_info') return oauth.describe(request);
+    if (request.method === 'POST' && path === SNAPSHOTS) return snapshots.take();
+    if (request.method === 'DELETE' && path === SNAPSHOTS) {
+      snapshots.keepOnly(0);
+      return { status: 204 };
+    }
     const answer = request.method === 'GET' ? this.about(path, request) : undefined;
     if (answer) return answer;
     throw new Refused(
@@ -58,7 +63,7 @@ export class Router {
   }
 
   private about(path: string, request: SandboxRequest): SandboxAnswer | undefined {
-    const { model, version, oauth, storage } = this.parts;
+    const { model, version, oauth, snapshots } = this.parts;
     const { origin, searchParams } = request.url;
     const document = this.documents.textAt(path, searchParams.get('version') === '2');
     if (document) return jsonTextAnswer(document);
@@ -71,13 +76,18 @@ export class Router {
       case '/metadata/data/v3/dependencies':
       case '/metadata/dependencies':
         return jsonAnswer(dependenciesOf(model));
-      case '/changequeries/v1/availablechangeversions':
+      case '/changequeries/v1/availablechangeversions': {
         oauth.authenticate(request);
+        const newest = snapshots.viewFor(request).storage.newestVersion();
         return jsonAnswer(
           version.atLeast(6)
-            ? { oldestChangeVersion: 0, newestChangeVersion: storage.newestVersion() }
-            : { OldestChangeVersion: 0, NewestChangeVersion: storage.newestVersion() },
+            ? { oldestChangeVersion: 0, newestChangeVersion: newest }
+            : { OldestChangeVersion: 0, NewestChangeVersion: newest },
         );
+      }
+      case '/changequeries/v1/snapshots':
+        oauth.authenticate(request);
+        return snapshots.list();
       default:
         return undefined;
     }

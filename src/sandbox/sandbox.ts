@@ -5,11 +5,13 @@ import { ServerVersion } from '../model/server.js';
 import { Refused, type SandboxRequest } from './answers.js';
 
 import { DataRoutes } from './data-routes.js';
+import { openRecords } from './database.js';
 import { listen } from './listener.js';
 import { OAuth } from './oauth.js';
 import { Reads } from './reads.js';
 import { Router } from './router.js';
 import { Seeder } from './seed.js';
+import { Snapshots, type View } from './snapshots.js';
 import { readSpec } from './spec.js';
 import { Storage } from './storage.js';
 import { Writes } from './writes.js';
@@ -58,17 +60,21 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   const { metadata, values, apiVersion } = readSpec(options.spec);
   const version = new ServerVersion(options.apiVersion ?? apiVersion ?? ServerVersion.usual.text);
   const model = compileModel(metadata);
-  const storage = new Storage(options.db, model);
+  const storage = new Storage(openRecords(options.db, model));
   try {
-    const seeder = new Seeder(model, storage, new Writes(storage, version, false));
+    const seeder = new Seeder(model, storage, new Writes(model, storage, version, false));
     seeder.addSchoolYears();
     if (values) seeder.addDescriptors(values);
     if (options.seed) await seeder.addFolder(options.seed);
 
     const oauth = new OAuth({ clientId, clientSecret, tokenSeconds, maxTokens }, version);
-    const reads = new Reads(storage, version, { maxPageSize, requireEnrollment });
-    const data = new DataRoutes(storage, reads, new Writes(storage, version, requireEnrollment));
-    const router = new Router({ metadata, model, version, oauth, storage, data });
+    const viewOf = (records: Storage): View => {
+      const reads = new Reads(records, version, { maxPageSize, requireEnrollment });
+      const writes = new Writes(model, records, version, requireEnrollment);
+      return { storage: records, data: new DataRoutes(records, reads, writes) };
+    };
+    const snapshots = new Snapshots(viewOf(storage), version, viewOf);
+    const router = new Router({ metadata, model, version, oauth, snapshots });
     const hinder = hindrance(options);
     const { server, url } = await listen(options.port ?? 0, version, async (request) => {
       await hinder(request);
@@ -78,6 +84,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
       const closed = once(server.close(), 'close');
       server.closeAllConnections();
       await closed;
+      snapshots.keepOnly(0);
       storage.close();
     };
     return { url, clientId, clientSecret, close };

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { Statement } from 'better-sqlite3';
 import type { Key } from '../model/key.js';
-import type { Model, Resource } from '../model/types.js';
+import type { Resource } from '../model/types.js';
 import type { Db } from '../state/database.js';
-import { openRecords } from './database.js';
-import { storedKey } from './keys.js';
+import { copyOf } from './database.js';
+import type { KeyChange } from './key-cascade.js';
+import { keyValues, storedKey } from './keys.js';
 
 export interface Stored {
   position: number;
@@ -19,11 +20,12 @@ export interface Stored {
 
 /** The sandbox's records, and which of them refer to which. */
 export class Storage {
-  private readonly db: Db;
   private readonly statements = new Map<string, Statement>();
 
-  constructor(file: string | undefined, model: Model) {
-    this.db = openRecords(file, model);
+  constructor(private readonly db: Db) {}
+
+  copy(): Storage {
+    return new Storage(copyOf(this.db));
   }
 
   select<Row>(sql: string, ...values: unknown[]): Row[] {
@@ -57,6 +59,11 @@ export class Storage {
     return this.select<Stored>(sql, { position, only: ofResource ?? null })[0]?.resource;
   }
 
+  children({ position }: Stored): Stored[] {
+    const sql = 'SELECT records.* FROM links JOIN records ON position = child WHERE parent = ?';
+    return this.select<Stored>(sql, position);
+  }
+
   /** Returns the record as it now stands. Saving the same body again changes nothing. */
   save(
     resource: Resource,
@@ -79,25 +86,47 @@ export class Storage {
         this.tick(),
         new Date().toISOString(),
       ) as [Stored];
-      this.prepare('DELETE FROM links WHERE child = ?').run(saved.position);
-      for (const parent of parents)
-        this.prepare('INSERT OR IGNORE INTO links VALUES (?, ?)').run(
-          saved.position,
-          parent.position,
-        );
+      this.link(saved, parents);
       return saved;
     });
   }
 
-  remove({ position, resource, id }: Stored, keyValues: string): void {
+  link({ position }: Stored, parents: Stored[]): void {
+    this.prepare('DELETE FROM links WHERE child = ?').run(position);
+    for (const parent of parents)
+      this.prepare('INSERT OR IGNORE INTO links VALUES (?, ?)').run(position, parent.position);
+  }
+
+  /** Changes how a record reads, and leaves its links. Only if `isChange` does its version show that. */
+  rewrite(old: Stored, key: string, body: string, isChange: boolean): Stored {
+    const { version, modified } = isChange
+      ? { version: this.tick(), modified: new Date().toISOString() }
+      : old;
+    const sql = 'UPDATE records SET key = ?, body = ?, version = ?, modified = ? WHERE id = ?';
+    this.prepare(sql).run(key, body, version, modified, old.id);
+    return { ...old, key, body, version, modified };
+  }
+
+  noteKeyChange({ id }: Stored, { resource, from, to }: KeyChange): void {
+    this.prepare('INSERT INTO key_changes VALUES (?, ?, ?, ?, ?)').run(
+      this.tick(),
+      resource.id,
+      id,
+      keyValues(resource, from),
+      keyValues(resource, to),
+    );
+  }
+
+  remove({ position, resource, id, key }: Stored, values: string): void {
     this.atomically(() => {
       this.prepare('DELETE FROM links WHERE child = ?').run(position);
       this.prepare('DELETE FROM records WHERE position = ?').run(position);
-      this.prepare('INSERT INTO deletes VALUES (?, ?, ?, ?)').run(
+      this.prepare('INSERT INTO deletes VALUES (?, ?, ?, ?, ?)').run(
         this.tick(),
         resource,
         id,
-        keyValues,
+        values,
+        key,
       );
     });
   }

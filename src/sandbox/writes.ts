@@ -6,12 +6,13 @@ import { type Key, type Parent, parentsIn, readKey } from '../model/key.js';
 import type { ServerVersion } from '../model/server.js';
 import { nounOf } from '../model/shapes.js';
 import { tidy } from '../model/tidy.js';
-import type { Resource } from '../model/types.js';
+import type { Model, Resource } from '../model/types.js';
 import { SchemaCheck } from '../validate/schema/schema-check.js';
 import { checkUnified } from '../validate/unified.js';
 import { checkCollections } from '../validate/uniqueness.js';
 import { invalid, Refused } from './answers.js';
-import { storedKey } from './keys.js';
+import { followKeyChange, type KeyChange } from './key-cascade.js';
+import { keyValues, storedKey } from './keys.js';
 import type { Storage, Stored } from './storage.js';
 
 export const STUDENTS = 'ed-fi/students';
@@ -22,6 +23,7 @@ export class Writes {
   private readonly checks = new Map<Resource, SchemaCheck>();
 
   constructor(
+    private readonly model: Model,
     private readonly storage: Storage,
     private readonly version: ServerVersion,
     private readonly requireEnrollment: boolean,
@@ -50,24 +52,61 @@ export class Writes {
     if (!this.version.isOds && value.id !== old.id)
       throw invalid([{ path: '$.id', message: 'The id must match the URL.' }]);
     const { record, key } = this.accept(resource, withoutId(value), text);
-    if (storedKey(resource, key) !== old.key) {
-      if (!resource.keyCanChange)
-        throw new Refused('keyChange', 'The key of this resource cannot be changed.');
-      if (this.storage.byKey(resource, key)) throw notUnique();
-      // A real ODS would carry the change on to the children.
-      this.ensureNoDependent(old);
+    if (storedKey(resource, key) === old.key) return this.save(resource, record, key, old);
+    // An ODS knows a person by a number of its own, so the unique id is free to change.
+    if (!resource.keyCanChange && !(resource.isPerson && this.version.isOds))
+      throw new Refused('keyChange', 'The key of this resource cannot be changed.');
+    if (this.storage.byKey(resource, key)) throw notUnique();
+    return this.storage.atomically(() => {
+      const saved = this.save(resource, record, key, old);
+      const change = { resource, from: keyOf(resource, old), to: key };
+      this.storage.noteKeyChange(saved, change);
+      const touched = new Map<string, Resource>();
+      this.cascade(saved, change, resource.isPerson && this.version.isOds, touched);
+      for (const [id, each] of touched) this.relink(each, id);
+      return saved;
+    });
+  }
+
+  /** Carries a key change on to the records that refer to it. `isSilent` gives them no new version. */
+  private cascade(
+    parent: Stored,
+    change: KeyChange,
+    isSilent: boolean,
+    touched: Map<string, Resource>,
+  ): void {
+    for (const child of this.storage.children(parent)) {
+      const resource = this.model.resources.get(child.resource);
+      // An earlier child may have changed this one.
+      const old = resource && this.storage.byId(resource, child.id);
+      if (!resource || !old) continue;
+      const { record, isAtRoot } = followKeyChange(resource, old.body, change);
+      const body = stringify(record);
+      if (body === old.body) continue;
+      const to = readKey(resource, record);
+      const key = to ? storedKey(resource, to) : old.key;
+      if (to && key !== old.key && this.storage.byKey(resource, to)) throw notUnique();
+      // Before 7.3, a change inside a collection does not reach the record's version.
+      const isChange = !isSilent && (isAtRoot || this.version.atLeast(7, 3));
+      const saved = this.storage.rewrite(old, key, body, isChange);
+      touched.set(saved.id, resource);
+      if (!to || key === old.key) continue;
+      const own = { resource, from: keyOf(resource, old), to };
+      if (!isSilent) this.storage.noteKeyChange(saved, own);
+      this.cascade(saved, own, isSilent, touched);
     }
-    return this.save(resource, record, key, old);
+  }
+
+  /** A changed column may also stand in other references, which must still lead somewhere. */
+  private relink(resource: Resource, id: string): void {
+    const stored = this.storage.byId(resource, id);
+    if (stored) this.storage.link(stored, this.resolve(resource, asObject(parseJson(stored.body))));
   }
 
   delete(resource: Resource, stored: Stored, ifMatch?: string): void {
     ensureCurrent(stored, ifMatch);
     this.ensureNoDependent(stored);
-    const key = readKey(resource, asObject(parseJson(stored.body))) ?? [];
-    this.storage.remove(
-      stored,
-      stringify(Object.fromEntries(resource.key.map(({ name }, part) => [name, key[part]]))),
-    );
+    this.storage.remove(stored, keyValues(resource, keyOf(resource, stored)));
   }
 
   ensureVisible(stored: Stored): void {
@@ -139,6 +178,10 @@ export class Writes {
       `The related '${nounOf(missing[0].resource.shape.name)}' resource does not exist.`,
     );
   }
+}
+
+function keyOf(resource: Resource, { body }: Stored): Key {
+  return readKey(resource, asObject(parseJson(body))) ?? [];
 }
 
 /** Only a POST is refused for its id, in whatever letter case. */

@@ -1,41 +1,56 @@
 import { resolve } from 'node:path';
 import type { Ledger } from './ledger.js';
 
+/** What is known of the row behind a line, which may itself hold none of it. */
+export type LineMark = [
+  id: string,
+  /** A digest of its natural key, or nothing if that is unsure. */
+  key: string,
+  /** Larger for a row that was written later. 0 if the server does not tell. */
+  written: number,
+];
+
 /** Where an incremental fetch left off. */
 export interface Bookmark {
+  /** A digest of all that was asked for. */
+  request: string;
+  /** A digest of what the credentials may see. Null in a bookmark of ledger format 1, which has no marks. */
+  access: string | null;
   version: number;
   /** Shows whether the file is still as it was written. */
   stamp: string;
-  /** The server's id for each line. */
-  ids: string[];
+  marks: LineMark[];
 }
 
-/** Keeps each row of ids well below the longest string. */
-const IDS_PER_ROW = 50_000;
+/** Keeps each row well below the longest string. */
+const MARKS_PER_ROW = 50_000;
 
 export class Bookmarks {
   constructor(private readonly ledger: Ledger) {}
 
-  find(file: string, request: string): Bookmark | undefined {
+  /** A file that was last fetched from another API has a bookmark that matches no request. */
+  find(file: string): Bookmark | undefined {
     const { store, api } = this.ledger;
-    const rows = store.all<{ version: number; stamp: string; ids: string }>(
-      'SELECT version, stamp, ids FROM bookmarks WHERE file = ? AND api = ? AND request = ? ORDER BY part',
-      resolve(file),
+    const rows = store.all<Omit<Bookmark, 'marks'> & { ids: string }>(
+      `SELECT iif(api = ?, request, '') AS request, access, version, stamp, ids
+       FROM bookmarks WHERE file = ? ORDER BY part`,
       api,
-      request,
+      resolve(file),
     );
-    const [first] = rows;
-    return first && { ...first, ids: rows.flatMap(({ ids }): string[] => JSON.parse(ids)) };
+    if (!rows[0]) return undefined;
+    const { request, access, version, stamp } = rows[0];
+    const marks = access === null ? [] : rows.flatMap(({ ids }): LineMark[] => JSON.parse(ids));
+    return { request, access, version, stamp, marks };
   }
 
-  save(file: string, request: string, { version, stamp, ids }: Bookmark): void {
+  save(file: string, { request, access, version, stamp, marks }: Bookmark): void {
     const { store, api } = this.ledger;
     store.now(() => {
       store.run('DELETE FROM bookmarks WHERE file = ?', resolve(file));
-      for (let part = 0; part * IDS_PER_ROW < ids.length; part++) {
-        const some = JSON.stringify(ids.slice(part * IDS_PER_ROW, (part + 1) * IDS_PER_ROW));
+      for (let part = 0; part === 0 || part * MARKS_PER_ROW < marks.length; part++) {
+        const some = JSON.stringify(marks.slice(part * MARKS_PER_ROW, (part + 1) * MARKS_PER_ROW));
         store.run(
-          'INSERT INTO bookmarks VALUES (?, ?, ?, ?, ?, ?, ?)',
+          'INSERT INTO bookmarks VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
           resolve(file),
           part,
           api,
@@ -43,6 +58,7 @@ export class Bookmarks {
           version,
           stamp,
           some,
+          access,
         );
       }
     });

@@ -97,6 +97,9 @@ export const LEDGER_FORMAT: DatabaseFormat = {
     CREATE TABLE baselines (
       endpoint INTEGER, data_set INTEGER, records INTEGER NOT NULL, files TEXT NOT NULL,
       absent_sources TEXT NOT NULL, PRIMARY KEY (endpoint, data_set)) WITHOUT ROWID;
+
+    -- Where "access" is set, "ids" lists a mark for each line. See bookmarks.ts.
+    ALTER TABLE bookmarks ADD COLUMN access TEXT;
     `,
   ],
 };

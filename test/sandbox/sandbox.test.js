@@ -20,7 +20,6 @@ test('upserts, replaces and deletes', async () => {
   expect(
     (await http('PUT', path, student(1, { firstName: 'Put' }), { 'if-match': '"0"' })).status,
   ).toBe(412);
-  expect((await http('PUT', path, student(2))).status).toBe(400);
   expect((await http('PUT', path, student(1, { firstName: 'Put' }))).status).toBe(204);
   expect(await (await http('GET', path)).json()).toMatchObject({ firstName: 'Put' });
   const deletes = [

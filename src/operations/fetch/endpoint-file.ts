@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Resource } from '../../model/types.js';
 import { OutputFile } from '../../records/output-file.js';
+import type { LineMark } from '../../state/bookmarks.js';
 
 export function fileFor(folder: string, { name }: Resource): string {
   return join(folder, `${name}.jsonl`);
@@ -9,26 +10,22 @@ export function fileFor(folder: string, { name }: Resource): string {
 /** One endpoint's file, written in parts side by side and joined in order at the end. */
 export class EndpointFile {
   count = 0;
-  private parts: { file: OutputFile; ids: string[] }[] = [];
+  private parts: { file: OutputFile; marks: LineMark[] }[] = [];
 
-  /** `keepsIds` remembers each line's id, since the line itself may not hold it. */
-  constructor(
-    readonly path: string,
-    private readonly keepsIds = false,
-  ) {}
+  constructor(readonly path: string) {}
 
   /** Without a part, the line goes at the very end. */
-  add(line: string, id = '', part = Math.max(0, this.parts.length - 1)): void {
-    const target = this.parts[part] ?? { file: new OutputFile(this.path), ids: [] };
+  add(line: string, mark?: LineMark, part = Math.max(0, this.parts.length - 1)): void {
+    const target = this.parts[part] ?? { file: new OutputFile(this.path), marks: [] };
     this.parts[part] = target;
     target.file.write(`${line}\n`);
-    if (this.keepsIds) target.ids.push(id);
+    if (mark) target.marks.push(mark);
     this.count++;
   }
 
   /** In the order of the lines. */
-  ids(): string[] {
-    return this.parts.flatMap(({ ids }) => ids);
+  marks(): LineMark[] {
+    return this.parts.flatMap(({ marks }) => marks);
   }
 
   /** Replaces the old file, with an empty one if no line was added. */

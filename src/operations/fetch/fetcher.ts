@@ -1,27 +1,24 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ChangeVersions } from '../../api/changes.js';
 import type { Row } from '../../api/rows.js';
 import type { Tally } from '../../findings/tally.js';
 import type { Resource } from '../../model/types.js';
-import { stampOf } from '../../records/folder.js';
 import type { Connection } from '../../run/connect.js';
 import { type EndpointFiles, listEndpointFiles } from '../../run/endpoint-files.js';
-import type { Bookmarks } from '../../state/bookmarks.js';
-import { fingerprint } from '../../state/cache.js';
-import { safe, say } from '../../text/message.js';
+import { type Message, safe, say } from '../../text/message.js';
 import { readCollection } from '../collection.js';
 import type { Filter } from '../filter.js';
 import { reportUnreadable } from '../read-failure.js';
 import { EndpointFile, fileFor } from './endpoint-file.js';
 import type { ReferenceFollower } from './follow.js';
-import { applyChanges } from './incremental.js';
+import type { Incremental } from './incremental.js';
+import { markOf } from './marks.js';
 import { type ProjectionOptions, projection } from './projection.js';
 
 export interface FetchSetup extends ProjectionOptions {
   folder: string;
   follower: ReferenceFollower | undefined;
-  incremental: { bookmarks: Bookmarks; versions: ChangeVersions } | undefined;
+  incremental: Incremental | undefined;
 }
 
 interface Output {
@@ -43,14 +40,19 @@ export class Fetcher {
 
   async fetch(filter: Filter): Promise<void> {
     const { resource } = filter;
-    const { file } = this.outputOf(resource);
+    const { incremental, follower } = this.setup;
+    const { file, lineOf } = this.outputOf(resource);
     try {
-      const changed = await this.update(filter);
+      const outcome = await incremental?.apply({ filter, file, lineOf });
+      const changed = typeof outcome === 'number' ? outcome : undefined;
+      if (typeof outcome === 'object') this.startOver(resource, outcome);
       if (changed === undefined) await this.fetchAll(filter);
       // Followed references may still add to this file.
-      if (this.setup.follower) return;
-      this.finish(resource, changed);
-      this.saveBookmark(filter, file);
+      if (follower) return;
+      // A file with a bookmark follows the API, even to nothing.
+      const mayBeEmpty = outcome !== undefined;
+      this.finish(resource, mayBeEmpty, changed);
+      if (file.count > 0 || mayBeEmpty) await incremental?.save({ filter, file, lineOf });
     } catch (error) {
       this.fail(resource, error);
     }
@@ -86,41 +88,26 @@ export class Fetcher {
     );
   }
 
-  /** The number of changed records, or undefined if everything must be fetched. */
-  private async update(filter: Filter): Promise<number | undefined> {
-    const { incremental } = this.setup;
-    const { file, lineOf } = this.outputOf(filter.resource);
-    const bookmark = incremental?.bookmarks.find(file.path, this.requestOf(filter));
-    if (!incremental || !bookmark) return undefined;
-    const outcome = await applyChanges(this.connection, {
-      filter,
-      file,
-      lineOf,
-      bookmark,
-      versions: incremental.versions,
-    });
-    if (typeof outcome === 'number') return outcome;
+  private startOver(resource: Resource, reason: Message): void {
     this.connection.monitor.notice(
       'info',
-      say`Fetching all ${safe(filter.resource.name)} again: ${outcome}.`,
+      say`Fetching all ${safe(resource.name)} again: ${reason}.`,
     );
-    file.discard();
-    return undefined;
+    this.outputOf(resource).file.discard();
   }
 
   private add(resource: Resource, rows: Row[], part?: number): void {
     const { file, lineOf } = this.outputOf(resource);
     for (const row of rows) {
-      file.add(lineOf(row), row.id, part);
+      file.add(lineOf(row), this.setup.incremental && markOf(resource, row), part);
       this.setup.follower?.add(resource, row);
     }
     this.connection.monitor.advance(resource.name, rows.length);
   }
 
-  /** An update that leaves no records does empty the file: there the deletes are known. */
-  private finish(resource: Resource, changed?: number): void {
+  private finish(resource: Resource, mayBeEmpty = false, changed?: number): void {
     const { file } = this.outputOf(resource);
-    if (file.count > 0 || changed !== undefined) file.finish();
+    if (file.count > 0 || mayBeEmpty) file.finish();
     else if (existsSync(file.path)) {
       this.connection.monitor.warn(
         say`The API returned no ${safe(resource.name)}, so the old ${safe(file.path)} was kept.`,
@@ -131,35 +118,11 @@ export class Fetcher {
     counts.skipped = file.count - counts.succeeded;
   }
 
-  private saveBookmark(filter: Filter, file: EndpointFile): void {
-    const { incremental } = this.setup;
-    if (!incremental || file.count === 0) return;
-    const bookmark = {
-      version: incremental.versions.newest,
-      stamp: stampOf([file.path]),
-      ids: file.ids(),
-    };
-    incremental.bookmarks.save(file.path, this.requestOf(filter), bookmark);
-  }
-
   private fail(resource: Resource, error: unknown): void {
     const output = this.outputOf(resource);
     output.file.discard();
     output.hasFailed = true;
     reportUnreadable(this.tally, resource, error);
-  }
-
-  /** All that decides what a file holds. A bookmark is good only for the same again. */
-  private requestOf({ resource, listing }: Filter): string {
-    const { keepKeys = [], dropKeys = [], portable = false } = this.setup;
-    return fingerprint(
-      resource.id,
-      listing.query,
-      keepKeys,
-      dropKeys,
-      portable,
-      this.connection.config.edfi_api.profile,
-    );
   }
 
   /** The file that holds the endpoint already, if there is one. An old copy beside it would win a later send. */
@@ -183,9 +146,8 @@ export class Fetcher {
   }
 
   private outputOf(resource: Resource): Output {
-    const { incremental } = this.setup;
     const output = this.outputs.get(resource) ?? {
-      file: new EndpointFile(this.pathOf(resource), !!incremental),
+      file: new EndpointFile(this.pathOf(resource)),
       lineOf: projection(resource, this.setup),
       hasFailed: false,
     };

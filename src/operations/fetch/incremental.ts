@@ -1,112 +1,156 @@
-import { type ChangeVersions, idsDeletedSince, plainId } from '../../api/changes.js';
+import { existsSync } from 'node:fs';
+import { type ChangeVersions, changeVersions } from '../../api/changes.js';
+import { grantsOf } from '../../api/grants.js';
 import { ReadFailure, type Row } from '../../api/rows.js';
+import { ifSet } from '../../config/settings.js';
 import { reasonOf } from '../../errors.js';
-import { stampOf } from '../../records/folder.js';
 import { readRecords } from '../../records/reader.js';
 import type { Connection } from '../../run/connect.js';
-import type { Bookmark } from '../../state/bookmarks.js';
-import { Spool } from '../../state/spool.js';
+import { type Bookmark, Bookmarks } from '../../state/bookmarks.js';
+import { fingerprint } from '../../state/cache.js';
+import type { Ledger } from '../../state/ledger.js';
 import { type Message, safe, say } from '../../text/message.js';
-import { readCollection } from '../collection.js';
 import type { Filter } from '../filter.js';
+import { ChangedRows, type Line } from './changed-rows.js';
 import type { EndpointFile } from './endpoint-file.js';
+import { contentStamp } from './marks.js';
+import type { ProjectionOptions } from './projection.js';
+import { SilentChanges } from './silent-changes.js';
+import { SpotCheck } from './spot-check.js';
 
 export interface Update {
   filter: Filter;
   file: EndpointFile;
   lineOf: (row: Row) => string;
-  bookmark: Bookmark;
-  versions: ChangeVersions;
 }
 
-/** A changed row that no longer matches the filter has no line. */
-interface Change {
-  id: string;
-  line: string | undefined;
-}
+/** Brings files up to date from their bookmarks, where the result is sure to equal a full fetch. */
+export class Incremental {
+  private readonly silentChanges: SilentChanges;
 
-/**
- * Writes the old file's lines again with the changes since its bookmark. Returns how many records
- * were fetched, or why that cannot be done and everything must be fetched.
- */
-export async function applyChanges(
-  connection: Connection,
-  update: Update,
-): Promise<number | Message> {
-  const { filter, file, bookmark, versions } = update;
-  if (stampOf([file.path]) !== bookmark.stamp) return say`the file has changed since`;
-  if (filter.unverifiable.length > 0)
-    return say`${safe(filter.unverifiable[0] ?? '')} cannot be applied to changes`;
-  if (bookmark.version > versions.newest || bookmark.version + 1 < versions.oldest) {
-    return say`the API's change versions no longer reach back to it`;
+  private constructor(
+    private readonly connection: Connection,
+    private readonly bookmarks: Bookmarks,
+    private readonly projection: ProjectionOptions,
+    private readonly now: ChangeVersions & { access: string },
+  ) {
+    this.silentChanges = new SilentChanges(connection);
   }
-  const changes = new Spool<Change>();
-  try {
-    await readChanges(connection, update, changes);
-    const deleted = await idsDeletedSince(connection.pager, filter.resource, bookmark.version);
-    const fetched = await merge(connection, update, changes, deleted);
-    // Enrolling a student reveals their old records, and no change version tells of that.
-    const total = filter.isEmpty ? await connection.pager.count(filter.listing) : undefined;
-    return (total ?? file.count) === file.count
-      ? fetched
-      : say`the API's count differs from the file's`;
-  } catch (error) {
-    if (!(error instanceof ReadFailure) || error.outcome.gaveUp) throw error;
-    return say`the API does not show its changes (${reasonOf(error)})`;
-  } finally {
-    changes.close();
-  }
-}
 
-/** Unfiltered, so that a record which has stopped matching is seen too. */
-function readChanges(
-  connection: Connection,
-  { filter, lineOf, bookmark }: Update,
-  changes: Spool<Change>,
-): Promise<void> {
-  const listing = { resource: filter.resource, query: { minChangeVersion: bookmark.version + 1 } };
-  const take = (rows: Row[], part: number) => {
-    for (const row of rows) {
-      const { id = '' } = row;
-      changes.add(part, { id, line: filter.matches(row.value) ? lineOf(row) : undefined }, id);
+  /**
+   * Undefined if the API has no change versions. The version is read first, so that whatever
+   * changes during the fetch comes again next time.
+   */
+  static async begin(connection: Connection, ledger: Ledger, projection: ProjectionOptions) {
+    const versions = await changeVersions(connection.client);
+    if (!versions) return undefined;
+    const { edfi_api } = connection.config;
+    const grants = await grantsOf(connection.client);
+    const access = fingerprint(
+      ifSet(edfi_api, 'client_id'),
+      edfi_api.scope,
+      edfi_api.profile,
+      grants,
+    );
+    return new Incremental(connection, new Bookmarks(ledger), projection, { ...versions, access });
+  }
+
+  /**
+   * Writes the old file's lines again with the changes since its bookmark. Returns how many records
+   * were fetched, or why everything must be, or nothing for a file without a bookmark.
+   */
+  async apply(update: Update): Promise<number | Message | undefined> {
+    const { filter, file } = update;
+    const bookmark = this.bookmarks.find(file.path);
+    if (!bookmark) return undefined;
+    const changes = new ChangedRows(this.connection, filter, bookmark.version);
+    try {
+      return (
+        (await this.objection(update, bookmark)) ??
+        (await this.silentChanges.since(bookmark.version, filter.resource)) ??
+        (await changes.read(update.lineOf)) ??
+        (await this.merge(update, bookmark, changes))
+      );
+    } catch (error) {
+      if (!(error instanceof ReadFailure)) throw error;
+      return say`the API does not show its changes (${reasonOf(error)})`;
+    } finally {
+      changes.lines.close();
     }
-  };
-  return readCollection(
-    connection,
-    listing,
-    { take, restart: () => changes.close() },
-    connection.config.fetch.page_size,
-  );
-}
+  }
 
-async function merge(
-  { config, monitor }: Connection,
-  { file, bookmark }: Update,
-  changes: Spool<Change>,
-  deleted: Set<string>,
-): Promise<number> {
-  const replaced = new Set<string>();
-  let fetched = 0;
-  const addChange = ({ id, line }: Change) => {
-    if (line === undefined || deleted.has(plainId(id))) return;
-    file.add(line, id);
-    fetched++;
-  };
-  // These lines came from the API, so only the limit on a reply applies to them.
-  const limits = { ...config.limits, record_size: config.limits.reply_size };
-  for await (const records of readRecords([file.path], { encoding: 'utf-8', limits })) {
-    monitor.throwIfStopped();
-    for (const { ordinal, text } of records) {
-      const id = bookmark.ids[ordinal] ?? '';
-      const change = changes.get(id);
-      if (change) {
-        replaced.add(id);
-        addChange(change);
-      } else if (!deleted.has(plainId(id))) {
-        file.add(text, id);
+  /** For a file that has just been written. */
+  async save({ filter, file }: Update): Promise<void> {
+    this.bookmarks.save(file.path, {
+      request: this.requestOf(filter),
+      access: this.now.access,
+      version: this.now.newest,
+      stamp: await contentStamp(file.path),
+      marks: file.marks(),
+    });
+  }
+
+  /** What speaks against a bookmark before the API is asked anything. */
+  private async objection(
+    { filter, file }: Update,
+    bookmark: Bookmark,
+  ): Promise<Message | undefined> {
+    const { access, oldest, newest } = this.now;
+    const [unverifiable] = filter.unverifiable;
+    if (bookmark.access === null) return say`an earlier lightbeam fetched them last`;
+    if (bookmark.access !== access)
+      return say`the client, its scope, its profile or its permissions have changed`;
+    if (bookmark.request !== this.requestOf(filter))
+      return say`the API, the query or the keys to keep have changed`;
+    if (unverifiable) return say`${safe(unverifiable)} cannot be applied to changes`;
+    if (bookmark.version > newest) return say`the API's change versions have gone back`;
+    if (bookmark.version + 1 < oldest)
+      return say`the API's change versions no longer reach back to the last fetch`;
+    if (!existsSync(file.path)) return say`the file is gone`;
+    if ((await contentStamp(file.path)) !== bookmark.stamp) return say`the file has changed since`;
+    return undefined;
+  }
+
+  private async merge(
+    { filter, file, lineOf }: Update,
+    { version, marks }: Bookmark,
+    changes: ChangedRows,
+  ): Promise<number | Message> {
+    const { pager, config, monitor } = this.connection;
+    const check = new SpotCheck(pager, filter, lineOf, version);
+    if (!(await check.prepare())) return say`the API does not count them`;
+    const placed = new Set<string>();
+    const place = (line: Line | undefined) => {
+      if (!line || placed.has(line.mark[0]) || changes.isDeleted(line.mark[0])) return;
+      file.add(line.text, line.mark);
+      placed.add(line.mark[0]);
+    };
+    // These lines came from the API, so only the limit on a reply applies to them.
+    const limits = { ...config.limits, record_size: config.limits.reply_size };
+    for await (const records of readRecords([file.path], { encoding: 'utf-8', limits })) {
+      monitor.throwIfStopped();
+      for (const { ordinal, text } of records) {
+        const mark = marks[ordinal];
+        if (!mark) return say`the file has changed since`;
+        if (changes.outdates(mark)) {
+          place(changes.lines.get(mark[0]));
+          continue;
+        }
+        file.add(text, mark);
+        check.keep(text, mark);
       }
     }
+    for (const { item } of changes.lines) place(item);
+    // Enrolling a student reveals their old records, and no change version tells of that.
+    if (!check.countAgrees()) return say`the API's count differs from the file's`;
+    if (await check.rowsAgree()) return placed.size;
+    return say`records differ that the API calls unchanged, as after a rebuild`;
   }
-  for (const { item } of changes) if (!replaced.has(item.id)) addChange(item);
-  return fetched;
+
+  /** With the credentials, all that decides what a file holds. */
+  private requestOf({ resource, listing }: Filter): string {
+    const { keepKeys = [], dropKeys = [], portable = false } = this.projection;
+    const { release } = this.connection.client.discovery;
+    return fingerprint(release, resource.id, listing.query, keepKeys, dropKeys, portable);
+  }
 }

@@ -1,6 +1,5 @@
 import { ReadFailure } from '../../api/rows.js';
 import { reasonOf } from '../../errors.js';
-import { identityDigest } from '../../keys/digest.js';
 import type { Connection } from '../../run/connect.js';
 import { Spool } from '../../state/spool.js';
 import { safe, say } from '../../text/message.js';
@@ -19,29 +18,32 @@ export async function skipVerified(
 ): Promise<void> {
   const { data, fates, deliveries } = plan;
   const { resource } = data;
-  const confirmed = new Spool<{ at: number; id: string | undefined }>();
+  const confirmed = new Spool<{ ordinal: number; id: string | undefined }>();
   try {
     const standings = await compareEndpoint(connection, data, {
       filter: new Filter(resource),
       includes: ({ ordinal }) => fates.get(ordinal) === Fate.send,
-      onRow: ({ id, value }, match) => {
-        if (match?.isSame && !dryRun)
-          confirmed.add(0, { at: table.find(identityDigest(resource, value)), id });
+      onRow: ({ id }, match) => {
+        if (match?.isSame && !dryRun) confirmed.add(0, { ordinal: match.ordinal, id });
       },
       onRestart: () => confirmed.close(),
     });
+    // The API may spell a key otherwise than the file, so the table's rows are found by ordinal.
+    const rowOf: number[] = [];
     for (let at = 0; at < table.size; at++) {
-      if (standings.get(table.ordinalAt(at)) === Standing.same)
-        fates.set(table.ordinalAt(at), Fate.unchanged);
+      const ordinal = table.ordinalAt(at);
+      if (standings.get(ordinal) !== Standing.same) continue;
+      fates.set(ordinal, Fate.unchanged);
+      rowOf[ordinal] = at;
     }
     if (!dryRun) doubtUnsent(plan, table);
     for (const { items } of confirmed.batches()) {
       deliveries.confirm(
-        items.map(({ at, id }) => ({
-          key: table.keyAt(at),
-          content: table.contentAt(at),
-          serverId: id,
-        })),
+        items.flatMap(({ ordinal, id }) => {
+          const at = rowOf[ordinal];
+          if (at === undefined) return [];
+          return { key: table.keyAt(at), content: table.contentAt(at), serverId: id };
+        }),
       );
     }
   } catch (error) {

@@ -1,0 +1,78 @@
+import { hasChanges, idsDeletedSince, idsSince, plainId } from '../../api/changes.js';
+import type { Listing } from '../../api/pager.js';
+import type { Row } from '../../api/rows.js';
+import type { Connection } from '../../run/connect.js';
+import type { LineMark } from '../../state/bookmarks.js';
+import { Spool } from '../../state/spool.js';
+import { type Message, say } from '../../text/message.js';
+import { readCollection } from '../collection.js';
+import type { Filter } from '../filter.js';
+import { markOf } from './marks.js';
+
+export interface Line {
+  text: string;
+  mark: LineMark;
+}
+
+/** What has been written to one endpoint, or deleted from it, since a version. */
+export class ChangedRows {
+  /** By id. Only those that match the filter. */
+  readonly lines = new Spool<Line>();
+  private readonly ids = new Set<string>();
+  private readonly keys = new Set<string>();
+  private deleted = new Set<string>();
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly filter: Filter,
+    private readonly version: number,
+  ) {}
+
+  /** Returns why the changes are not all known, if they are not. Throws `ReadFailure`. */
+  async read(lineOf: (row: Row) => string): Promise<Message | undefined> {
+    const { connection, filter, version } = this;
+    const { client, pager } = connection;
+    const { resource } = filter;
+    if ((await hasChanges(client, resource, '/deletes', version)) === undefined)
+      return say`the API does not show its deletes`;
+    // A row that has stopped matching the filter shows only without it.
+    if (!filter.isEmpty) await this.each({ resource }, (row) => this.note(row));
+    await this.each(filter.listing, (row, part) => {
+      const mark = this.note(row);
+      if (filter.matches(row.value)) this.lines.add(part, { text: lineOf(row), mark }, mark[0]);
+    });
+    this.deleted = await idsDeletedSince(pager, resource, version);
+    if (!(await hasChanges(client, resource, '/keyChanges', version))) return undefined;
+    const rekeyed = await idsSince(pager, resource, '/keyChanges', version);
+    const isKnown = (id: string) => this.ids.has(id) || this.deleted.has(id);
+    return [...rekeyed].every(isKnown) ? undefined : say`one of their keys has changed`;
+  }
+
+  /** `/deletes` omits a row whose key exists again, but then a changed row has that key. */
+  outdates([id, key]: LineMark): boolean {
+    return this.ids.has(plainId(id)) || this.isDeleted(id) || this.keys.has(key);
+  }
+
+  isDeleted(id: string): boolean {
+    return this.deleted.has(plainId(id));
+  }
+
+  private note(row: Row): LineMark {
+    const mark = markOf(this.filter.resource, row);
+    this.ids.add(plainId(mark[0]));
+    if (mark[1]) this.keys.add(mark[1]);
+    return mark;
+  }
+
+  private each(listing: Listing, visit: (row: Row, part: number) => void): Promise<void> {
+    const take = (rows: Row[], part: number) => {
+      for (const row of rows) visit(row, part);
+    };
+    return readCollection(
+      this.connection,
+      { ...listing, query: { ...listing.query, minChangeVersion: this.version + 1 } },
+      { take, restart: () => this.lines.close() },
+      this.connection.config.fetch.page_size,
+    );
+  }
+}

@@ -1,0 +1,101 @@
+import { type ChangeFeed, hasChanges } from '../../api/changes.js';
+import { carriedResources } from '../../model/carried-keys.js';
+import { PERSON_LINKS } from '../../model/exceptions.js';
+import type { Resource } from '../../model/types.js';
+import type { Connection } from '../../run/connect.js';
+import { type Message, safe, say } from '../../text/message.js';
+
+/** Some claim sets show a student through this too. Most clients may not read it. */
+const RESPONSIBILITIES = 'ed-fi/studentEducationOrganizationResponsibilityAssociations';
+
+/** Looks in other endpoints for what changes an endpoint's rows without giving them a new version. */
+export class SilentChanges {
+  /** Endpoints share most of their questions. */
+  private readonly answers = new Map<string, Promise<boolean | undefined>>();
+  private readonly flagsUpdatableKeys: boolean;
+
+  constructor(private readonly connection: Connection) {
+    this.flagsUpdatableKeys = [...connection.model.resources.values()].some((r) => r.keyCanChange);
+  }
+
+  /** Why the rows that have not changed since this version may still read differently, if they may. */
+  async since(version: number, resource: Resource): Promise<Message | undefined> {
+    const carried = carriedResources(resource);
+    const types = new Set(resource.descriptors.map((use) => use.resource));
+    const reasons = await Promise.all([
+      ...carried.map((each) => this.ofKeys(each, version)),
+      ...[...types].map((type) => this.ofDescriptors(type, version)),
+      this.ofVisibility(resource, carried, version),
+    ]);
+    return reasons.find(Boolean);
+  }
+
+  private async ofKeys(resource: Resource, version: number): Promise<Message | undefined> {
+    const hasChanged = await this.keysChanged(resource, version);
+    if (hasChanged === false) return undefined;
+    return hasChanged
+      ? say`a key in ${safe(resource.name)} has changed`
+      : say`the API does not show whether a key in ${safe(resource.name)} has changed`;
+  }
+
+  /** Records hold a descriptor's number, and show whatever text it has now. */
+  private async ofDescriptors(type: Resource, version: number): Promise<Message | undefined> {
+    const hasChanged = await this.ask(type, '', version);
+    if (hasChanged === false) return undefined;
+    return hasChanged
+      ? say`the ${safe(type.name)} have changed`
+      : say`the API does not show whether the ${safe(type.name)} have changed`;
+  }
+
+  /** The count shows rows that were hidden or revealed, unless both have happened. */
+  private async ofVisibility(
+    resource: Resource,
+    carried: Resource[],
+    version: number,
+  ): Promise<Message | undefined> {
+    let mayReveal = false;
+    let hiding: Resource | undefined;
+    for (const link of this.linksOf([resource, ...carried])) {
+      if (link === resource) continue;
+      const hasChanged = await this.ask(link, '', version);
+      if (hasChanged === undefined && link.id === RESPONSIBILITIES) continue;
+      mayReveal ||= hasChanged !== false;
+      const isWhole =
+        (await this.ask(link, '/deletes', version)) === false &&
+        (await this.keysChanged(link, version)) === false;
+      if (!isWhole) hiding ??= link;
+    }
+    if (!mayReveal || !hiding) return undefined;
+    return say`changes in ${safe(hiding.name)} may have hidden some people and revealed others`;
+  }
+
+  /** The associations through which these people are seen. A contact is seen through a student. */
+  private linksOf(resources: Resource[]): Set<Resource> {
+    const all = this.connection.model.resources;
+    const links = new Set<Resource>();
+    const add = ({ id }: Resource) => {
+      const more = id === 'ed-fi/students' ? [RESPONSIBILITIES] : [];
+      for (const link of [...(PERSON_LINKS[id] ?? []), ...more].map((each) => all.get(each)))
+        if (link) links.add(link);
+    };
+    resources.forEach(add);
+    for (const link of links) carriedResources(link).forEach(add);
+    return links;
+  }
+
+  /** Without `/keyChanges`, a key is still safe if it cannot change, or if no row has. */
+  private async keysChanged(resource: Resource, version: number): Promise<boolean | undefined> {
+    const stated = await this.ask(resource, '/keyChanges', version);
+    if (stated !== undefined) return stated;
+    if (this.flagsUpdatableKeys && !resource.keyCanChange && !resource.isPerson) return false;
+    return (await this.ask(resource, '', version)) === false ? false : undefined;
+  }
+
+  private ask(resource: Resource, feed: ChangeFeed, version: number): Promise<boolean | undefined> {
+    const question = `${resource.id}${feed} ${version}`;
+    const answer =
+      this.answers.get(question) ?? hasChanges(this.connection.client, resource, feed, version);
+    this.answers.set(question, answer);
+    return answer;
+  }
+}
