@@ -1,5 +1,6 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { startSandbox } from '../../dist/index.js';
 import { projectPath, scratch } from '../support/cli.js';
@@ -31,6 +32,24 @@ test('a version 1 file opens whole, under the corrected key', async () => {
   expect(await post(world, { ...aids[0], studentReference: { studentUniqueId: 'B' } })).toBe(201);
   const [student] = await world.rows('students');
   expect((await world.http('DELETE', `students/${student.id}`)).status).toBe(409);
+});
+
+test('a version 1 file gains key changes, snapshots, and keys for its deletes', async () => {
+  const db = releasedFile();
+  const released = new Database(db);
+  const deleted = released.prepare("INSERT INTO deletes VALUES (?, 'ed-fi/students', ?, ?)");
+  for (const [version, id] of ['A', 'gone'].entries())
+    deleted.run(version, id, JSON.stringify({ studentUniqueId: id }));
+  released.close();
+  const { rows, http, sandbox, held } = await open(db);
+  expect(await rows('students/deletes')).toMatchObject([{ id: 'gone' }]);
+  await fetch(`${sandbox.url}/sandbox/snapshots`, { method: 'POST' });
+  const [{ id }] = await rows('students');
+  await http('PUT', `students/${id}`, { studentUniqueId: 'Z' });
+  expect((await held(AIDS))[0].studentReference).toEqual({ studentUniqueId: 'Z' });
+  expect(await rows('students/keyChanges')).toMatchObject([{ id }]);
+  const frozen = await http('GET', AIDS, undefined, { 'use-snapshot': 'true' });
+  expect(await frozen.json()).toMatchObject(aids);
 });
 
 test("another --spec gives new keys, even where one is another record's old key", async () => {
