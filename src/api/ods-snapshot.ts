@@ -6,7 +6,7 @@ import type { Client, SnapshotRoute } from './client.js';
 import type { Outcome } from './http.js';
 import { describeReply } from './refusal.js';
 
-const OR_LIVE = say`set edfi_api.use_snapshot to false to read the live data.`;
+const OR_LIVE = say`turn the setting off to read the live data.`;
 
 /**
  * Sends all of a client's later reads to a snapshot, if `edfi_api.use_snapshot` asks for one. Only
@@ -68,7 +68,7 @@ function route(
 
 function unusable(reason: Message): SetupError {
   return new SetupError(say`edfi_api.use_snapshot is set, but ${reason}.`, {
-    hint: say`Take it out, or ${OR_LIVE}`,
+    hint: say`Set it to false to read the live data.`,
   });
 }
 

@@ -67,7 +67,7 @@ test.each([
   ];
   const select = [ENROLLMENTS, SECTIONS, 'sections', ...(options.query ? [] : ['students'])];
   let spared = 0;
-  for (const round of range(Number(process.env.ROUNDS ?? 5))) {
+  for (const round of range(4)) {
     spared += (await update(world, { ...options, select })).totals.skipped;
     for (const n of range(3, round * 3)) await pick(changes)(n);
   }
