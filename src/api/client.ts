@@ -13,6 +13,13 @@ export type Query = Readonly<Record<string, string | number | boolean>>;
 
 type Call = Omit<HttpRequest, 'headers'>;
 
+/** How reads reach a snapshot of the database. */
+export interface SnapshotRoute {
+  headers: Record<string, string>;
+  /** The error to stop with, if this answer says that the snapshot is gone. */
+  errorIn(outcome: Outcome): ApiError | undefined;
+}
+
 const CONFLICT_RETRIES = 3;
 const JSON_TYPE = 'application/json';
 const OUTSIDE_PROFILE = /not (accessible through|contained (by|in)|included in|covered by)/i;
@@ -24,6 +31,7 @@ export class Client {
   private readonly outsideProfile = new Set<Resource>();
   /** A token that has worked, and so may merely have expired when it is refused. */
   private proven: Token | undefined;
+  private snapshot: SnapshotRoute | undefined;
 
   constructor(
     private readonly http: Http,
@@ -37,6 +45,11 @@ export class Client {
   /** Fails early and clearly if the credentials are wrong. */
   async signIn(): Promise<void> {
     await this.tokens.current();
+  }
+
+  /** Every GET from now on reads this snapshot. */
+  readFrom(snapshot: SnapshotRoute): void {
+    this.snapshot = snapshot;
   }
 
   /** An upsert, so it is safe to repeat. */
@@ -107,10 +120,8 @@ export class Client {
         },
       );
     }
-    if (type !== JSON_TYPE && outcome.status >= 400 && OUTSIDE_PROFILE.test(outcome.body)) {
-      this.outsideProfile.add(resource);
+    if (this.isNewlyOutsideProfile(resource, type, outcome))
       return this.call(resource, method, suffix, body, isOptional);
-    }
     if (!outcome.gaveUp) {
       this.watch.answered();
       return outcome;
@@ -139,7 +150,13 @@ export class Client {
     const headersWith = (current: Token): Record<string, string> => {
       token = current;
       const authorization = `Bearer ${current.value}`;
-      if (call.method === 'GET') return { authorization, accept: type, 'accept-encoding': 'gzip' };
+      if (call.method === 'GET')
+        return {
+          authorization,
+          accept: type,
+          'accept-encoding': 'gzip',
+          ...this.snapshot?.headers,
+        };
       return call.method === 'POST' ? { authorization, 'content-type': type } : { authorization };
     };
     const headers = () => {
@@ -157,6 +174,7 @@ export class Client {
         isOptional,
         isWrite: method !== 'GET',
       });
+      this.stopIfSnapshotIsGone(outcome);
       wasRetried ||= outcome.wasRetried;
       outcome.wasRetried = wasRetried;
       if (outcome.status !== 401) this.proven = token;
@@ -164,6 +182,21 @@ export class Client {
       if (outcome.status !== 401 || !token || !mayHaveExpired) return outcome;
       this.tokens.retire(token);
     }
+  }
+
+  private stopIfSnapshotIsGone(outcome: Outcome): void {
+    const error = this.snapshot?.errorIn(outcome);
+    if (!error) return;
+    this.http.stop(error);
+    throw error;
+  }
+
+  /** Notes an endpoint that the profile does not cover, which is then asked without it. */
+  private isNewlyOutsideProfile(resource: Resource, type: string, outcome: Outcome): boolean {
+    const isOutside =
+      type !== JSON_TYPE && outcome.status >= 400 && OUTSIDE_PROFILE.test(outcome.body);
+    if (isOutside) this.outsideProfile.add(resource);
+    return isOutside;
   }
 
   private mediaType(resource: Resource, method: Call['method']): string {
