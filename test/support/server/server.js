@@ -14,13 +14,14 @@ const MESSAGES = {
 /**
  * `engine` is `postgresql` or `sqlserver`. `keys` gives keys that the server applies and does not
  * publish. `edit` changes the resources document. `givesIds: false` leaves `Location` out.
+ * `writes` logs each POST and DELETE that was carried out, with the row and the caller's token.
  */
 export async function startServer(options = {}) {
   const { engine = 'postgresql', style = 'ods', keys = {}, edit, givesIds = true } = options;
   const applied = structuredClone(MODEL);
   for (const [id, key] of Object.entries(keys)) applied[id].key = key;
   const database = new Database(applied, engine);
-  const api = { database, clientId: 'key', clientSecret: 'a-secret', release: 0 };
+  const api = { database, clientId: 'key', clientSecret: 'a-secret', release: 0, writes: [] };
 
   /** Publishes another model, as an upgrade would. */
   api.publish = (model, change) => {
@@ -58,27 +59,30 @@ export async function startServer(options = {}) {
     return { status: 200, headers: { 'Total-Count': rows.length }, body };
   }
 
-  function post(id, url, body) {
+  function post(id, url, body, token) {
     const { status, row } = database.upsert(id, JSON.parse(body));
+    if (row) api.writes.push({ method: 'POST', id, row, status, token });
     if (status === 409) return { status, body: { message: 'A reference could not be resolved.' } };
     return { status, headers: row && givesIds ? { Location: `${url.href}/${row.id}` } : {} };
   }
 
-  function answer(method, url, body) {
+  function answer(method, url, body, token) {
     const [, path = '', rowId] = /^\/data\/v3\/([^/]+\/[^/]+)(?:\/(.+))?$/.exec(url.pathname) ?? [];
     const id = Object.keys(MODEL).find((known) => known.toLowerCase() === path.toLowerCase());
     if (!id) return describe(url) ? { status: 200, body: describe(url) } : { status: 404 };
-    if (!rowId) return method === 'POST' ? post(id, url, body) : list(id, url.searchParams);
+    if (!rowId) return method === 'POST' ? post(id, url, body, token) : list(id, url.searchParams);
     const row = database.tables[id].find((each) => each.id === rowId);
     if (!row) return { status: 404 };
     if (method === 'GET') return { status: 200, body: row };
     const status = database.remove(id, row);
+    if (status === 204) api.writes.push({ method, id, row, status, token });
     return { status, body: status === 409 && { message: 'It is a dependency of another record.' } };
   }
 
   const server = createServer(async (request, response) => {
     const url = new URL(request.url, `http://${request.headers.host}`);
-    const { status, headers, body } = answer(request.method, url, await text(request));
+    const token = request.headers.authorization?.replace('Bearer ', '');
+    const { status, headers, body } = answer(request.method, url, await text(request), token);
     const content = body || (MESSAGES[status] && { message: MESSAGES[status] });
     response.writeHead(status, headers).end(content ? JSON.stringify(content) : '');
   });
