@@ -1,4 +1,5 @@
 // The runs of one night, and the events that choose their commands.
+import { kill } from './faults.js';
 import { Run } from './run.js';
 
 export class Night {
@@ -41,8 +42,9 @@ export function plainSend({ set, night }) {
   night.runOf(set).command = 'send';
 }
 
-export function useCli({ set, night }) {
-  night.runOf(set).usesCli = true;
+export function useCli(event) {
+  event.night.runOf(event.set).usesCli = true;
+  if (event.random.chance(0.7)) return kill(event);
 }
 
 /** The operator follows the advice to adopt on a night that may have faults of its own. */

@@ -35,7 +35,7 @@ const CHANCES = [
   [night.verify, 0.08],
   [night.plainSend, 0.06],
   [night.adoptEarly, 0.3],
-  [night.useCli, 0.008],
+  [night.useCli, 0.012],
   [faults.overlap, 0.08],
   [faults.faultyGateway, 0.2],
   [faults.lostReply, 0.12],
