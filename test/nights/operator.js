@@ -85,7 +85,8 @@ export class Operator {
       world.story.add(dropTwins({ set, random }));
     if (output.includes('dependency')) await this.deleteUnclaimed();
     for (const file of set.formerFiles) {
-      if (!output.includes(file) || set.files.has(file)) continue;
+      const isAskedFor = output.includes(`${file.replace('.jsonl', '')} is missing`);
+      if (!isAskedFor || set.files.has(file)) continue;
       set.files.set(file, []);
       supplied.push([set, file]);
       world.story.add(`the operator supplies an empty ${file} for ${set.label}`);
