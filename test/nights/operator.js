@@ -85,7 +85,7 @@ export class Operator {
       world.story.add(dropTwins({ set, random }));
     if (output.includes('dependency')) await this.deleteUnclaimed();
     for (const file of set.formerFiles) {
-      const isAskedFor = output.includes(`${file.replace('.jsonl', '')} is missing`);
+      const isAskedFor = new RegExp(`${file.replace('.jsonl', '')} is missing`, 'i').test(output);
       if (!isAskedFor || set.files.has(file)) continue;
       set.files.set(file, []);
       supplied.push([set, file]);
@@ -146,6 +146,7 @@ export class Operator {
   }
 
   config(set) {
-    return library.loadConfig({ file: this.world.writeConfig(set, 'operator'), env: {} });
+    const settings = this.world.settingsFor(set, 'operator');
+    return library.loadConfig({ file: false, set: settings, env: {} });
   }
 }

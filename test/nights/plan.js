@@ -40,8 +40,8 @@ const CHANCES = [
   [faults.faultyGateway, 0.2],
   [faults.lostReply, 0.12],
   [faults.kill, 0.18],
-  [night.skipOtherRuns, 0.6],
-  [night.callOperator, 0.1],
+  [night.skipOtherRuns, 0.75],
+  [night.callOperator, 0.07],
 ];
 
 export function planSchedule(seed, length = NIGHTS_IN_A_SCHEDULE) {

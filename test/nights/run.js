@@ -65,15 +65,16 @@ export class Run {
       this.defect = `It had not ended after ${TIME_LIMIT_MS / 1000} s.`;
       this.kill();
     }, TIME_LIMIT_MS);
-    const file = this.world.writeConfig(this.set, this.token);
-    await (this.usesCli ? this.spawn(file) : this.call(file));
+    const settings = this.world.settingsFor(this.set, this.token);
+    await (this.usesCli ? this.spawn(settings) : this.call(settings));
     this.hasEnded = true;
     clearTimeout(timer);
   }
 
-  async spawn(file) {
+  async spawn(settings) {
     const resultsFile = join(this.world.root, `${this.token}.results.json`);
-    const words = [this.command, '-c', file, '--results-file', resultsFile, ...this.flags];
+    const words = [this.command, '--results-file', resultsFile, ...this.flags];
+    words.push('--set', ...Object.entries(settings).flat());
     const running = lightbeam(words, { cwd: this.world.root });
     this.stop = () => running.child.kill('SIGKILL');
     const { code, stdout, stderr } = await running;
@@ -86,7 +87,7 @@ export class Run {
   }
 
   /** Here a kill keeps the state folder as it stands, and undoes whatever is written afterwards. */
-  async call(file) {
+  async call(settings) {
     const { stateDir } = this.world;
     const copy = `${stateDir}-at-kill`;
     const controller = new AbortController();
@@ -94,13 +95,13 @@ export class Run {
       if (existsSync(stateDir)) cpSync(stateDir, copy, { recursive: true });
       controller.abort();
     };
-    const say = (level, { message, hint = '', file: place }) => {
+    const say = (level, { message, hint = '', file }) => {
       if (level === 'debug' || this.wasKilled) return;
-      this.output += `${level}: ${place ? `${place}: ` : ''}${message} ${hint}\n`;
+      this.output += `${level}: ${file ? `${file}: ` : ''}${message} ${hint}\n`;
       this.hasWarned ||= level === 'warning';
     };
     try {
-      const config = library.loadConfig({ file, env: {} });
+      const config = library.loadConfig({ file: false, set: settings, env: {} });
       const result = await Reflect.get(library, this.command)(config, {
         verify: this.verify,
         maxDelete: this.maxDelete,

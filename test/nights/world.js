@@ -32,6 +32,8 @@ export class World {
     Object.assign(this, { plan, summary, server, gateway, database: server.database });
     this.root = realpathSync(mkdtempSync(join(SCRATCH, 'lightbeam-nights-')));
     this.stateDir = join(this.root, 'state');
+    // The command needs a file, though every setting comes from `--set`.
+    writeFileSync(join(this.root, 'lightbeam.yaml'), '{}');
     const random = (purpose) => new Random(`${plan.seed}/${purpose}`);
     this.sets = plan.labels.map((label) => new DataSet(label, this.root, random(label)));
     this.story = new Story(this);
@@ -39,7 +41,7 @@ export class World {
     this.operator = new Operator(this, random('operator'));
     this.database.upsert(tableOf('schools'), SCHOOL);
     othersAdd({ world: this, random: random('others') });
-    gateway.intercept = (request, pass) => this.route(request, pass);
+    gateway.intercept = (request) => this.route(request);
   }
 
   /** Equal for records that the engine takes for one row. */
@@ -54,22 +56,25 @@ export class World {
   }
 
   /** The secret comes back as the token, which tells the gateway and the server whose request it is. */
-  writeConfig({ folder, syncName }, secret) {
-    const file = join(this.root, `${secret}.yaml`);
-    const settings = {
+  settingsFor({ folder, syncName }, secret) {
+    return {
       data_dir: folder,
       state_dir: this.stateDir,
-      force_delete: true,
-      sync: { name: syncName },
-      edfi_api: { base_url: this.gateway.url, client_id: this.clientId, client_secret: secret },
-      connection: { pool_size: this.plan.poolSize, num_retries: 1 },
+      force_delete: 'true',
+      ...(syncName && { 'sync.name': syncName }),
+      'edfi_api.base_url': this.gateway.url,
+      'edfi_api.client_id': this.clientId,
+      'edfi_api.client_secret': secret,
+      'connection.pool_size': `${this.plan.poolSize}`,
+      'connection.num_retries': '1',
     };
-    writeFileSync(file, JSON.stringify(settings));
-    return file;
   }
 
-  async route(request, pass) {
-    if (request.path === FRONT_PAGE.path) return FRONT_PAGE.answer;
+  async route(request) {
+    const { path, query } = request;
+    const pass = () =>
+      this.server.reply({ ...request, target: query.size ? `${path}?${query}` : path });
+    if (path === FRONT_PAGE.path) return FRONT_PAGE.answer;
     const [scheme, credentials] = request.headers.authorization?.split(' ') ?? [];
     const token = scheme === 'Basic' ? atob(credentials).split(':')[1] : credentials;
     const [alone] = this.playing.length === 1 && !token ? this.playing : [];
@@ -81,7 +86,7 @@ export class World {
       const answer = await fault(request, pass);
       if (answer || run.wasKilled) return answer ?? 'drop';
     }
-    if (scheme === 'Basic') return { body: { access_token: token, expires_in: 1800 } };
+    return scheme === 'Basic' ? { body: { access_token: token, expires_in: 1800 } } : pass();
   }
 
   /** Plays one run, or two that overlap, and has the oracle judge them. */

@@ -79,12 +79,19 @@ export async function startServer(options = {}) {
     return { status, body: status === 409 && { message: 'It is a dependency of another record.' } };
   }
 
-  const server = createServer(async (request, response) => {
-    const url = new URL(request.url, `http://${request.headers.host}`);
-    const token = request.headers.authorization?.replace('Bearer ', '');
-    const { status, headers, body } = answer(request.method, url, await text(request), token);
+  /** Answers without the network, which a gateway in the same process can use to save time. */
+  api.reply = ({ method, target, headers: { host, authorization }, body: sent }) => {
+    const url = new URL(target, `http://${host}`);
+    const token = authorization?.replace('Bearer ', '');
+    const { status, headers, body } = answer(method, url, sent, token);
     const content = body || (MESSAGES[status] && { message: MESSAGES[status] });
-    response.writeHead(status, headers).end(content ? JSON.stringify(content) : '');
+    return { status, headers, body: content ? JSON.stringify(content) : '' };
+  };
+
+  const server = createServer(async (request, response) => {
+    const { method, url: target, headers } = request;
+    const reply = api.reply({ method, target, headers, body: await text(request) });
+    response.writeHead(reply.status, reply.headers).end(reply.body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   api.url = `http://127.0.0.1:${server.address().port}`;
