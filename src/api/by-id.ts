@@ -1,6 +1,7 @@
 import { tryParseJson } from '../json/parse.js';
 import { asObject, asText } from '../json/value.js';
 import type { Resource } from '../model/types.js';
+import { say } from '../text/message.js';
 import { plainId } from './changes.js';
 import type { Outcome } from './http.js';
 import type { Pager } from './pager.js';
@@ -27,7 +28,7 @@ export class RowsById {
     if (outcome.status === 403 && mayBeHidden && !isPage(outcome)) return 'hidden';
     if (outcome.status !== 200) throw new ReadFailure(outcome);
     if (!isSameId(asText(asObject(tryParseJson(outcome.body)).id), id)) {
-      throw ReadFailure.because('The reply is not the record that was asked for.');
+      throw ReadFailure.because(say`The reply is not the record that was asked for.`);
     }
     return { ...rowFrom(outcome.body), id };
   }
@@ -58,7 +59,7 @@ export class RowsById {
     const isSteady = await this.pager.all({ resource: this.resource }, (rows) => {
       for (const { id = '' } of rows) ids.add(plainId(id));
     });
-    if (!isSteady) throw ReadFailure.because('The records changed while they were read.');
+    if (!isSteady) throw ReadFailure.because(say`The records changed while they were read.`);
     return ids;
   }
 }

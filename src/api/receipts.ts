@@ -1,4 +1,5 @@
 import { tryParseJson } from '../json/parse.js';
+import { safe, say } from '../text/message.js';
 import type { Outcome } from './http.js';
 import { type Refusal, readRefusal } from './refusal.js';
 import { header, type Reply } from './transport.js';
@@ -40,7 +41,7 @@ export function writeRefusal(outcome: Outcome): Refusal {
   const refusal = readRefusal(outcome);
   if (outcome.status === 0 || outcome.status >= 400) return refusal;
   const what = outcome.status >= 300 ? 'a redirect, which a write never follows' : 'no receipt';
-  const message = `The reply is ${what}. A gateway may have answered in the API's place.`;
+  const failure = say`The reply is ${safe(what)}. A gateway may have answered in the API's place.`;
   const said = isEmpty(outcome) ? [] : refusal.complaints;
-  return { ...refusal, complaints: [{ message }, ...said] };
+  return { ...refusal, failure, complaints: [{ message: String(failure) }, ...said] };
 }

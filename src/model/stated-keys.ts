@@ -1,4 +1,5 @@
 import { SetupError } from '../errors.js';
+import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { byName } from './natural-key.js';
 import { Path } from './path.js';
@@ -16,8 +17,8 @@ export function statedKey(
   named: Field[],
 ): Field[] {
   if (parts.length === 0) {
-    throw new SetupError(`natural_keys.${endpoint} is empty.`, {
-      hint: 'List the parts of its key.',
+    throw new SetupError(say`natural_keys.${safe(endpoint)} is empty.`, {
+      hint: say`List the parts of its key.`,
     });
   }
   const fields = [...named, ...unnamedFields(shape, named)];
@@ -31,11 +32,14 @@ export function statedKey(
       spellings(field).some((spelling) => spelling.toLowerCase() === wanted),
     );
     if (found.length > 0) return found;
-    throw new SetupError(`natural_keys.${endpoint} names ${part}, which its records do not have.`, {
-      hint:
-        didYouMean(part, fields.flatMap(spellings)) ??
-        'Name properties, references, or paths such as studentReference.studentUniqueId.',
-    });
+    throw new SetupError(
+      say`natural_keys.${safe(endpoint)} names ${safe(part)}, which its records do not have.`,
+      {
+        hint:
+          safe(didYouMean(part, fields.flatMap(spellings))) ??
+          say`Name properties, references, or paths such as studentReference.studentUniqueId.`,
+      },
+    );
   });
   return byName([...new Set(key)]);
 }

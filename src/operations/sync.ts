@@ -7,6 +7,7 @@ import { type Connection, withConnection } from '../run/connect.js';
 import { whileDeleting, whileSending, whileSyncing } from '../run/locks.js';
 import { requireStateDir, withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
+import { safe, say } from '../text/message.js';
 import { Deletion, type GateOptions } from './delete/deletion.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
 import { missingInputs, predecessors } from './sync/absences.js';
@@ -35,8 +36,8 @@ export function syncOver(
   upstream?: Upstream,
 ): Promise<RunResult> {
   if (options.dryRun && options.adopt?.length) {
-    throw new SetupError('A dry run changes nothing, so it cannot adopt a data set.', {
-      hint: 'Adopt it with --max-delete 0, which deletes nothing, and then make the dry run.',
+    throw new SetupError(say`A dry run changes nothing, so it cannot adopt a data set.`, {
+      hint: say`Adopt it with --max-delete 0, which deletes nothing, and then make the dry run.`,
     });
   }
   const run = new Sync(connection, options, upstream);
@@ -97,7 +98,7 @@ class Sync {
       dataSets.adopt(other, row);
       this.connection.monitor.notice(
         'info',
-        `Took over the claims of data set ${other.id} (${other.name}).`,
+        say`Took over the claims of data set ${safe(other.id)} (${safe(other.name)}).`,
       );
     }
   }

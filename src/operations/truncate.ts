@@ -11,6 +11,7 @@ import { whileDeleting } from '../run/locks.js';
 import { withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
 import { PythonState } from '../state/python-state.js';
+import { safe, say } from '../text/message.js';
 import { readCollection } from './collection.js';
 import { confirmId, doomedOf } from './delete/by-id.js';
 import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
@@ -72,9 +73,9 @@ function ensureVerifiable({ unverifiable, resource }: Filter): void {
   const name = unverifiable.find((parameter) => !parameter.endsWith('ChangeVersion'));
   if (!name) return;
   throw new SetupError(
-    `There is no way to check that the API applies ${name} to ${resource.name}.`,
+    say`There is no way to check that the API applies ${safe(name)} to ${safe(resource.name)}.`,
     {
-      hint: 'Fetch with this query, look at the file, and use delete.',
+      hint: say`Fetch with this query, look at the file, and use delete.`,
     },
   );
 }
@@ -89,9 +90,12 @@ async function ensureVersionsApply({ pager }: Connection, filter: Filter): Promi
   // The ODS ignores a filter whose value is 0.
   const isIgnored = rows.length > 0 || Number(filter.listing.query?.maxChangeVersion) === 0;
   if (!isIgnored) return;
-  throw new SetupError(`The API would not apply these change versions to ${resource.name}.`, {
-    hint: 'Nothing was deleted. Fetch the records, look at the file, and use delete.',
-  });
+  throw new SetupError(
+    say`The API would not apply these change versions to ${safe(resource.name)}.`,
+    {
+      hint: say`Nothing was deleted. Fetch the records, look at the file, and use delete.`,
+    },
+  );
 }
 
 function listRows(connection: Connection, filter: Filter, list: DoomedList): Promise<void> {

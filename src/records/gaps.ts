@@ -3,6 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { newerFormat, SetupError, tryTo } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
 import { asList, asNumber, asObject } from '../json/value.js';
+import { safe, say } from '../text/message.js';
 import { replaceFile } from './output-file.js';
 
 const FORMAT_VERSION = 1;
@@ -44,8 +45,8 @@ export function readGaps(file: string): Gaps {
   const content = asObject(tryParseJson(tryTo(`read ${path}`, () => readFileSync(path, 'utf8'))));
   const version = asNumber(content.version);
   if (version === undefined) {
-    throw new SetupError(`${path}, which says what ${file} lacks, is damaged.`, {
-      hint: 'Run the transform again.',
+    throw new SetupError(say`${safe(path)}, which says what ${safe(file)} lacks, is damaged.`, {
+      hint: say`Run the transform again.`,
     });
   }
   if (version > FORMAT_VERSION) throw newerFormat(path, version, FORMAT_VERSION);

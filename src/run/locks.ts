@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { foldJournal } from '../state/journal.js';
 import type { Ledger } from '../state/ledger.js';
 import { Lock, type LockMode } from '../state/lock.js';
+import { safe, say } from '../text/message.js';
 import type { Connection } from './connect.js';
 
 // Any number of runs may send to one API at once, but one that deletes has it to itself. Otherwise a
@@ -48,7 +49,7 @@ async function withLock(
   const lock = new Lock(stateDir, subject);
   try {
     for (let waited = 0; !lock.tryToTake(mode); waited += POLL_MS) {
-      if (waited === NOTICE_AFTER_MS) monitor.notice('info', `Waiting for ${awaited}.`);
+      if (waited === NOTICE_AFTER_MS) monitor.notice('info', say`Waiting for ${safe(awaited)}.`);
       await sleep(POLL_MS);
       monitor.throwIfStopped();
     }

@@ -4,6 +4,7 @@ import { SetupError } from '../errors.js';
 import type { Resource } from '../model/types.js';
 import { listDataFolder } from '../records/folder.js';
 import { OutputFile } from '../records/output-file.js';
+import { safe, say } from '../text/message.js';
 import { plural } from '../text/words.js';
 import type { Workspace } from './connect.js';
 import { isReadAsData } from './data-places.js';
@@ -18,8 +19,8 @@ export class Rejects {
     private readonly workspace: Pick<Workspace, 'config' | 'model' | 'monitor'>,
   ) {
     if (isReadAsData(folder, workspace)) {
-      throw new SetupError(`The rejects folder ${folder} holds this run's data files.`, {
-        hint: 'Name another folder, so that they are not overwritten or read as data.',
+      throw new SetupError(say`The rejects folder ${safe(folder)} holds this run's data files.`, {
+        hint: say`Name another folder, so that they are not overwritten or read as data.`,
       });
     }
   }
@@ -39,14 +40,14 @@ export class Rejects {
     if (this.count > 0) {
       this.workspace.monitor.notice(
         'info',
-        `Wrote ${plural(this.count, 'failed record')} to ${this.folder}.`,
+        say`Wrote ${safe(plural(this.count, 'failed record'))} to ${safe(this.folder)}.`,
       );
     }
     if (!existsSync(this.folder)) return;
     // Someone may be correcting these, so they are pointed out and not removed.
     for (const { path } of listDataFolder(this.folder, () => false).entries) {
       if (!written.some((file) => file.path === path))
-        this.workspace.monitor.warn(`${path} is from an earlier run.`);
+        this.workspace.monitor.warn(say`${safe(path)} is from an earlier run.`);
     }
   }
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Problem } from '../findings/finding.js';
 import type { Grader } from '../findings/grader.js';
+import { safe, say } from '../text/message.js';
 import type { Stray } from './endpoint-files.js';
 
 export interface UnreadFile {
@@ -12,14 +13,14 @@ export interface UnreadFile {
 
 export function describeStray({ path, resource, isInFolder }: Stray): UnreadFile {
   const summary = isInFolder
-    ? `The file is in the folder of ${resource?.name} and is not read`
-    : 'The name matches no endpoint of this API and is not read';
+    ? say`The file is in the folder of ${safe(resource?.name ?? '')} and is not read`
+    : say`The name matches no endpoint of this API and is not read`;
   const rename = resource
     ? `Did you mean ${resource.name}.jsonl?`
     : 'Name it after its endpoint, or move it away.';
   const hint = isInFolder
-    ? 'Only .jsonl, .ndjson and .json files directly in that folder are read. Rename it, or move it.'
-    : rename;
+    ? say`Only .jsonl, .ndjson and .json files directly in that folder are read. Rename it, or move it.`
+    : safe(rename);
   return {
     endpoint: resource?.name ?? basename(path),
     file: path,

@@ -1,4 +1,5 @@
 import { SetupError } from '../errors.js';
+import { safe, say } from '../text/message.js';
 import { foldJournal } from './journal.js';
 import type { Store } from './store.js';
 
@@ -36,9 +37,9 @@ export class DataSets {
     const byNumber = others.find(({ id }) => String(id) === String(wanted));
     const [found, rival] = byNumber ? [byNumber] : others.filter(({ name }) => name === wanted);
     if (found && !rival) return found;
-    const none = `There is no ${except ? 'other ' : ''}data set ${wanted}.`;
-    throw new SetupError(rival ? `Several data sets are named ${wanted}.` : none, {
-      hint: '`lightbeam status` lists the data sets with their numbers.',
+    const none = say`There is no ${except ? say`other ` : ''}data set ${safe(wanted)}.`;
+    throw new SetupError(rival ? say`Several data sets are named ${safe(wanted)}.` : none, {
+      hint: say`\`lightbeam status\` lists the data sets with their numbers.`,
     });
   }
 

@@ -3,6 +3,7 @@ import type { Location, Problem } from '../../findings/finding.js';
 import type { Tally } from '../../findings/tally.js';
 import type { Resource } from '../../model/types.js';
 import { Spool } from '../../state/spool.js';
+import { say } from '../../text/message.js';
 import { Lineage, refersToItself } from '../lineage.js';
 
 /** A row whose identity has been established, and that is to be deleted. */
@@ -16,13 +17,13 @@ export interface Doomed extends Partial<Location> {
   text?: string;
 }
 
-const UNREADABLE = 'Not deleted: the API does not show this person, so no backup can be made';
+const UNREADABLE = say`Not deleted: the API does not show this person, so no backup can be made`;
 const NO_BACKUP: Problem = {
   rule: 'not-deleted',
   severity: 'error',
   summary: UNREADABLE,
   message: UNREADABLE,
-  hint: 'A person without an association cannot be read. Run once without a backup to delete them.',
+  hint: say`A person without an association cannot be read. Run once without a backup to delete them.`,
 };
 
 /**

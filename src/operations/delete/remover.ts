@@ -12,6 +12,7 @@ import type { Deliveries } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
 import { Spool } from '../../state/spool.js';
+import { say } from '../../text/message.js';
 import type { Doomed, DoomedList } from './doomed.js';
 
 interface Blocked {
@@ -137,7 +138,7 @@ export class Remover {
   }
 
   private skipAbsent(resource: Resource, doomed: Doomed): void {
-    const summary = 'Someone else has deleted it meanwhile';
+    const summary = say`Someone else has deleted it meanwhile`;
     const message = `${summary}: ${doomed.label}`;
     this.count(resource, 'skipped');
     this.tally.report(resource.name, doomed, {

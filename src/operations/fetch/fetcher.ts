@@ -9,6 +9,7 @@ import type { Connection } from '../../run/connect.js';
 import { type EndpointFiles, listEndpointFiles } from '../../run/endpoint-files.js';
 import type { Bookmarks } from '../../state/bookmarks.js';
 import { fingerprint } from '../../state/cache.js';
+import { safe, say } from '../../text/message.js';
 import { readCollection } from '../collection.js';
 import type { Filter } from '../filter.js';
 import { reportUnreadable } from '../read-failure.js';
@@ -101,7 +102,7 @@ export class Fetcher {
     if (typeof outcome === 'number') return outcome;
     this.connection.monitor.notice(
       'info',
-      `Fetching all ${filter.resource.name} again: ${outcome}.`,
+      say`Fetching all ${safe(filter.resource.name)} again: ${outcome}.`,
     );
     file.discard();
     return undefined;
@@ -122,7 +123,7 @@ export class Fetcher {
     if (file.count > 0 || changed !== undefined) file.finish();
     else if (existsSync(file.path)) {
       this.connection.monitor.warn(
-        `The API returned no ${resource.name}, so the old ${file.path} was kept.`,
+        say`The API returned no ${safe(resource.name)}, so the old ${safe(file.path)} was kept.`,
       );
     }
     const counts = this.tally.of(resource.name);
@@ -175,7 +176,9 @@ export class Fetcher {
       files.find((file) => spellings.includes(file.toLowerCase())) ?? fileFor(folder, resource);
     const other = files.find((file) => file !== path);
     if (other)
-      this.connection.monitor.warn(`${other} also holds ${resource.name}, and is left as it is.`);
+      this.connection.monitor.warn(
+        say`${safe(other)} also holds ${safe(resource.name)}, and is left as it is.`,
+      );
     return path;
   }
 

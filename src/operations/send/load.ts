@@ -1,5 +1,6 @@
 import type { Location, Problem } from '../../findings/finding.js';
 import { Grader } from '../../findings/grader.js';
+import { guardRefusal } from '../../findings/redact.js';
 import type { Operation, RunResult } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
 import type { Connection } from '../../run/connect.js';
@@ -11,6 +12,7 @@ import { reportUnread } from '../../run/unread-files.js';
 import type { LedgerCriteria } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
+import { safe, say } from '../../text/message.js';
 import { unsureKey } from '../../validate/unsure-key.js';
 import { Validator, type Verdicts } from '../../validate/validator.js';
 import type { RecordTable } from '../record-table.js';
@@ -78,12 +80,16 @@ export class Load {
       if (!resource.isBuiltIn || selection.names(resource)) return true;
       connection.monitor.notice(
         'info',
-        `${files[0]} is not sent: an API comes with its own ${resource.name}.`,
+        say`${safe(files[0] ?? '')} is not sent: an API comes with its own ${safe(resource.name)}.`,
       );
       return false;
     });
     this.rejects = options.rejects ? new Rejects(options.rejects, connection) : undefined;
-    this.tally = new Tally(operation, { ...options, sourceOf: upstream?.sourceOf });
+    this.tally = new Tally(
+      operation,
+      { ...options, sourceOf: upstream?.sourceOf },
+      connection.model,
+    );
     this.grader = new Grader(this.tally, connection.config.validate.rules, options.strict);
     const resources = this.endpoints.map(({ resource }) => resource);
     const failedParents = new FailedParents(connection.pager, resources);
@@ -110,11 +116,15 @@ export class Load {
   /** Whether the load may go ahead. */
   async validate(): Promise<boolean> {
     const { connection, options, rejects } = this;
-    this.validation = new Tally('validate', {
-      ...options,
-      dryRun: false,
-      sourceOf: this.upstream?.sourceOf,
-    });
+    this.validation = new Tally(
+      'validate',
+      {
+        ...options,
+        dryRun: false,
+        sourceOf: this.upstream?.sourceOf,
+      },
+      this.connection.model,
+    );
     const validator = new Validator(connection, this.validation, {
       strict: options.strict,
       rejects,
@@ -205,7 +215,7 @@ export class Load {
     if (unsure || keyHistory !== 'old key') return;
     this.connection.monitor.notice(
       'info',
-      `The natural key of ${resource.name} has changed since the last load, so all are sent again.`,
+      say`The natural key of ${safe(resource.name)} has changed since the last load, so all are sent again.`,
     );
   }
 
@@ -225,7 +235,7 @@ export class Load {
   }
 }
 
-const NOTHING_SENT = {
-  message: 'Nothing was sent, because validation failed.',
-  hint: 'Fix the errors, or send the valid records with --skip-invalid.',
-};
+const NOTHING_SENT = guardRefusal(
+  say`Nothing was sent, because validation failed.`,
+  say`Fix the errors, or send the valid records with --skip-invalid.`,
+);

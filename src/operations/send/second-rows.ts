@@ -3,6 +3,7 @@ import { ReadFailure } from '../../api/rows.js';
 import type { Problem } from '../../findings/finding.js';
 import { identityDigest, toHex } from '../../keys/digest.js';
 import type { Connection } from '../../run/connect.js';
+import { say } from '../../text/message.js';
 import type { Plan } from './plan.js';
 
 /** After this many old rows turn out to be gone, the database was emptied, and asking stops. */
@@ -37,12 +38,11 @@ export class SecondRows {
   }
 }
 
-const summary =
-  'The API kept the earlier record with this key and made another, so its real key has more parts';
+const summary = say`The API kept the earlier record with this key and made another, so its real key has more parts`;
 const SECOND_ROW: Problem = {
   rule: 'unsure-key',
   severity: 'warning',
   summary,
   message: summary,
-  hint: 'Run with -w in case the key has changed, or state it in natural_keys.',
+  hint: say`Run with -w in case the key has changed, or state it in natural_keys.`,
 };

@@ -1,6 +1,7 @@
 import type { Problem } from '../../findings/finding.js';
 import type { Model, Resource } from '../../model/types.js';
 import type { DataSetRow } from '../../state/data-sets.js';
+import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import type { DataSet } from './data-set.js';
 
@@ -34,15 +35,14 @@ export function missingInputs(
 }
 
 function missingFile(name: string, records: string): Problem {
-  const summary = `The file for ${name} is missing, so its ${records} cannot be brought up to date or deleted`;
-  const hint = 'If they should go, supply an empty file of that name.';
+  const summary = say`The file for ${safe(name)} is missing, so its ${safe(records)} cannot be brought up to date or deleted`;
+  const hint = say`If they should go, supply an empty file of that name.`;
   return { rule: 'missing-file', severity: 'warning', summary, message: summary, hint };
 }
 
 function missingSource(name: string): Problem {
-  const summary = `The optional source ${name} did not arrive, so nothing of this endpoint is deleted`;
-  const hint =
-    'If its records should go, supply a file without rows, or take it out of the project.';
+  const summary = say`The optional source ${safe(name)} did not arrive, so nothing of this endpoint is deleted`;
+  const hint = say`If its records should go, supply a file without rows, or take it out of the project.`;
   return { rule: 'missing-file', severity: 'warning', summary, message: summary, hint };
 }
 
@@ -75,13 +75,13 @@ export function predecessors({ dataSets, row, holdings }: DataSet): EndpointProb
 }
 
 function otherClaimant(other: DataSetRow, own: DataSetRow, shared: number): Problem {
-  const summary = `${describeDataSet(other, own)} claims ${formatCount(shared)} of the same records, and has not synced since this one began`;
+  const summary = say`${safe(describeDataSet(other, own))} claims ${safe(formatCount(shared))} of the same records, and has not synced since this one began`;
   return {
     rule: 'other-claimant',
     severity: 'warning',
     summary,
     message: summary,
-    hint: adviceOn(other),
+    hint: safe(adviceOn(other)),
   };
 }
 

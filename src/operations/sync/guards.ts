@@ -1,5 +1,7 @@
 import type { DeleteLimit } from '../../config/kinds.js';
+import { guardRefusal } from '../../findings/redact.js';
 import type { RunResult } from '../../findings/result.js';
+import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import { type DeletePlan, type GuardRefusal, overLimit } from '../delete/deletion.js';
 import type { Holdings } from './holdings.js';
@@ -22,10 +24,10 @@ export function unsoundRun(
     failed > 0
       ? `${plural(failed, 'record')} failed`
       : `the transform that made the files left ${plural(unwritten, 'failed row')} out`;
-  return {
-    message: `Nothing was deleted, because ${reason}.`,
-    hint: 'Fix that, and the next sync deletes what has left the files.',
-  };
+  return guardRefusal(
+    say`Nothing was deleted, because ${safe(reason)}.`,
+    say`Fix that, and the next sync deletes what has left the files.`,
+  );
 }
 
 /** Another district's file looks like this, and even sending it would do harm. */
@@ -44,10 +46,10 @@ export function replacement(
         ? Math.max(leaving, newKeys) <= ALWAYS_ALLOWED
         : isWithin(limit, leaving, usualSize);
     if (isAllowed) continue;
-    return {
-      message: `Nothing was sent or deleted: the files would replace ${formatCount(leaving)} of ${formatCount(leaving + staying)} ${plan.data.resource.name} with ${plural(newKeys, 'new one')}.`,
-      hint: `Check that these are the right files. ${RAISE_LIMIT}`,
-    };
+    return guardRefusal(
+      say`Nothing was sent or deleted: the files would replace ${safe(formatCount(leaving))} of ${safe(formatCount(leaving + staying))} ${safe(plan.data.resource.name)} with ${safe(plural(newKeys, 'new one'))}.`,
+      say`Check that these are the right files. ${safe(RAISE_LIMIT)}`,
+    );
   }
   return undefined;
 }
@@ -65,10 +67,10 @@ export function tooMany(
     const before = Math.max(own?.usualSize ?? 0, count);
     if (isWithin(share, count, before) || (limit === undefined && count <= ALWAYS_ALLOWED))
       continue;
-    return {
-      message: `Nothing was deleted: ${formatCount(count)} of ${formatCount(before)} ${endpoint} would go, which is more than ${share}.`,
-      hint: `Check that the export is complete. ${RAISE_LIMIT}`,
-    };
+    return guardRefusal(
+      say`Nothing was deleted: ${safe(formatCount(count))} of ${safe(formatCount(before))} ${safe(endpoint)} would go, which is more than ${safe(share)}.`,
+      say`Check that the export is complete. ${safe(RAISE_LIMIT)}`,
+    );
   }
   return undefined;
 }

@@ -1,5 +1,6 @@
 import type { Problem } from '../../findings/finding.js';
 import type { DataSetRow } from '../../state/data-sets.js';
+import { safe, say } from '../../text/message.js';
 import { adviceOn, describeDataSet } from './absences.js';
 
 const BY_HAND = 'Remove it with `lightbeam delete` if it should go.';
@@ -56,7 +57,14 @@ export function claimedBy(other: DataSetRow, own: DataSetRow, isInUse: boolean):
 }
 
 function problemOf(why: string, hint: string, label?: string): Problem {
-  const summary = `A record that has left the files is not deleted: ${why}`;
+  const summary = say`A record that has left the files is not deleted: ${safe(why)}`;
   const message = label ? `${summary} (${label})` : summary;
-  return { rule: 'not-deleted', severity: 'warning', summary, message, value: label, hint };
+  return {
+    rule: 'not-deleted',
+    severity: 'warning',
+    summary,
+    message,
+    value: label,
+    hint: safe(hint),
+  };
 }

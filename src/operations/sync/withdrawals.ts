@@ -8,6 +8,7 @@ import type { Resource } from '../../model/types.js';
 import type { Connection } from '../../run/connect.js';
 import type { DataSetRow } from '../../state/data-sets.js';
 import { Spool } from '../../state/spool.js';
+import { say } from '../../text/message.js';
 import { readCollection } from '../collection.js';
 import { meaningDigest } from '../comparison.js';
 import { doomedOf } from '../delete/by-id.js';
@@ -237,8 +238,7 @@ export class Withdrawals {
   /** The API would not show these rows. Their claims stay, so the next sync tries again. */
   private fail(error: unknown, count: number): void {
     const { tally } = this.deletion;
-    const hint =
-      'A record that has left the files could not be read back, so it is not deleted. The next sync tries again.';
+    const hint = say`A record that has left the files could not be read back, so it is not deleted. The next sync tries again.`;
     for (const problem of problemsOfRead(error))
       tally.report(this.resource.name, {}, { ...problem, hint });
     tally.of(this.resource.name).failed += count;
