@@ -1,7 +1,7 @@
 import { renameSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { put } from '../support/cli.js';
-import { assessment, students } from '../support/records.js';
+import { assessment, student, students } from '../support/records.js';
 import { createWorld } from '../support/world.js';
 
 async function synced(files, settings) {
@@ -28,6 +28,21 @@ describe('the guard', () => {
     },
   );
 
+  test.each([
+    ['under a standing limit', 'students/a.jsonl', { sync: { max_delete: 50 } }, 0],
+    ['under another name', 'students/theirs.jsonl', {}, 0],
+    ["as one school's among many", 'students/a.jsonl', {}, 300],
+  ])('stops a wrong file %s', async (_, name, settings, others) => {
+    const world = await synced(
+      { 'students/a.jsonl': students(20), 'students/b.jsonl': students(others, 100) },
+      settings,
+    );
+    rmSync(world.path('data/students/a.jsonl'));
+    world.write(name, students(40, 1000));
+    expect((await world.call('sync')).refusal.message).toContain('Nothing was sent');
+    expect(await world.studentIds()).toHaveLength(20 + others);
+  });
+
   test('measures against the last sync that passed it', async () => {
     const world = await synced({ students: students(40) });
     world.write('students', [...students(25), ...students(200, 1000)]);
@@ -52,6 +67,17 @@ describe('a file that fails to arrive', () => {
     world.write('students/south.jsonl', [...south, ...students(moved)]);
     for (const _ of ['once', 'again'])
       expect(rules(await world.call('sync'))).toEqual(['missing-file']);
+    expect(world.requests('DELETE')).toEqual([]);
+  });
+
+  test("keeps its records when half have moved to another file's new name", async () => {
+    const world = await synced({
+      'students/north-1.jsonl': students(20),
+      'students/south-1.jsonl': students(4, 20),
+    });
+    rmSync(world.path('data/students'), { recursive: true });
+    world.write('students/north-2.jsonl', students(22));
+    expect(rules(await world.call('sync'))).toEqual(['missing-file']);
     expect(world.requests('DELETE')).toEqual([]);
   });
 
@@ -141,6 +167,16 @@ describe('the claims of a data set that this one has replaced', () => {
       });
       expect((await world.call('sync', { set, adopt: [1] })).findings).toEqual([]);
       expect(await world.studentIds()).toEqual(['N0', 'N1']);
+    },
+  );
+
+  test.each(['a new client id', 'a new sync.name'])(
+    'are named after %s even if the first files share no record with them',
+    async (change) => {
+      const world = await synced({ students: students(2) });
+      world.write('students', [student(9)]);
+      const { findings } = await world.call('sync', { set: CHANGES[change]() });
+      expect(findings).toMatchObject([{ rule: 'other-claimant' }]);
     },
   );
 

@@ -54,19 +54,36 @@ test('deleting a row by one spelling ends the trust in the other', async () => {
   expect(await world.held('assessments')).toEqual([assessment('AB')]);
 });
 
-test('what --verify found missing is sent by the next run, if it is killed', async () => {
-  const world = await synced('students', students(3));
-  world.write('assessments', [assessment('A')]);
-  world.sandbox.database.tables['ed-fi/students'].length = 0;
-  const run = world.cli('send --verify');
-  world.gateway.intercept = ({ method, endpoint }) => {
-    if (endpoint && method === 'POST') return run.child.kill('SIGKILL') && 'drop';
-  };
-  await run;
-  world.gateway.intercept = undefined;
+test('a send in doubt under one spelling ends the trust in the other', async () => {
+  const world = await synced('assessments', [assessment('ab')], { engine: 'sqlserver' });
+  const set = { data_dir: world.path('other') };
+  const writeOther = (title) =>
+    put(world.path('other/assessments.jsonl'), jsonl([assessment('AB', title)]));
+  writeOther('First');
+  await world.call('send', { set });
   await world.call('send');
-  expect(await world.studentIds()).toHaveLength(3);
+  writeOther('Second');
+  await world.killAfterFirstRequest('send --set data_dir other');
+  await world.call('send');
+  expect(await world.held('assessments')).toEqual([assessment('ab')]);
 });
+
+test.each(['--verify', '--force'])(
+  'what a killed send %s did not reach is sent by the next run',
+  async (flag) => {
+    const world = await synced('students', students(3));
+    world.write('assessments', [assessment('A')]);
+    world.sandbox.database.tables['ed-fi/students'].length = 0;
+    const run = world.cli(`send ${flag}`);
+    world.gateway.intercept = ({ method, endpoint }) => {
+      if (endpoint && method === 'POST') return run.child.kill('SIGKILL') && 'drop';
+    };
+    await run;
+    world.gateway.intercept = undefined;
+    await world.call('send');
+    expect(await world.studentIds()).toHaveLength(3);
+  },
+);
 
 test('a record is sent again after a DELETE whose reply was lost and whose retry was refused', async () => {
   const world = await synced('students', students(2));

@@ -20,7 +20,7 @@ import type { CheckOptions } from '../validate.js';
 import type { Witness } from './courier.js';
 import { Dispatcher } from './dispatcher.js';
 import { FailedParents } from './failed-parents.js';
-import { keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
+import { doubtUnsent, keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
 import { reportOverwrites } from './overwrites.js';
 import { Fate, type Plan, type PlanInputs, planEndpoint } from './plan.js';
 import { skipPythonDeliveries } from './python-history.js';
@@ -141,6 +141,8 @@ export class Load {
   async plan(ledger: Ledger, follower?: Follower): Promise<void> {
     if (!this.validation)
       reportUnread(this.grader, this.folder.unreadFiles(this.selection.includes));
+    if (ledger.store.wasFormat1 && !this.options.verify)
+      this.connection.monitor.notice('info', FORMAT_1);
     this.connection.monitor.begin('Reading');
     for (const data of this.endpoints) this.plans.push(await this.planOne(data, ledger, follower));
   }
@@ -195,6 +197,7 @@ export class Load {
     this.tellOfKey(plan);
     if (!dryRun) reviseLedger(plan, python);
     if (!this.options.force) await this.narrow(plan, table, python);
+    else if (!dryRun && (plan.hasHistory || python)) doubtUnsent(plan, table);
     follower?.planned(plan, table);
 
     const counts = this.tally.of(resource.name);
@@ -234,6 +237,8 @@ export class Load {
     plan.hasHistory ||= !!python;
   }
 }
+
+const FORMAT_1 = say`The ledger was upgraded. Run once with --verify, which repairs what an earlier version may have skipped.`;
 
 const NOTHING_SENT = guardRefusal(
   say`Nothing was sent, because validation failed.`,

@@ -1,5 +1,6 @@
 import type { Problem } from '../../findings/finding.js';
 import type { Model, Resource } from '../../model/types.js';
+import type { Monitor } from '../../run/monitor.js';
 import type { DataSetRow } from '../../state/data-sets.js';
 import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
@@ -24,7 +25,7 @@ export function missingInputs(
     .flatMap((id) => resources.get(id) ?? [])
     .filter((each) => isSelected(each) && !holdings.some(({ plan }) => plan.data.resource === each))
     .filter((each) => !each.isBuiltIn)
-    .map(({ name }) => ({ endpoint: name, problem: missingFile(name, 'records') }));
+    .map(({ name }) => ({ endpoint: name, problem: missingFile(`${name}.jsonl`, 'records') }));
   const partial = holdings.flatMap(({ plan, missingFiles, lostSources }) =>
     [
       ...[...missingFiles].map(([name, count]) => missingFile(name, plural(count, 'record'))),
@@ -34,8 +35,17 @@ export function missingInputs(
   return [...partial, ...withoutFiles];
 }
 
+/** A rename is only ever inferred: a file that was split, and half delivered, looks the same. */
+export function warnOfRenames({ holdings }: DataSet, monitor: Monitor): void {
+  for (const [name, count] of holdings.flatMap(({ renamedFiles }) => [...renamedFiles])) {
+    monitor.warn(
+      say`${safe(name)} seems to have been renamed, which withdraws the ${safe(plural(count, 'record'))} that no file holds now.`,
+    );
+  }
+}
+
 function missingFile(name: string, records: string): Problem {
-  const summary = say`The file for ${safe(name)} is missing, so its ${safe(records)} cannot be brought up to date or deleted`;
+  const summary = say`${safe(name)} is missing, so its ${safe(records)} cannot be brought up to date or deleted`;
   const hint = say`If they should go, supply an empty file of that name.`;
   return { rule: 'missing-file', severity: 'warning', summary, message: summary, hint };
 }
@@ -48,9 +58,11 @@ function missingSource(name: string): Problem {
 
 /**
  * The data sets that this one seems to have replaced: they have not synced since it began, and it
- * claims most of their records too. Their claims would keep those from ever being deleted.
+ * claims most of their records too, or stands where they stood. Their claims would keep those
+ * records from ever being deleted.
  */
-export function predecessors({ dataSets, row, holdings }: DataSet): EndpointProblem[] {
+export function predecessors(dataSet: DataSet): EndpointProblem[] {
+  const { dataSets, row, holdings } = dataSet;
   // Every district has the same descriptors, so those show nothing.
   const all = holdings.map(({ plan }) => plan.data.resource);
   const resources = all.some((each) => !each.isDescriptor)
@@ -68,14 +80,21 @@ export function predecessors({ dataSets, row, holdings }: DataSet): EndpointProb
       }));
       const total = (count: 'claims' | 'shared') =>
         overlaps.reduce((sum, each) => sum + each[count], 0);
-      const first = overlaps.find(({ shared }) => shared > 0);
-      if (!first || total('shared') * 2 < total('claims')) return [];
-      return { endpoint: first.name, problem: otherClaimant(other, row, total('shared')) };
+      const endpoint = overlaps.find(({ claims }) => claims > 0)?.name;
+      if (!endpoint) return [];
+      if (total('shared') * 2 >= total('claims')) {
+        const what = `${formatCount(total('shared'))} of the same records`;
+        return { endpoint, problem: otherClaimant(other, row, what) };
+      }
+      const what = `${plural(total('claims'), 'record')} from the same folder or under the same name`;
+      return dataSet.isInPlaceOf(other)
+        ? { endpoint, problem: otherClaimant(other, row, what) }
+        : [];
     });
 }
 
-function otherClaimant(other: DataSetRow, own: DataSetRow, shared: number): Problem {
-  const summary = say`${safe(describeDataSet(other, own))} claims ${safe(formatCount(shared))} of the same records, and has not synced since this one began`;
+function otherClaimant(other: DataSetRow, own: DataSetRow, claims: string): Problem {
+  const summary = say`${safe(describeDataSet(other, own))} claims ${safe(claims)}, and has not synced since this one began`;
   return {
     rule: 'other-claimant',
     severity: 'warning',
