@@ -1,6 +1,6 @@
 // What the manual's guards promise. Each count errs on the side that promises less.
 import { isOf } from './evidence.js';
-import { ENDPOINTS } from './records.js';
+import { ENDPOINTS, endpointOfFile } from './records.js';
 
 const FEW = 10;
 
@@ -22,9 +22,21 @@ export function promisedGuards(run, evidence, present, leaving) {
       .filter(isOf(endpoint))
       .filter((key) => !evidence.homes.has(key)).length;
     const isMost = left * 2 > Math.max(size, evidence.countOf(endpoint));
-    const isReplaced = isMost && added >= left && added > FEW;
+    const files = [...run.set.arrived.keys()].filter((file) => endpointOfFile(file) === endpoint);
+    const isReplaced =
+      (isMost && added >= left && added > FEW) ||
+      files.some((file) => isFileReplaced(file, evidence, present, leaving));
     if (isReplaced) promise.sendsNothing = true;
     if (isReplaced || left > limit) promise.guarded.add(endpoint);
   }
   return promise;
+}
+
+function isFileReplaced(file, { homes }, present, leaving) {
+  const size = [...homes.values()].filter((files) => files.has(file)).length;
+  const left = leaving.filter(
+    (key) => homes.get(key).size === 1 && homes.get(key).has(file),
+  ).length;
+  const added = [...present].filter(([key, files]) => files.includes(file) && !homes.has(key));
+  return left > FEW && left * 2 > size && added.length >= left;
 }

@@ -85,7 +85,9 @@ export class Operator {
       world.story.add(dropTwins({ set, random }));
     if (output.includes('dependency')) await this.deleteUnclaimed();
     for (const file of set.formerFiles) {
-      const isAskedFor = new RegExp(`${file.replace('.jsonl', '')} is missing`, 'i').test(output);
+      const isAskedFor = new RegExp(`${file.replace('.jsonl', '(.jsonl)?')} is missing`, 'i').test(
+        output,
+      );
       if (!isAskedFor || set.files.has(file)) continue;
       set.files.set(file, []);
       supplied.push([set, file]);
