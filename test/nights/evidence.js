@@ -13,6 +13,8 @@ export class Evidence {
   claimed = new Set();
   /** The keys that it has ever been shown. */
   seen = new Set();
+  /** The keys whose rows others have deleted since it last sent them. */
+  lost = new Set();
   /** The files of the last sync that succeeded. */
   files = new Set();
   /** For each endpoint, the most records that it can have had when a sync last passed the guard. */

@@ -1,7 +1,7 @@
 // Judges runs by the files, the server's rows and its log of writes. It never reads the ledger.
 import { Evidence } from './evidence.js';
 import { promisedGuards } from './guards.js';
-import { contentOf, ENDPOINTS, endpointOf, listed } from './records.js';
+import { contentOf, ENDPOINTS, endpointOf, labelOf, listed } from './records.js';
 
 export class Violation extends Error {
   constructor(kind, detail) {
@@ -41,6 +41,10 @@ export class Oracle {
     // A record whose delivery is in doubt is deleted only if the API holds what was being sent.
     if (![...this.evidence.values()].some(({ claimed }) => claimed.has(key)))
       this.unclaimed.add(key);
+  }
+
+  deletedByOthers(row) {
+    for (const { lost } of this.evidence.values()) lost.add(this.keyOf(row));
   }
 
   identityChanged(set) {
@@ -127,8 +131,11 @@ export class Oracle {
       where((key) => wanted.has(key) && evidence.isOnlyMissing(key, run.set.arrived)),
     );
     for (const set of this.othersThan(run.set)) {
-      const theirs = new Set(set.records().map(this.keyOf));
-      const { claimed } = this.evidence.get(set);
+      const { claimed, lost } = this.evidence.get(set);
+      // Only the id links two spellings of a key, and a row that is made anew has a new one.
+      const isLinked = (record) =>
+        !lost.has(this.keyOf(record)) || deleted.some((row) => labelOf(row) === labelOf(record));
+      const theirs = new Set(set.records().filter(isLinked).map(this.keyOf));
       forbid(
         "deleted what is in another data set's files",
         where((key) => theirs.has(key) && claimed.has(key)),
@@ -199,6 +206,7 @@ export class Oracle {
       const key = this.keyOf(row);
       const { run } = expectations.find((each) => each.run.token === token);
       this.meddled.delete(key);
+      this.evidence.get(run.set).lost.delete(key);
       if (method === 'DELETE') this.unclaimed.delete(key);
       else if (status === 201 && run.command === 'send') this.unclaimed.add(key);
     }

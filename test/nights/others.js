@@ -44,7 +44,9 @@ export function othersDelete(event) {
   const endpoint = random.pick(ENDPOINTS);
   const rows = random.sample(rowsOf(event, endpoint), random.pick([1, 5, 15]), labelOf);
   const isDeleted = (row) => world.database.remove(tableOf(endpoint), row) === 204;
-  return meddled(event, rows.filter(isDeleted), 'delete');
+  const deleted = rows.filter(isDeleted);
+  for (const row of deleted) world.oracle.deletedByOthers(row);
+  return meddled(event, deleted, 'delete');
 }
 
 export function othersEdit(event) {

@@ -18,6 +18,7 @@ export async function playSchedule(plan, summary = new Summary()) {
       }
       summary.nights++;
       await night.play();
+      world.letHoursPass();
       if (!night.endsWithOperator && number < plan.nights.length) continue;
       await world.operator.putRight();
       summary.recoveries++;

@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import Database from 'better-sqlite3';
 import { startGateway } from '../support/gateway.js';
 import { startServer } from '../support/server/server.js';
 import { DataSet } from './data-set.js';
@@ -49,6 +50,17 @@ export class World {
     const endpoint = endpointOf(record);
     return `${endpoint} ${this.database.keyOf(tableOf(endpoint), record)}`;
   };
+
+  /** The ledger allows two minutes for an unanswered DELETE to land, and nights are further apart. */
+  letHoursPass() {
+    const file = join(this.stateDir, 'ledger.sqlite');
+    if (!existsSync(file)) return;
+    const ledger = new Database(file);
+    // A run that was killed early may have left no tables.
+    if (ledger.pragma('user_version', { simple: true }) > 0)
+      ledger.exec('UPDATE deliveries SET deleting_until = 0 WHERE deleting_until > 0');
+    ledger.close();
+  }
 
   rows(...endpoints) {
     const chosen = endpoints.length > 0 ? endpoints : ENDPOINTS;
