@@ -15,7 +15,10 @@ export class EchoFilter {
 
   constructor(request: HttpRequest | undefined) {
     this.record = new SentRecord(request?.body);
-    this.secrets = secretsIn(request?.headers.authorization ?? '');
+    // One secret may be part of another, so the longest goes first.
+    this.secrets = [...secretsIn(request?.headers.authorization ?? ''), ...(request?.secrets ?? [])]
+      .filter(({ length }) => length >= SHORTEST_SECRET)
+      .sort((a, b) => b.length - a.length);
   }
 
   cut(text: string): string {
@@ -50,9 +53,7 @@ function secretsIn(authorization: string): string[] {
   const [scheme, sent = ''] = authorization.split(' ');
   const credentials = scheme === 'Basic' ? Buffer.from(sent, 'base64').toString() : '';
   const secret = credentials.slice(credentials.indexOf(':') + 1);
-  return [sent, secret, secret.replaceAll(' ', '+')].filter(
-    ({ length }) => length >= SHORTEST_SECRET,
-  );
+  return [sent, secret, secret.replaceAll(' ', '+')];
 }
 
 /** A JSON object may be another record than the one that was sent, such as the one in its way. */

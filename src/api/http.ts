@@ -1,11 +1,14 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../config/settings.js';
-import { ApiError, errorCode, type LightbeamError, reasonOf } from '../errors.js';
+import { ApiError, type LightbeamError } from '../errors.js';
 import { type Message, safe, say } from '../text/message.js';
 import { EchoFilter } from './echo.js';
+import { describeFailure, throwIfLasting, underlying } from './failures.js';
+import { CommonHeaders } from './headers.js';
 import { backoffMs, Pacer, requestedWaitMs } from './pacing.js';
 import { Slots } from './pool.js';
+import { type ProxyServer, proxySecrets } from './proxy.js';
 import {
   addressOf,
   type HttpRequest,
@@ -42,6 +45,8 @@ const LASTING_TROUBLE = /system:configuration|too-many-tokens/;
 
 /** Retries, waits, redirects and the ceiling on requests under way. */
 export class Http {
+  readonly commonHeaders: CommonHeaders;
+  private readonly secretsByOrigin = new Map<string, string[]>();
   private readonly slots: Slots;
   private readonly pacer: Pacer;
   private readonly stopping = new AbortController();
@@ -51,6 +56,7 @@ export class Http {
     private readonly settings: Config['connection'],
     private readonly debug: (message: Message) => void,
   ) {
+    this.commonHeaders = new CommonHeaders(settings.headers);
     this.slots = new Slots(settings.pool_size);
     this.pacer = new Pacer(settings);
     setMaxListeners(0, this.stopping.signal);
@@ -63,9 +69,8 @@ export class Http {
     let redirects = 0;
     for (let attempt = 0; ; ) {
       const given = options.headers?.() ?? request.headers;
-      const headers = given instanceof Promise ? await given : given;
-      const { origin, path } = movedTo ? addressOf(movedTo) : request;
-      const current = { method: request.method, origin, path, headers, body: request.body };
+      const own = given instanceof Promise ? await given : given;
+      const current = this.prepare(request, own, movedTo);
       const { reply, isLasting } = await this.sendOnce(current);
       if (
         (options.isWrite ? WRITE_REDIRECTS : REDIRECTS).includes(reply.status) &&
@@ -99,6 +104,10 @@ export class Http {
     }
   }
 
+  proxyFor(url: string): ProxyServer | undefined {
+    return this.transport.proxyFor?.(url);
+  }
+
   backOff(attempt: number): Promise<void> {
     return this.wait(backoffMs(this.settings.backoff_factor, attempt));
   }
@@ -115,6 +124,29 @@ export class Http {
     return this.transport.close();
   }
 
+  private prepare(
+    request: HttpRequest,
+    own: HttpRequest['headers'],
+    movedTo: string | undefined,
+  ): HttpRequest {
+    const { origin, path } = movedTo ? addressOf(movedTo) : request;
+    const { commonHeaders } = this;
+    const common =
+      origin === request.origin ? commonHeaders.forOrigin(origin) : commonHeaders.forAnyone;
+    const headers = Object.assign({}, common, own);
+    const { method, body } = request;
+    return { method, origin, path, headers, body, secrets: this.secretsFor(origin) };
+  }
+
+  private secretsFor(origin: string): string[] {
+    let secrets = this.secretsByOrigin.get(origin);
+    if (!secrets) {
+      secrets = [...this.commonHeaders.secrets, ...proxySecrets(this.proxyFor(origin))];
+      this.secretsByOrigin.set(origin, secrets);
+    }
+    return secrets;
+  }
+
   private async sendOnce(request: HttpRequest): Promise<{ reply: Reply; isLasting: boolean }> {
     const slot = this.slots.take();
     if (slot) await slot;
@@ -124,9 +156,10 @@ export class Http {
       return { reply: await this.transport.send(request), isLasting: false };
     } catch (error) {
       this.stopping.signal.throwIfAborted();
-      const cause = error instanceof Error && error.cause ? error.cause : error;
-      throwIfUntrusted(cause, request);
-      const reply = { status: 0, headers: {}, body: '', failure: describeFailure(cause) };
+      const cause = underlying(error);
+      throwIfLasting(cause, request.origin);
+      const failure = describeFailure(cause, this.proxyFor(request.origin));
+      const reply = { status: 0, headers: {}, body: '', failure };
       return { reply, isLasting: error instanceof ReplyTooLarge };
     } finally {
       this.slots.release();
@@ -164,7 +197,7 @@ function redirectTarget(request: HttpRequest, reply: Reply): string {
   const refuse = (reason: string) => {
     const to = new EchoFilter(request).cut(`${target?.origin}${target?.pathname}`);
     return new ApiError(say`${addressIn(request)} redirects to ${to}, ${safe(reason)}.`, {
-      hint: say`If that is the right address, put it in edfi_api.`,
+      hint: say`If that is the right address, put it in edfi_api. If it is a sign-in page, a gateway is in the way: ask the host of the API to let this machine through.`,
     });
   };
   if (!target || !/^https?:$/.test(target.protocol)) throw refuse('which is no web address');
@@ -172,26 +205,4 @@ function redirectTarget(request: HttpRequest, reply: Reply): string {
   if (from.startsWith('https:') && target.protocol === 'http:') throw refuse('which is not HTTPS');
   if (request.headers.authorization) throw refuse('and credentials are not sent to another origin');
   return target.href;
-}
-
-function throwIfUntrusted(cause: unknown, { origin }: HttpRequest): void {
-  const code = errorCode(cause) ?? '';
-  if (code === 'ERR_SSL_WRONG_VERSION_NUMBER' || code === 'ERR_SSL_PACKET_LENGTH_TOO_LONG') {
-    const hint = say`Check the port, or write http:// if the API really is unencrypted.`;
-    throw new ApiError(say`${safe(origin)} does not speak HTTPS.`, { hint, cause });
-  }
-  if (!/CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER/.test(code)) return;
-  throw new ApiError(say`The certificate of ${safe(origin)} is not trusted: ${reasonOf(cause)}.`, {
-    hint: say`Name the authority that signed it in connection.ca_file.`,
-    cause,
-  });
-}
-
-function describeFailure(cause: unknown): Message {
-  const code = errorCode(cause) ?? '';
-  if (/TIMEOUT|TIMEDOUT/.test(code)) return say`No answer: timed out (see connection.timeout).`;
-  if (code === 'ECONNREFUSED') return say`No answer: the connection was refused.`;
-  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN')
-    return say`No answer: the host name was not found.`;
-  return say`No answer: ${reasonOf(cause)}.`;
 }

@@ -5,31 +5,22 @@ import { asList, asObject, asText, type Json, type JsonObject } from '../json/va
 import type { Metadata } from '../model/compile.js';
 import { safe, say } from '../text/message.js';
 import type { Discovery } from './discovery.js';
-import type { Http } from './http.js';
+import { gatewayError, unreachableError } from './gateway.js';
+import type { Http, Outcome } from './http.js';
 import { describeReply } from './refusal.js';
 import { addressOf } from './transport.js';
+
+type Fits = (json: Json) => boolean;
 
 /** Downloads the dependencies and the two OpenAPI documents. None of them needs a token. */
 export async function downloadMetadata(
   http: Http,
-  { urls, routes }: Discovery,
+  discovery: Discovery,
   settings: Config['edfi_api'],
 ): Promise<Metadata> {
-  async function download(url: string, setting: string, fits: (json: Json) => boolean) {
-    const headers = { accept: 'application/json', 'accept-encoding': 'gzip' };
-    const get = (from: string) => http.request({ method: 'GET', ...addressOf(from), headers });
-    let reply = await get(url);
-    for (const shorter of routes.withoutPrefix(url)) {
-      if (reply.status === 404) reply = await get(shorter);
-    }
-    const json = reply.status === 200 ? tryParseJson(reply.body) : undefined;
-    if (json !== undefined && fits(json)) return json;
-    const reason =
-      reply.status === 200 ? say`It is not the expected document.` : describeReply(reply);
-    throw new ApiError(say`Cannot read the API's metadata at ${safe(url)}. ${reason}`, {
-      hint: say`Check edfi_api.year and mode, or give the right address as edfi_api.${safe(setting)}.`,
-    });
-  }
+  const { urls, routes } = discovery;
+  const download = (url: string, setting: string, fits: Fits) =>
+    findDocument(http, discovery, url, setting, fits);
 
   let list: Promise<Json> | undefined;
   async function listedUrl(name: string, setting: string): Promise<string> {
@@ -56,6 +47,42 @@ export async function downloadMetadata(
     document('descriptors'),
   ]);
   return { dependencies, resources, descriptors };
+}
+
+/**
+ * API 8 advertises metadata under its tenant and route qualifiers, and serves it only without. A URL
+ * that is not yet short enough may pass for those, and so answer with the discovery document.
+ */
+async function findDocument(
+  http: Http,
+  { routes, version, blocked }: Discovery,
+  url: string,
+  setting: string,
+  fits: Fits,
+): Promise<Json> {
+  const headers = { accept: 'application/json', 'accept-encoding': 'gzip' };
+  let failure: ApiError | undefined;
+  for (const candidate of [url, ...routes.withoutPrefix(url)]) {
+    const reply = await http.request({ method: 'GET', ...addressOf(candidate), headers });
+    const json = reply.status === 200 ? tryParseJson(reply.body) : undefined;
+    if (json !== undefined && fits(json)) return json;
+    const refusal = gatewayError(http, candidate, reply);
+    if (reply.gaveUp || reply.status === 0)
+      throw refusal ?? unreachableError(http, candidate, reply, say`edfi_api.${safe(setting)}`);
+    // An ODS serves what it advertises, so what stands at a shorter URL explains nothing.
+    if (!failure || !version.isOds) failure = refusal ?? failure;
+    failure ??= blocked ?? unreadable(url, setting, reply);
+    if (candidate === url && (refusal || ![200, 404].includes(reply.status))) break;
+  }
+  throw failure;
+}
+
+function unreadable(url: string, setting: string, reply: Outcome): ApiError {
+  const reason =
+    reply.status === 200 ? say`It is not the expected document.` : describeReply(reply);
+  return new ApiError(say`Cannot read the API's metadata at ${safe(url)}. ${reason}`, {
+    hint: say`Check edfi_api.year and mode, or give the right address as edfi_api.${safe(setting)}.`,
+  });
 }
 
 /** Servers write the list's property names in more than one letter case. */

@@ -17,6 +17,7 @@ const YEAR_SEGMENT = /\/(?:19|20)\d\d(?=\/|$)(?!.*\/(?:19|20)\d\d(?:\/|$))/;
 export class Routes {
   private readonly mode: string | undefined;
   private readonly isModeRouted: boolean;
+  private readonly dataPath: string;
 
   constructor(
     readonly base: string,
@@ -26,6 +27,7 @@ export class Routes {
     // With nothing to go by, Python lightbeam assumes a year.
     this.mode = mode ?? settings.mode ?? (isPublished ? undefined : 'year_specific');
     this.isModeRouted = !isPublished || !version.atLeast(7);
+    this.dataPath = version.isOds ? '/data/v3' : '/data';
   }
 
   /** What follows `/data/v3` before version 7: nothing, `/2025` or `/instance/2025`. */
@@ -35,11 +37,11 @@ export class Routes {
 
   instance(): string {
     const hasInstance = this.isModeRouted && this.mode === 'instance_year_specific';
-    return hasInstance ? `/${this.instanceCode('instance')}` : '';
+    return hasInstance ? `/${this.instanceCode('instance', 0)}` : '';
   }
 
   dataUrl(advertised: string | undefined): string {
-    const usual = () => `${this.base}/data/v3${this.scope()}`;
+    const usual = () => this.base + this.dataPath + this.scope();
     if (!advertised) return usual();
     const url = this.complete(advertised).replace(/\/+$/, '');
     if (url.endsWith('/data/v3') && this.scope()) return url + this.scope();
@@ -58,20 +60,20 @@ export class Routes {
     const url = new URL(advertised, `${this.base}/`);
     this.secure(url);
     url.pathname = this.withYear(url.pathname);
-    const names = new Set<string>();
+    const names: string[] = [];
     return url.href.replace(PLACEHOLDER, (_, plain, escaped) => {
       const name: string = plain ?? escaped;
       if (/year/i.test(name)) return String(this.year());
-      if (names.add(name).size > 1) throw this.unfilled(name);
-      return this.instanceCode(name);
+      if (!names.includes(name)) names.push(name);
+      return this.instanceCode(name, names.indexOf(name));
     });
   }
 
-  /** API 8 advertises metadata under a tenant's prefix, but may serve it only without. */
+  /** The URL with ever fewer segments before `/metadata`. */
   withoutPrefix(url: string): string[] {
     const { origin, pathname, search } = new URL(url);
     const segments = pathname.split('/');
-    const at = segments.indexOf('metadata');
+    const at = segments.lastIndexOf('metadata');
     const shorter: string[] = [];
     for (let keep = at - 1; keep >= 1; keep--) {
       shorter.push(origin + [...segments.slice(0, keep), ...segments.slice(at)].join('/') + search);
@@ -89,8 +91,10 @@ export class Routes {
 
   /** The advertised year is only the server's calendar year. One in base_url is the user's own. */
   private withYear(path: string): string {
-    const basePath = new URL(this.base).pathname.replace(/\/$/, '');
-    const start = path.startsWith(basePath) ? basePath.length : 0;
+    const own = new URL(this.base).pathname.split('/');
+    const segments = path.split('/');
+    const differs = segments.findIndex((segment, at) => segment !== own[at]);
+    const start = differs < 0 ? path.length : segments.slice(0, differs).join('/').length;
     const rest = path.slice(start);
     if (!YEAR_SEGMENT.test(rest) || this.settings.year === undefined) return path;
     return path.slice(0, start) + rest.replace(YEAR_SEGMENT, `/${this.year()}`);
@@ -104,15 +108,16 @@ export class Routes {
     return this.settings.year ?? new Date().getFullYear();
   }
 
-  private instanceCode(placeholder: string): string {
-    const code = this.settings.instance_code;
+  /** `north/255901` fills two placeholders, in their order. */
+  private instanceCode(placeholder: string, position: number): string {
+    const code = this.settings.instance_code?.split('/').filter(Boolean)[position];
     if (code === undefined) throw this.unfilled(placeholder);
     return encodeURIComponent(code);
   }
 
   private unfilled(placeholder: string): SetupError {
     return new SetupError(say`The routes of this API need a value for {${safe(placeholder)}}.`, {
-      hint: say`Set edfi_api.instance_code, or add the values to base_url, as in ${safe(this.base)}/tenant/2025.`,
+      hint: say`Set edfi_api.instance_code, with a / between several values, or add the values to base_url, as in ${safe(this.base)}/tenant/2025.`,
     });
   }
 }

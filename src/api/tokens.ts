@@ -3,9 +3,10 @@ import { ApiError, SetupError } from '../errors.js';
 import { tryParseJson } from '../json/parse.js';
 import { asObject, asText } from '../json/value.js';
 import { safe, say } from '../text/message.js';
-import type { Http } from './http.js';
+import { gatewayError, isHtml, unreachableError } from './gateway.js';
+import type { Http, Outcome } from './http.js';
 import { describeReply } from './refusal.js';
-import { addressOf, type Reply } from './transport.js';
+import { addressOf } from './transport.js';
 
 export interface Token {
   value: string;
@@ -64,6 +65,9 @@ export class Tokens {
 
     const { id, secret } = this.credentials();
     const basic = Buffer.from(`${id}:${secret}`).toString('base64');
+    const { scope } = this.settings;
+    const form = new URLSearchParams({ grant_type: 'client_credentials' });
+    if (scope) form.set('scope', scope);
     const reply = await this.http.request({
       method: 'POST',
       ...addressOf(this.url),
@@ -72,7 +76,7 @@ export class Tokens {
         'content-type': 'application/x-www-form-urlencoded',
         accept: 'application/json',
       },
-      body: 'grant_type=client_credentials',
+      body: form.toString(),
     });
     const answer = asObject(tryParseJson(reply.body));
     const value = asText(answer.access_token);
@@ -98,14 +102,25 @@ export class Tokens {
     });
   }
 
-  private refused(reply: Reply): ApiError {
+  private refused(reply: Outcome): ApiError {
+    if (reply.status === 0)
+      return unreachableError(this.http, this.url, reply, say`edfi_api.oauth_url`);
     const said = describeReply(reply);
     if (reply.body.includes('too-many-tokens')) {
       return new ApiError(say`This client has too many live tokens (${said}).`, {
         hint: say`Wait for one to expire, and set edfi_api.token_cache so that runs share a token.`,
       });
     }
-    if ([400, 401, 403].includes(reply.status)) {
+    const blocked = gatewayError(this.http, this.url, reply);
+    if (blocked) return blocked;
+    if (reply.body.includes('invalid_scope')) {
+      return new ApiError(say`The API refused the scope of the token (${said}).`, {
+        hint: this.settings.scope
+          ? say`Correct or remove edfi_api.scope. An ODS takes the id of one education organization that these credentials belong to.`
+          : say`Set edfi_api.scope to what the host of the API asks for.`,
+      });
+    }
+    if ([400, 401, 403].includes(reply.status) && !isHtml(reply)) {
       return new ApiError(say`The API refused the credentials (${said}).`, {
         hint: say`Check edfi_api.client_id and client_secret, and that they belong to this API.`,
       });

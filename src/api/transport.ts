@@ -1,6 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { errorCode, WordedError } from '../errors.js';
 import { type Message, safe, say } from '../text/message.js';
+import type { ProxyServer } from './proxy.js';
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'DELETE';
@@ -9,6 +10,8 @@ export interface HttpRequest {
   path: string;
   headers: Record<string, string>;
   body?: string | undefined;
+  /** What a reply must not repeat, besides the `authorization` header. */
+  secrets?: readonly string[];
 }
 
 export interface Reply {
@@ -25,6 +28,8 @@ export interface Reply {
 /** Makes one request, with no retry and no redirect. */
 export interface Transport {
   send(request: HttpRequest): Promise<Reply>;
+  /** Absent where the caller chooses the route. */
+  proxyFor?(url: string): ProxyServer | undefined;
   /** Cuts off whatever is under way. */
   close(): Promise<void>;
 }

@@ -1,43 +1,31 @@
 import { readFileSync } from 'node:fs';
 import { rootCertificates } from 'node:tls';
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
+import type { Dispatcher } from 'undici';
 import type { Config } from '../config/settings.js';
-import { reasonOf, SetupError, tryTo } from '../errors.js';
+import { SetupError, tryTo } from '../errors.js';
 import { safe, say } from '../text/message.js';
+import { Network } from './network.js';
+import { proxyFor } from './proxy.js';
 import { BodyCollector, type Reply, type Transport } from './transport.js';
 
-/** Pooled keep-alive connections, through `HTTPS_PROXY` unless `NO_PROXY` says otherwise. */
+/** Sends over lightbeam's own connections. */
 export function undiciTransport({ connection, limits }: Config): Transport {
-  const dispatcher = createDispatcher(connection);
+  const ca = connection.ca_file ? [...rootCertificates, readPem(connection.ca_file)] : undefined;
+  const network = new Network({
+    timeoutMs: Math.ceil(connection.timeout * 1000),
+    connections: connection.pool_size,
+    tls: { ca, rejectUnauthorized: connection.verify_ssl },
+  });
+  const { dispatcher } = network;
   return {
     // `dispatch` spares each reply a stream, which would cost more than the rest of a send.
     send: (request) =>
       new Promise((resolve, reject) => {
         dispatcher.dispatch(request, new ReplyHandler(limits.reply_size, resolve, reject));
       }),
-    close: () => dispatcher.destroy(),
+    proxyFor,
+    close: () => network.close(),
   };
-}
-
-function createDispatcher(connection: Config['connection']): Dispatcher {
-  const timeout = Math.ceil(connection.timeout * 1000);
-  const ca = connection.ca_file ? [...rootCertificates, readPem(connection.ca_file)] : undefined;
-  const tls = { timeout, ca, rejectUnauthorized: connection.verify_ssl };
-  const options = {
-    connections: connection.pool_size,
-    headersTimeout: timeout,
-    bodyTimeout: timeout,
-    connect: tls,
-  };
-  const { https_proxy, HTTPS_PROXY, http_proxy, HTTP_PROXY } = process.env;
-  if (!(https_proxy || HTTPS_PROXY || http_proxy || HTTP_PROXY)) return new Agent(options);
-  try {
-    return new EnvHttpProxyAgent({ ...options, requestTls: tls, proxyTls: tls });
-  } catch (cause) {
-    throw new SetupError(say`HTTPS_PROXY or HTTP_PROXY cannot be used: ${reasonOf(cause)}.`, {
-      hint: say`Write it as http://host:port.`,
-    });
-  }
 }
 
 function readPem(file: string): string {

@@ -1,13 +1,16 @@
 import type { Client } from '../api/client.js';
-import { baseUrlOf, type Discovery, discover } from '../api/discovery.js';
+import {
+  baseUrlOf,
+  type Discovery,
+  describeVersion,
+  discover,
+  requestRoot,
+} from '../api/discovery.js';
 import type { Http } from '../api/http.js';
 import { downloadMetadata } from '../api/metadata.js';
-import { describeReply } from '../api/refusal.js';
-import { addressOf } from '../api/transport.js';
 import { type Config, ifSet } from '../config/settings.js';
-import { ApiError, InterruptedError, LightbeamError, SetupError } from '../errors.js';
+import { InterruptedError, LightbeamError, SetupError } from '../errors.js';
 import { describeLocation } from '../findings/finding.js';
-import { SCHOOL_YEARS } from '../model/exceptions.js';
 import type { Model } from '../model/types.js';
 import { listDataFolder, stampOf } from '../records/folder.js';
 import { ensureWritable } from '../records/output-file.js';
@@ -17,6 +20,7 @@ import {
   usableModel,
   type Workspace,
   warnOfMode,
+  warnOfMove,
   withHttp,
 } from '../run/connect.js';
 import { DataFolder, type EndpointData, readData } from '../run/data.js';
@@ -27,6 +31,7 @@ import { checkLedger } from '../state/store.js';
 import { plural } from '../text/words.js';
 import { unsureKey } from '../validate/unsure-key.js';
 import { Permissions } from './doctor/permissions.js';
+import { tryToken } from './doctor/token-trial.js';
 
 export interface Checkup {
   name: string;
@@ -47,6 +52,7 @@ export function doctor(
 
 class Doctor {
   private warnings: string[] = [];
+  private model: Promise<Model> | undefined;
   private readonly monitor = new Monitor({
     onNotice: ({ message }) => this.warnings.push(message),
   });
@@ -58,13 +64,13 @@ class Doctor {
   ) {}
 
   async run(): Promise<void> {
-    const { config, http } = this;
-    const isReachable = await this.check('Connection', true, () => this.connection());
+    const url = await this.check('Network', true, async () => this.network());
+    const isReachable = await this.check('Connection', url, (found) => this.connection(found));
     const discovery = await this.check('Discovery', isReachable, () => this.discovery());
     const client = await this.check('Credentials', discovery, (found) => this.credentials(found));
     const permissions = await this.check('Permissions', client, (found) => this.permissions(found));
     const model = await this.check('Metadata', discovery, async (found) => {
-      const compiled = usableModel(await downloadMetadata(http, found, config.edfi_api), config);
+      const compiled = await this.modelOf(found);
       return [this.describeModel(compiled), compiled];
     });
     await this.check('State folder', true, async () => [this.state(), true]);
@@ -101,14 +107,20 @@ class Doctor {
     }
   }
 
-  private async connection(): Promise<Found<true>> {
+  /** Headers may hold keys, so only their names are shown. */
+  private network(): Found<string> {
     const url = baseUrlOf(this.config.edfi_api);
-    const reply = await this.http.request({ method: 'GET', ...addressOf(`${url}/`), headers: {} });
-    if (reply.status === 0) {
-      throw new ApiError(`Cannot reach ${url}. ${describeReply(reply)}`, {
-        hint: 'Check edfi_api.base_url, the network and any proxy.',
-      });
-    }
+    const proxy = this.http.proxyFor(url);
+    const login = proxy?.credentials ? ', with credentials' : '';
+    const route = proxy
+      ? `Through the proxy ${proxy.address} (${proxy.variable}${login})`
+      : 'No proxy';
+    const names = Object.keys(this.config.connection.headers);
+    return [names.length > 0 ? `${route}; extra headers: ${names.join(', ')}` : route, url];
+  }
+
+  private async connection(url: string): Promise<Found<true>> {
+    await requestRoot(this.http, url);
     const { protocol, hostname } = new URL(url);
     const isVerified = protocol === 'https:' && this.config.connection.verify_ssl;
     if (protocol === 'https:' && !isVerified)
@@ -122,17 +134,25 @@ class Doctor {
 
   private async discovery(): Promise<Found<Discovery>> {
     const discovery = await discover(this.http, this.config.edfi_api);
-    const { isPublished, version, dataStandard, mode, urls } = discovery;
+    const { isPublished, blocked, dataStandard, mode, urls } = discovery;
     warnOfMode(discovery, this.config, this.monitor);
+    warnOfMove(discovery, this.config, this.monitor);
+    if (blocked) this.monitor.warn(blocked.message);
     const facts = [
-      `API ${version.text}`,
+      !isPublished && 'No discovery document',
+      describeVersion(discovery),
       dataStandard && `Data Standard ${dataStandard}`,
       mode,
     ].filter(Boolean);
-    return [
-      `${isPublished ? facts.join(', ') : 'No discovery document'}; data at ${urls.data}`,
-      discovery,
-    ];
+    return [`${facts.join(', ')}; data at ${urls.data}`, discovery];
+  }
+
+  private modelOf(discovery: Discovery): Promise<Model> {
+    const { http, config } = this;
+    this.model ??= downloadMetadata(http, discovery, config.edfi_api).then((metadata) =>
+      usableModel(metadata, config),
+    );
+    return this.model;
   }
 
   private async credentials(discovery: Discovery): Promise<Found<Client>> {
@@ -143,20 +163,8 @@ class Doctor {
       openCache(this.config, discovery, this.monitor),
     );
     await client.signIn();
-    // A token can be good and yet be for another year or instance, so it is tried on the data.
-    const reply = await client.getOptional(`${discovery.urls.data}/${SCHOOL_YEARS}?limit=1`);
-    if (reply.status === 401 || reply.status === 0 || reply.status >= 500) {
-      throw new ApiError(
-        `The token does not work at ${discovery.urls.data}. ${describeReply(reply)}`,
-        {
-          hint: 'Check edfi_api.year and instance_code, and that the credentials belong to them.',
-        },
-      );
-    }
-    if (reply.status === 404)
-      this.monitor.warn(
-        `Nothing was found at ${discovery.urls.data}. Check edfi_api.mode and year.`,
-      );
+    const warning = await tryToken(this.http, client, () => this.modelOf(discovery));
+    if (warning) this.monitor.warn(warning);
     return ['The API accepts them', client];
   }
 

@@ -1,5 +1,5 @@
 import { Client } from '../api/client.js';
-import { type Discovery, discover } from '../api/discovery.js';
+import { type Discovery, describeVersion, discover } from '../api/discovery.js';
 import { Http } from '../api/http.js';
 import { downloadMetadata } from '../api/metadata.js';
 import { Pager } from '../api/pager.js';
@@ -46,6 +46,7 @@ export function withConnection<T>(
   const monitor = new Monitor(options);
   return withHttp(config, options, async (http) => {
     const discovery = await discover(http, config.edfi_api);
+    warnOfMove(discovery, config, monitor);
     const cache = openCache(config, discovery, monitor);
     if (options.wipe) cache?.wipe();
     if (options.freshMetadata) cache?.forget('metadata');
@@ -53,7 +54,7 @@ export function withConnection<T>(
     const client = createClient(http, discovery, config, cache);
     const pager = new Pager(client, config.connection.pool_size);
     const identity = identify(discovery, config);
-    monitor.notice('debug', say`API ${safe(discovery.version.text)} at ${safe(identity.url)}`);
+    monitor.notice('debug', say`${describeVersion(discovery)} at ${safe(identity.url)}`);
     warnOfMode(discovery, config, monitor);
     if (!cache) monitor.warn(say`state_dir is not set, so nothing is remembered between runs.`);
     const descriptors = new LiveDescriptorLists(pager, cache, identity.client);
@@ -117,21 +118,35 @@ export function openCache(
 export function createClient(
   http: Http,
   discovery: Discovery,
-  { edfi_api }: Config,
+  config: Config,
   cache: Cache | undefined,
 ): Client {
+  const { edfi_api } = config;
   const { oauth } = discovery.urls;
-  const store = cache && edfi_api.token_cache ? tokenStore(cache, oauth, edfi_api) : undefined;
+  const store = cache && edfi_api.token_cache ? tokenStore(cache, oauth, config) : undefined;
   return new Client(http, discovery, new Tokens(http, oauth, edfi_api, store), edfi_api.profile);
 }
 
-function tokenStore(cache: Cache, url: string, settings: Config['edfi_api']): TokenStore {
-  const name = () => `token-${fingerprint(settings.client_id)}`;
-  const basis = () => fingerprint(url, settings.client_id, settings.client_secret);
+/** A token is good for one scope, and a header may choose the tenant that issues it. */
+function tokenStore(cache: Cache, url: string, { edfi_api, connection }: Config): TokenStore {
+  const name = () => `token-${fingerprint(edfi_api.client_id, ...scopeOf(edfi_api))}`;
+  const basis = () =>
+    fingerprint(
+      url,
+      edfi_api.client_id,
+      edfi_api.client_secret,
+      ...Object.entries(connection.headers).sort(),
+    );
   return {
     load: () => cache.read(name(), basis()),
     save: (token) => cache.write(name(), basis(), token),
   };
+}
+
+/** Empty without a scope, which leaves a fingerprint that of the client alone. */
+function scopeOf(settings: Config['edfi_api']): string[] {
+  const scope = ifSet(settings, 'scope');
+  return scope ? [scope] : [];
 }
 
 async function loadMetadata(
@@ -164,12 +179,26 @@ export function usableModel(metadata: Metadata, config: Config): Model {
 
 const ROUTED_BY_URL = ['shared_instance', 'year_specific', 'instance_year_specific'];
 
-/** In most modes, and from version 7 on, the credentials choose the database and the URL does not. */
+/**
+ * In most modes, and from version 7 on, the credentials choose the database and the URL does not.
+ * Their scope takes part: a district's database follows from the organization of the token.
+ */
 function identify({ urls, mode }: Discovery, { edfi_api }: Config): ApiIdentity {
-  const client =
-    edfi_api.state_key ??
-    (ROUTED_BY_URL.includes(mode ?? '') ? undefined : ifSet(edfi_api, 'client_id'));
-  return { url: urls.data, client: client === undefined ? '' : fingerprint(client) };
+  const url = urls.data;
+  if (edfi_api.state_key !== undefined) return { url, client: fingerprint(edfi_api.state_key) };
+  const id = ROUTED_BY_URL.includes(mode ?? '') ? undefined : ifSet(edfi_api, 'client_id');
+  return { url, client: id === undefined ? '' : fingerprint(id, ...scopeOf(edfi_api)) };
+}
+
+export function warnOfMove(
+  { hasMoved, routes }: Discovery,
+  config: Config,
+  monitor: Monitor,
+): void {
+  if (!hasMoved || Object.keys(config.connection.headers).length === 0) return;
+  monitor.warn(
+    say`edfi_api.base_url redirects to ${safe(new URL(routes.base).origin)}, where connection.headers are not sent. If that is the API, put it in base_url.`,
+  );
 }
 
 export function warnOfMode(

@@ -1,14 +1,24 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { connectionTrouble, isTimeout, throughProxy, underlying } from '../../api/failures.js';
+import { userAgent } from '../../api/headers.js';
+import { ProxyError, proxyFor } from '../../api/proxy.js';
 import { positive } from '../../config/kinds.js';
-import { errorCode, errorMessage, fileError, reasonOf } from '../../errors.js';
+import { errorCode, fileError, reasonOf, SetupError } from '../../errors.js';
 import { type Message, safe, say } from '../../text/message.js';
 import type { Run } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
 const FIRST_WAIT_MS = 250;
 const LONGEST_WAIT_MS = 30_000;
+
+interface Failure {
+  status?: number;
+  reason: Message;
+  mayPass: boolean;
+  hint?: Message;
+}
 
 /** A URL's credentials and query may be secrets. */
 export function publicName({ origin, pathname }: URL): string {
@@ -32,14 +42,13 @@ export function planDownload(
       const failure = await download(url, file, timeoutMs, run.signal);
       run.monitor.throwIfStopped();
       if (!failure) return file;
-      const { status, reason } = failure;
+      const { status, reason, mayPass, hint } = failure;
       if (status === 404 && options.isOn('optional')) return undefined;
-      const mayPass = !status || status >= 500 || status === 408 || status === 429;
       if (!mayPass || attempt >= retries)
         options.reject(
           undefined,
           say`cannot download ${safe(publicName(url))}: ${reason}.`,
-          say`Check the URL. The source's timeout and retries say how long to try.`,
+          hint ?? say`Check the URL. The source's timeout and retries say how long to try.`,
         );
       await sleep(Math.min(FIRST_WAIT_MS * 2 ** attempt, LONGEST_WAIT_MS), undefined, {
         signal: run.signal,
@@ -53,39 +62,39 @@ async function download(
   file: string,
   timeoutMs: number,
   signal: AbortSignal | undefined,
-): Promise<{ status?: number; reason: Message } | undefined> {
-  const { EnvHttpProxyAgent, fetch } = await import('undici');
-  const dispatcher = new EnvHttpProxyAgent({
-    connectTimeout: timeoutMs,
-    headersTimeout: timeoutMs,
-    bodyTimeout: timeoutMs,
-  });
+): Promise<Failure | undefined> {
+  const [{ fetch }, { Network }] = await Promise.all([
+    import('undici'),
+    import('../../api/network.js'),
+  ]);
+  const route = throughProxy(proxyFor(url));
+  const network = new Network({ timeoutMs: Math.ceil(timeoutMs) });
   const credentials = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString(
     'base64',
   );
-  const headers: Record<string, string> = url.username
-    ? { authorization: `Basic ${credentials}` }
-    : {};
+  const headers: Record<string, string> = { 'user-agent': userAgent() };
+  if (url.username) headers.authorization = `Basic ${credentials}`;
   try {
     const { ok, status, body } = await fetch(publicName(url) + url.search, {
-      dispatcher,
+      dispatcher: network.dispatcher,
       headers,
       signal: signal ?? null,
     });
-    if (!ok) return { status, reason: say`the server answered ${safe(status)}` };
+    const mayPass = status >= 500 || status === 408 || status === 429;
+    if (!ok) return { status, mayPass, reason: say`the server answered ${safe(status)}${route}` };
     await pipeline(body ?? [], createWriteStream(file, { mode: 0o600 }));
     return undefined;
   } catch (error) {
     if (errorCode(error) === 'ENOSPC') throw fileError(`write ${file}`, error);
-    const cause = (error instanceof Error && error.cause) || error;
-    return {
-      reason: errorCode(cause)?.includes('TIMEOUT')
-        ? say`no answer for ${safe(timeoutMs / 1000)} s`
-        : errorMessage(cause)
-          ? reasonOf(cause)
-          : say`the connection failed`,
-    };
+    const cause = underlying(error);
+    if (cause instanceof SetupError) throw cause;
+    if (cause instanceof ProxyError)
+      return { reason: reasonOf(cause), mayPass: !cause.isLasting, hint: cause.hint };
+    const trouble = isTimeout(cause)
+      ? say`no answer for ${safe(timeoutMs / 1000)} s`
+      : connectionTrouble(cause);
+    return { reason: say`${trouble}${route}`, mayPass: true };
   } finally {
-    await dispatcher.destroy();
+    await network.close();
   }
 }
