@@ -13,12 +13,19 @@ export default defineConfig({
           // A fresh process for each file would add a quarter to the time.
           isolate: false,
           include: ['test/**/*.test.js'],
-          exclude: ['test/conformance/**', 'test/browser/**', 'test/postgres/**', 'test/leaks/**'],
+          exclude: [
+            'test/conformance/**',
+            'test/browser/**',
+            'test/postgres/**',
+            'test/leaks/**',
+            'test/proxies/**',
+          ],
           ...limits,
         },
       },
       { test: { name: 'postgres', include: ['test/postgres/**/*.test.js'], ...limits } },
       { test: { name: 'leaks', include: ['test/leaks/**/*.test.js'], ...limits } },
+      { test: { name: 'proxies', include: ['test/proxies/**/*.test.js'], ...limits } },
       { test: { name: 'browser', include: ['test/browser/**/*.test.js'], ...limits } },
       {
         test: {

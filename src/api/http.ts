@@ -141,7 +141,12 @@ export class Http {
   private secretsFor(origin: string): string[] {
     let secrets = this.secretsByOrigin.get(origin);
     if (!secrets) {
-      secrets = [...this.commonHeaders.secrets, ...proxySecrets(this.proxyFor(origin))];
+      // What comes through a tunnel cannot know the credentials of the proxy.
+      const proxy = this.proxyFor(origin);
+      secrets = [
+        ...this.commonHeaders.secrets,
+        ...(origin.startsWith('http:') ? proxySecrets(proxy) : []),
+      ];
       this.secretsByOrigin.set(origin, secrets);
     }
     return secrets;

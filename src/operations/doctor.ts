@@ -64,8 +64,7 @@ class Doctor {
   ) {}
 
   async run(): Promise<void> {
-    const url = await this.check('Network', true, async () => this.network());
-    const isReachable = await this.check('Connection', url, (found) => this.connection(found));
+    const isReachable = await this.check('Connection', true, () => this.connection());
     const discovery = await this.check('Discovery', isReachable, () => this.discovery());
     const client = await this.check('Credentials', discovery, (found) => this.credentials(found));
     const permissions = await this.check('Permissions', client, (found) => this.permissions(found));
@@ -107,19 +106,8 @@ class Doctor {
     }
   }
 
-  /** Headers may hold keys, so only their names are shown. */
-  private network(): Found<string> {
+  private async connection(): Promise<Found<true>> {
     const url = baseUrlOf(this.config.edfi_api);
-    const proxy = this.http.proxyFor(url);
-    const login = proxy?.credentials ? ', with credentials' : '';
-    const route = proxy
-      ? `Through the proxy ${proxy.address} (${proxy.variable}${login})`
-      : 'No proxy';
-    const names = Object.keys(this.config.connection.headers);
-    return [names.length > 0 ? `${route}; extra headers: ${names.join(', ')}` : route, url];
-  }
-
-  private async connection(url: string): Promise<Found<true>> {
     await requestRoot(this.http, url);
     const { protocol, hostname } = new URL(url);
     const isVerified = protocol === 'https:' && this.config.connection.verify_ssl;
@@ -129,7 +117,19 @@ class Doctor {
       );
     if (protocol === 'http:' && !/^(localhost|127\.|\[::1\])/.test(hostname))
       this.monitor.warn('Student data would travel unencrypted. Use https://.');
-    return [`${url} answers${isVerified ? ', with a trusted certificate' : ''}`, true];
+    const answers = `${url} answers${isVerified ? ', with a trusted certificate' : ''}`;
+    return [[answers, ...this.describeRoute(url)].join('\n'), true];
+  }
+
+  /** Headers may hold keys, so only their names are shown. */
+  private describeRoute(url: string): string[] {
+    const proxy = this.http.proxyFor(url);
+    const login = proxy?.credentials ? ', with credentials' : '';
+    const names = Object.keys(this.config.connection.headers);
+    return [
+      ...(proxy ? [`Through the proxy ${proxy.address} (${proxy.variable}${login})`] : []),
+      ...(names.length > 0 ? [`Extra headers: ${names.join(', ')}`] : []),
+    ];
   }
 
   private async discovery(): Promise<Found<Discovery>> {

@@ -45,3 +45,21 @@ test('profile sets the content types of resources, and not of descriptors', asyn
     'application/json',
   );
 });
+
+test('a scope has its own token and its own ledger', async () => {
+  const world = await createWorld({ settings: { edfi_api: { token_cache: true } } });
+  world.write('students', students(1));
+  const send = async (scope, force) =>
+    (await world.call('send', { force, set: { 'edfi_api.scope': scope } })).totals.succeeded;
+  expect([await send('1'), await send('a b&c'), await send('1'), await send('1', true)]).toEqual([
+    1, 1, 0, 1,
+  ]);
+  const forms = world.gateway.log.filter(({ path }) => path === '/oauth/token');
+  expect(forms.map(({ body }) => new URLSearchParams(body).get('scope'))).toEqual(['1', 'a b&c']);
+
+  world.gateway.intercept = ({ path }) =>
+    path === '/oauth/token' ? { status: 400, body: { error: 'invalid_scope' } } : undefined;
+  await expect(send('3')).rejects.toMatchObject({
+    hint: expect.stringContaining('edfi_api.scope'),
+  });
+});
