@@ -1,6 +1,5 @@
-import { setMaxListeners } from 'node:events';
-import type { Socket } from 'node:net';
-import { Agent, buildConnector, type Dispatcher, Pool, ProxyAgent } from 'undici';
+import { Socket } from 'node:net';
+import { Agent, buildConnector, type Dispatcher, Pool } from 'undici';
 import { say } from '../text/message.js';
 import { connectionTrouble, isTlsTrouble } from './failures.js';
 import { forwarding } from './forwarding.js';
@@ -20,52 +19,50 @@ export class Network {
   readonly dispatcher: Dispatcher = new Agent({
     factory: (origin) => this.poolFor(new URL(origin)),
   });
-  private readonly closing = new AbortController();
+  private readonly sockets = new Set<Socket>();
   private readonly connector: buildConnector.connector;
 
   constructor(private readonly options: NetworkOptions) {
-    const { signal } = this.closing;
-    setMaxListeners(0, signal);
-    this.connector = buildConnector({ ...options.tls, timeout: options.timeoutMs, signal });
+    this.connector = buildConnector({ ...options.tls, timeout: options.timeoutMs });
   }
 
   /** A socket that is still connecting belongs to no pool yet, and would keep the process alive. */
   async close(): Promise<void> {
     const destroyed = this.dispatcher.destroy();
-    this.closing.abort();
+    for (const socket of this.sockets) socket.destroy(new Error('The connection is closed.'));
     await destroyed;
   }
 
   private poolFor(target: URL): Dispatcher {
-    const { timeoutMs, connections = null, tls } = this.options;
-    const limits = { connections, headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
+    const { timeoutMs, connections = null } = this.options;
     const proxy = proxyFor(target);
-    if (!proxy) return new Pool(target.origin, { ...limits, connect: this.connector });
-    if (proxy.address.startsWith('socks')) {
-      const requestTls = { ...tls, timeout: timeoutMs };
-      return new ProxyAgent({ ...limits, ...proxy.credentials, uri: proxy.address, requestTls });
-    }
-    const isTunnelled = target.protocol === 'https:';
+    const isForwarded = proxy && !proxy.isSocks && target.protocol === 'http:';
+    const open = (address: buildConnector.Options) => {
+      if (!proxy) return this.connect(address);
+      return isForwarded ? this.connectTo(proxy) : this.tunnel(proxy, target, address);
+    };
     const pool = new Pool(target.origin, {
-      ...limits,
+      connections,
+      headersTimeout: timeoutMs,
+      bodyTimeout: timeoutMs,
       connect: (address, callback) => {
-        (isTunnelled ? this.tunnel(proxy, target, address) : this.connectTo(proxy)).then(
+        open(address).then(
           (socket) => callback(null, socket),
           (error) => callback(error, null),
         );
       },
     });
-    return isTunnelled ? pool : pool.compose(forwarding(proxy, target));
+    return isForwarded ? pool.compose(forwarding(proxy, target)) : pool;
   }
 
   private async tunnel(
     proxy: ProxyServer,
-    { hostname, port }: URL,
+    target: URL,
     address: buildConnector.Options,
   ): Promise<Socket> {
     const httpSocket = await this.connectTo(proxy);
-    await openTunnel(httpSocket, proxy, `${hostname}:${port || 443}`, this.options.timeoutMs);
-    return this.connect({ ...address, httpSocket });
+    await openTunnel(httpSocket, proxy, target, this.options.timeoutMs);
+    return target.protocol === 'https:' ? this.connect({ ...address, httpSocket }) : httpSocket;
   }
 
   private async connectTo(proxy: ProxyServer): Promise<Socket> {
@@ -80,7 +77,13 @@ export class Network {
 
   private connect(address: buildConnector.Options): Promise<Socket> {
     return new Promise((resolve, reject) => {
-      this.connector(address, (error, socket) => (error ? reject(error) : resolve(socket)));
+      // undici gives the socket at once, though its types do not say so.
+      const opening: unknown = this.connector(address, (error, socket) =>
+        error ? reject(error) : resolve(socket),
+      );
+      if (!(opening instanceof Socket)) return;
+      this.sockets.add(opening);
+      opening.once('close', () => this.sockets.delete(opening));
     });
   }
 }

@@ -8,6 +8,7 @@ export interface ProxyServer {
   address: string;
   /** The environment variable that names it. */
   variable: string;
+  isSocks: boolean;
   credentials: { username: string; password: string } | undefined;
 }
 
@@ -43,9 +44,9 @@ export function proxyFor(url: string | URL): ProxyServer | undefined {
 function parseProxy(variable: string, value: string): ProxyServer {
   const [, scheme, login, host = ''] =
     /^(?:([a-z\d]+):\/\/)?(?:(.*)@)?([^/]*)\/?[^@]*$/is.exec(value) ?? [];
-  const port = scheme || /:\d+$/.test(host) ? '' : `:${USUAL_PORT}`;
+  const port = /^http/i.test(scheme ?? '') || /:\d+$/.test(host) ? '' : `:${USUAL_PORT}`;
   const written = `${scheme ?? 'http'}://${host}${port}`;
-  if (!/^(https?|socks5?):\/\/./i.test(written) || !URL.canParse(written)) {
+  if (!/^(https?|socks|socks5h?):\/\/./i.test(written) || !URL.canParse(written)) {
     throw new SetupError(say`${safe(variable)} is not the address of a proxy.`, {
       hint: say`Write it as http://host:port or http://user:password@host:port.`,
     });
@@ -55,7 +56,12 @@ function parseProxy(variable: string, value: string): ProxyServer {
   const credentials = login
     ? { username: percentDecoded(username), password: percentDecoded(rest.join(':')) }
     : undefined;
-  return { address: `${url.protocol}//${url.host}`, variable, credentials };
+  return {
+    address: `${url.protocol}//${url.host}`,
+    variable,
+    isSocks: url.protocol.startsWith('socks'),
+    credentials,
+  };
 }
 
 /** The value of `Proxy-Authorization`. */

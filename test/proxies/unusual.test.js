@@ -39,6 +39,7 @@ test.each([
   ['the answer to CONNECT', 'http', 'https', 'HTTP/1.1 200 OK\r\n'],
   ['the handshake in a tunnel', 'http', 'https', 'HTTP/1.1 200 OK\r\n\r\n'],
   ['its own handshake', 'https', 'https', ''],
+  ['the greeting of SOCKS', 'socks5', 'http', ''],
 ])('a proxy that falls silent at %s times out', async (_, proxyScheme, scheme, words) => {
   const world = await createWorld();
   const { host } = await listen(saying(words));
@@ -97,5 +98,26 @@ test.each([undefined, tls])('a proxy may itself be reached over TLS (%#)', async
   useProxies({ HTTP_PROXY: `https://${host}` });
   expect(await failureOf(world.call('send'))).toMatch(/the proxy .* certificate is not trusted/);
   await world.call('send', { set: { 'connection.ca_file': world.path('ca.pem') } });
+  expect(await world.studentIds()).toHaveLength(2);
+});
+
+test.each([undefined, tls])('a SOCKS5 proxy is used, with its credentials (%#)', async (apiTls) => {
+  const world = await createWorld({ tls: apiTls, settings: { connection: { verify_ssl: false } } });
+  world.write('students', students(2));
+  const { host } = await listen(async (socket) => {
+    const after = async (...bytes) => {
+      socket.write(Buffer.from(bytes));
+      return (await once(socket, 'data'))[0];
+    };
+    await after();
+    if (`${await after(5, 2)}` !== '\x01\x03ada\x03p@w') return socket.end(Buffer.from([1, 1]));
+    const port = (await after(1, 0)).readUInt16BE(8);
+    socket.write(Buffer.from([5, 0, 0, 1, 0, 0, 0, 0, 0, 0]));
+    socket.pipe(connect(port, '127.0.0.1').on('error', () => {})).pipe(socket);
+  });
+  useProxies({ HTTP_PROXY: `socks5://ada:guess@${host}` });
+  expect(await failureOf(world.call('send'))).toMatch(/the proxy .* refused its credentials/);
+  useProxies({ HTTP_PROXY: `socks5://ada:p%40w@${host}` });
+  await world.call('send');
   expect(await world.studentIds()).toHaveLength(2);
 });
