@@ -57,7 +57,7 @@ export class RespeltRows {
   private history(): Deliveries | undefined {
     const { config, identity } = this.connection;
     if (!this.ledger && config.state_dir && existsSync(ledgerFile(config.state_dir))) {
-      this.ledger = new Ledger(config.state_dir, identity, config.data_dir);
+      this.ledger = new Ledger(config, identity);
       this.deliveries = this.ledger.of(this.resource);
     }
     return this.deliveries;

@@ -131,11 +131,9 @@ export class Oracle {
       where((key) => wanted.has(key) && evidence.isOnlyMissing(key, run.set.arrived)),
     );
     for (const set of this.othersThan(run.set)) {
-      const { claimed, lost } = this.evidence.get(set);
-      // Only the id links two spellings of a key, and a row that is made anew has a new one.
-      const isLinked = (record) =>
-        !lost.has(this.keyOf(record)) || deleted.some((row) => labelOf(row) === labelOf(record));
-      const theirs = new Set(set.records().filter(isLinked).map(this.keyOf));
+      const { claimed } = this.evidence.get(set);
+      const theirs = new Set(set.records().map(this.keyOf));
+      for (const row of deleted) if (this.isUnlinked(set, row)) theirs.delete(this.keyOf(row));
       forbid(
         "deleted what is in another data set's files",
         where((key) => theirs.has(key) && claimed.has(key)),
@@ -207,6 +205,8 @@ export class Oracle {
       const { run } = expectations.find((each) => each.run.token === token);
       this.meddled.delete(key);
       this.evidence.get(run.set).lost.delete(key);
+      if (method === 'DELETE' && this.othersThan(run.set).some((set) => this.isUnlinked(set, row)))
+        this.meddled.add(key);
       if (method === 'DELETE') this.unclaimed.delete(key);
       else if (status === 201 && run.command === 'send') this.unclaimed.add(key);
     }
@@ -229,6 +229,13 @@ export class Oracle {
     for (const record of [...run.set.arrived.values()].flat()) {
       if (read.has(endpointOf(record))) this.meddled.delete(this.keyOf(record));
     }
+  }
+
+  /** Only the id links two spellings of a key, and a row that was made anew has a new one. */
+  isUnlinked(set, row) {
+    const key = this.keyOf(row);
+    const isRespelt = (record) => this.keyOf(record) === key && labelOf(record) !== labelOf(row);
+    return this.evidence.get(set).lost.has(key) && set.records().some(isRespelt);
   }
 
   othersThan(set) {
