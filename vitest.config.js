@@ -2,6 +2,12 @@ import { defineConfig } from 'vitest/config';
 
 const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 
+/** These start the command many times over, which `npm test` has no time for. */
+const SLOW = [
+  'test/cli/{first-hour,schedulers}.test.js',
+  'test/transform/{conform,project,run}.test.js',
+];
+
 export default defineConfig({
   test: {
     // Tests mostly wait for child processes and servers, so they can outnumber the cores.
@@ -14,6 +20,7 @@ export default defineConfig({
           isolate: false,
           include: ['test/**/*.test.js'],
           exclude: [
+            ...SLOW,
             'test/conformance/**',
             'test/browser/**',
             'test/postgres/**',
@@ -23,6 +30,7 @@ export default defineConfig({
           ...limits,
         },
       },
+      { test: { name: 'slow', isolate: false, include: SLOW, ...limits } },
       { test: { name: 'postgres', include: ['test/postgres/**/*.test.js'], ...limits } },
       { test: { name: 'leaks', include: ['test/leaks/**/*.test.js'], ...limits } },
       { test: { name: 'proxies', include: ['test/proxies/**/*.test.js'], ...limits } },

@@ -1,3 +1,4 @@
+import type { Finding } from '../findings/finding.js';
 import type { Report } from './report.js';
 import { printable } from './text.js';
 
@@ -13,15 +14,25 @@ const COLUMNS = [
   'message',
   'hint',
   'source',
-  'correlationId',
 ] as const;
 
 /** A row for each finding. The byte-order mark tells Excel that it is UTF-8. */
 export function csvReport(): Report {
   return {
     start: () => `\ufeff${COLUMNS.join()}\r\n`,
-    add: (finding) => `${COLUMNS.map((column) => cell(String(finding[column] ?? ''))).join()}\r\n`,
+    add: (finding) => rowOf(withIdInHint(finding)),
   };
+}
+
+function rowOf(finding: Finding): string {
+  return `${COLUMNS.map((column) => cell(String(finding[column] ?? ''))).join()}\r\n`;
+}
+
+/** Readers rely on the columns, so a correlation id gets none of its own. */
+function withIdInHint(finding: Finding): Finding {
+  const { hint = '', correlationId } = finding;
+  if (!correlationId) return finding;
+  return { ...finding, hint: `${hint} Correlation id: ${correlationId}`.trim() };
 }
 
 function cell(text: string): string {

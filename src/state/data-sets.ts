@@ -11,12 +11,14 @@ export interface DataSetRow {
   name: string;
   /** The number that claims know it by. */
   nameId: number;
+  /** The number of the folder that it was last synced from, where that is known. */
+  folder: number | null;
   /** Milliseconds since 1970. Null where a ledger of format 1 did not say. */
   firstSyncAt: number | null;
   lastSyncAt: number | null;
 }
 
-const SELECT = `SELECT data_sets.id, api, url, names.name, names.id AS nameId,
+const SELECT = `SELECT data_sets.id, api, url, names.name, names.id AS nameId, folder,
     first_sync_at AS firstSyncAt, last_sync_at AS lastSyncAt
   FROM data_sets JOIN names ON names.id = data_sets.name JOIN apis ON apis.id = api`;
 
@@ -50,12 +52,12 @@ export class DataSets {
   }
 
   /** Enters a sync, and returns the data set as it stood before. */
-  beginSync(api: number, nameId: number): DataSetRow {
+  beginSync(api: number, nameId: number, folder: number): DataSetRow {
     const before = this.peek(api, nameId);
     const now = Date.now();
-    const sql = 'UPDATE data_sets SET first_sync_at = ?, last_sync_at = ? WHERE id = ?';
+    const sql = 'UPDATE data_sets SET folder = ?, first_sync_at = ?, last_sync_at = ? WHERE id = ?';
     const firstSyncAt = before.firstSyncAt ?? (this.claimCount(before) > 0 ? 0 : now);
-    this.store.now(() => this.store.run(sql, firstSyncAt, now, before.id));
+    this.store.now(() => this.store.run(sql, folder, firstSyncAt, now, before.id));
     return { ...before, firstSyncAt };
   }
 
@@ -64,19 +66,11 @@ export class DataSets {
     return this.store.one<{ count: number }>(sql, { api, nameId })?.count ?? 0;
   }
 
-  /** Whether most of the records that it claims were last sent from this folder. */
-  hasSentFrom({ api, nameId }: DataSetRow, folder: number): boolean {
-    const sql = `SELECT avg(folder = :folder) AS share
-      FROM claims JOIN deliveries USING (endpoint, key) WHERE ${ITS_ROWS}`;
-    return (
-      (this.store.one<{ share: number | null }>(sql, { api, nameId, folder })?.share ?? 0) > 0.5
-    );
-  }
-
-  /** The ids of the resources in which it claims anything. */
+  /** The ids of the resources in which it claims anything, or may have delivered something. */
   claimedResources({ api, nameId }: DataSetRow): string[] {
-    const sql = `SELECT resource FROM endpoints WHERE api = :api AND EXISTS
-      (SELECT 1 FROM claims WHERE endpoint = endpoints.id AND data_set = :nameId)`;
+    const sql = `SELECT resource FROM endpoints WHERE api = :api AND EXISTS (
+      SELECT 1 FROM claims WHERE endpoint = endpoints.id AND data_set = :nameId
+      UNION ALL SELECT 1 FROM intents WHERE endpoint = endpoints.id AND data_set = :nameId)`;
     return this.store.all<{ resource: string }>(sql, { api, nameId }).map((row) => row.resource);
   }
 
@@ -133,15 +127,21 @@ const OVERLAP = `SELECT count(*) AS claims, count(our_claim.key) FILTER (WHERE t
     ON our_claim.endpoint = ours.id AND our_claim.key = held.key AND our_claim.data_set = :ourName
   WHERE theirs.api = :theirApi AND theirs.resource = :resource`;
 
-/** From another client or URL, a claim moves only with its id, and its entry vouches for nothing. */
+/**
+ * From another client or URL, a claim moves only with its id, and with the entry of each spelling
+ * that has this id. Those entries vouch for nothing.
+ */
 const ADOPT = [
   `INSERT OR IGNORE INTO endpoints (api, resource, key_definition)
      SELECT :ourApi, resource, key_definition FROM endpoints WHERE api = :theirApi`,
   `INSERT OR IGNORE INTO deliveries
        (endpoint, key, content, status, sent_at, server_id, folder, in_doubt, has_old_key)
-     SELECT ours.id, entry.key, content, status, sent_at, server_id, folder, 1,
+     SELECT ours.id, key, content, status, sent_at, server_id, folder, 1,
        has_old_key OR coalesce(theirs.key_definition != ours.key_definition, 0)
-     ${theirRowsIn('claims')} JOIN ${THEIR_ENTRY} WHERE theirs.api = :theirApi AND server_id NOT NULL`,
+     FROM deliveries JOIN endpoints AS theirs ON theirs.id = endpoint
+     JOIN endpoints AS ours ON ours.resource = theirs.resource AND ours.api = :ourApi
+     WHERE theirs.api = :theirApi AND server_id IN (
+       SELECT server_id ${theirRowsIn('claims')} JOIN ${THEIR_ENTRY} WHERE theirs.api = :theirApi)`,
   `INSERT OR IGNORE INTO claims (endpoint, key, data_set, file)
      SELECT ours.id, held.key, :ourName, held.file ${theirRowsIn('claims')} LEFT JOIN ${THEIR_ENTRY}
      WHERE theirs.api = :theirApi AND (theirs.id = ours.id OR entry.server_id =

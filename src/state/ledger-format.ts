@@ -84,10 +84,10 @@ export const LEDGER_FORMAT: DatabaseFormat = {
     -- The record has left this data set's files, and waits for another data set to let it go.
     ALTER TABLE claims ADD COLUMN is_withdrawn INTEGER NOT NULL DEFAULT 0;
 
-    -- "name" is the number that claims know a data set by. Earlier formats kept no times.
+    -- "name" is the number that claims know a data set by. Earlier formats kept no folder or times.
     CREATE TABLE data_sets (
       id INTEGER PRIMARY KEY AUTOINCREMENT, api INTEGER NOT NULL, name INTEGER NOT NULL,
-      first_sync_at INTEGER, last_sync_at INTEGER, UNIQUE (api, name));
+      folder INTEGER, first_sync_at INTEGER, last_sync_at INTEGER, UNIQUE (api, name));
     INSERT INTO data_sets (api, name)
       SELECT DISTINCT api, data_set FROM endpoints JOIN
         (SELECT endpoint, data_set FROM claims UNION SELECT endpoint, data_set FROM intents)

@@ -1,5 +1,4 @@
 import { foldJournal } from './journal.js';
-import { DELIVERED } from './ledger-format.js';
 import type { Store } from './store.js';
 
 /** A delivered entry whose server id another key has too. */
@@ -9,11 +8,14 @@ export interface Sharer {
   sentAt: number;
 }
 
+const ACCEPTED = 'endpoint = :endpoint AND status BETWEEN 200 AND 299';
+
+/** Entries in doubt are mostly old spellings, and count only beside a send of this run. */
 const GROUPS = `SELECT json_group_array(
     json_object('key', lower(hex(key)), 'status', status, 'sentAt', sent_at)) AS sharers
-  FROM deliveries WHERE endpoint = :endpoint AND ${DELIVERED} AND server_id IN (
-    SELECT server_id FROM deliveries WHERE endpoint = :endpoint AND ${DELIVERED}
-    GROUP BY server_id HAVING count(*) > 1)
+  FROM deliveries WHERE ${ACCEPTED} AND server_id IN (
+    SELECT server_id FROM deliveries WHERE ${ACCEPTED} GROUP BY server_id
+    HAVING count(*) > 1 AND (sum(NOT in_doubt) > 1 OR max(sent_at) >= :since))
   GROUP BY server_id`;
 
 /**
@@ -21,6 +23,8 @@ const GROUPS = `SELECT json_group_array(
  * for one of each group at most.
  */
 export class SharedIds {
+  private readonly since = Date.now();
+
   constructor(
     private readonly store: Store,
     private readonly endpoint: number,
@@ -28,13 +32,13 @@ export class SharedIds {
 
   /** Each group has its latest send first. Nothing is searched unless ids have come in since. */
   find(): Sharer[][] {
-    const { store, endpoint } = this;
+    const { store, endpoint, since } = this;
     foldJournal(store);
     if (!store.one('SELECT 1 FROM endpoints WHERE id = ? AND has_new_ids', endpoint)) return [];
     let groups: Sharer[][] = [];
     store.now(() => {
       groups = store
-        .all<{ sharers: string }>(GROUPS, { endpoint })
+        .all<{ sharers: string }>(GROUPS, { endpoint, since })
         .map(({ sharers }): Sharer[] => JSON.parse(sharers))
         .map((group) => group.sort((a, b) => b.sentAt - a.sentAt));
       // With groups, the mark stays until a search finds them settled. So a kill loses nothing.

@@ -54,6 +54,16 @@ test('deleting a row by one spelling ends the trust in the other', async () => {
   expect(await world.held('assessments')).toEqual([assessment('AB')]);
 });
 
+test('--verify reports two keys that share a row, though it sends only one', async () => {
+  const world = await createWorld({ server: { engine: 'sqlserver' } });
+  world.write('assessments', [assessment('ab')]);
+  world.write('students', students(1));
+  await world.call('send');
+  world.write('assessments', [assessment('ab'), assessment('AB', 'Other')]);
+  const { findings } = await world.call('send', { verify: true });
+  expect(findings.map(({ rule }) => rule)).toEqual(['overwritten', 'overwritten']);
+});
+
 test('a send in doubt under one spelling ends the trust in the other', async () => {
   const world = await synced('assessments', [assessment('ab')], { engine: 'sqlserver' });
   const set = { data_dir: world.path('other') };

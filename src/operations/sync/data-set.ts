@@ -28,14 +28,14 @@ export class DataSet implements Follower {
     const [api, nameId] = [ledger.api, ledger.idOfName(name)];
     this.row = connection.isDryRun
       ? this.dataSets.peek(api, nameId)
-      : this.dataSets.beginSync(api, nameId);
+      : this.dataSets.beginSync(api, nameId, ledger.folder);
   }
 
   /** Whether another data set at this URL has the same name or the same folder. */
   isInPlaceOf(other: DataSetRow): boolean {
-    const { row, dataSets, ledger } = this;
+    const { row, ledger } = this;
     if (other.url !== row.url) return false;
-    return other.nameId === row.nameId || dataSets.hasSentFrom(other, ledger.folder);
+    return other.nameId === row.nameId || (other.folder ?? other.nameId) === ledger.folder;
   }
 
   get holdings(): Holdings[] {

@@ -59,7 +59,7 @@ export function checkText({ name, options }: Input, text: string, line: number):
   if (!text.isWellFormed())
     options.reject(
       `${name}:${line}`,
-      say`the codec can't decode some bytes, which fit no known encoding.`,
+      say`some bytes fit no known encoding, so the codec can't decode them.`,
       say`Set the source's encoding, or save the file as UTF-8.`,
     );
   if (text.includes('\0'))
