@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { tryParseJson } from '../json/parse.js';
 import { asNumber, asObject } from '../json/value.js';
 import type { Resource } from '../model/types.js';
@@ -34,6 +35,22 @@ export async function hasChanges(
   const reply = await client.tryToGet(resource, { minChangeVersion: version + 1, limit: 1 }, feed);
   const entries = reply.status === 200 ? tryParseJson(reply.body) : undefined;
   return Array.isArray(entries) ? entries.length > 0 : undefined;
+}
+
+/** A digest of the key changes up to this version. It stays the same unless history is rewritten. */
+export async function keyChangesUpTo(
+  pager: Pager,
+  resource: Resource,
+  version: number,
+): Promise<string> {
+  const hash = createHash('sha256');
+  if (await hasChanges(pager.client, resource, '/keyChanges', 0)) {
+    const listing = { resource, below: '/keyChanges', query: { maxChangeVersion: version } };
+    await pager.all(listing, (rows) => {
+      for (const { text } of rows) hash.update(text);
+    });
+  }
+  return hash.digest('hex');
 }
 
 export function idsDeletedSince(

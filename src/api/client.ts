@@ -112,7 +112,7 @@ export class Client {
       isOptional,
     );
 
-    if (outcome.status === 401) {
+    if (outcome.status === 401 && !isOptional) {
       throw new ApiError(
         say`The API refuses a new token for ${safe(resource.id)}. ${describeReply(outcome)}`,
         {

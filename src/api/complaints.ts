@@ -158,11 +158,13 @@ function leavesOf(body: Json): [name: string, text: string][] {
   return leaves;
 }
 
-/** Gateways answer with HTML pages. */
+/** Gateways answer with HTML or XML. In any other text, `<` is a sign like any other. */
 function plainText(body: string): string {
+  if (!/^\s*<|<\/\w+>|<br\b/i.test(body.slice(0, 100_000))) return body;
   const text = body
     .slice(0, 100_000)
+    .replace(/<!\[CDATA\[(.*?)(?:\]\]>|$)/gs, (_, inner: string) => inner.replaceAll('<', '&lt;'))
     .replace(/<(script|style)\b.*?(?:<\/\1>|$)/gis, '')
-    .replace(/<[^<>]*>/g, ' ');
+    .replace(/<[a-z/!?][^<>]*>/gi, ' ');
   return withoutEntities(text);
 }

@@ -2,6 +2,7 @@ import type { Resource } from '../model/types.js';
 import { say } from '../text/message.js';
 import type { Client, Query } from './client.js';
 import type { Outcome } from './http.js';
+import { isPage } from './receipts.js';
 import { ReadFailure, type Row, rowsOf } from './rows.js';
 import { header } from './transport.js';
 
@@ -39,7 +40,9 @@ export class Pager {
   /** Undefined where the server does not count, or fails to. */
   async count(listing: Listing): Promise<number | undefined> {
     const outcome = await this.counted(listing, 0);
-    if (outcome && outcome.status !== 200) throw new ReadFailure(outcome);
+    // A plain page tells a failed count from an endpoint that cannot be read at all.
+    if (!outcome) await this.page(listing, 0, 1);
+    else if (outcome.status !== 200) throw new ReadFailure(outcome);
     return outcome && totalOf(outcome);
   }
 
@@ -55,8 +58,9 @@ export class Pager {
       below,
     );
     const { status, body } = outcome;
-    const hasFailed = outcome.gaveUp || status >= 500 || status === 408;
-    if (!hasFailed && !(status === 400 && /totalCount/i.test(body))) return outcome;
+    const isAnswer = status === 200 && (limit === 0 ? !isPage(outcome) : /^\s*\[/.test(body));
+    const isTooLarge = limit > 0 && !/totalCount/i.test(body) && smallerPage(outcome, limit);
+    if (isAnswer || isTooLarge) return outcome;
     this.uncountable.add(resource);
     return undefined;
   }
@@ -77,7 +81,10 @@ export class Pager {
       if (size < wanted) this.largestPage = size;
       const isShort = rows.length > 0 && rows.length < size;
       const isLast = async () => this.endsWith(listing, rows);
-      const total = totalOf(outcome) ?? (isShort && (await isLast()) ? rows.length : undefined);
+      // A count that this very page exceeds is no count.
+      if ((totalOf(outcome) ?? rows.length) < rows.length) this.uncountable.add(resource);
+      const stated = this.uncountable.has(resource) ? undefined : totalOf(outcome);
+      const total = stated ?? (isShort && (await isLast()) ? rows.length : undefined);
       // Some gateways cut a page short without a word.
       const isCut = rows.length > 0 && rows.length < Math.min(size, total ?? size);
       const hasCursor = header(outcome, 'next-page-token') !== undefined;

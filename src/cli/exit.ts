@@ -29,12 +29,13 @@ export function exitCodeOf(result: RunResult, failOn: Config['fail_on']): number
 }
 
 /** Too few requests were made for the client to call an outage, yet not one got through. */
-function wasUnreachable({ totals, causes }: RunResult): boolean {
+function wasUnreachable({ totals, causes, operation }: RunResult): boolean {
   const errors = causes
     .map(({ occurrences }) => occurrences[0].first)
     .filter(({ severity }) => severity === 'error');
   const isOutage = errors.every(({ rule, status }) => rule === 'api-unavailable' && status !== 500);
-  return totals.succeeded === 0 && errors.length > 0 && isOutage;
+  // From diff, exit 1 would claim a difference.
+  return (totals.succeeded === 0 || operation === 'diff') && errors.length > 0 && isOutage;
 }
 
 export function exitCodeOfError(error: unknown): number {

@@ -20,6 +20,8 @@ export interface Bookmark {
   /** Shows whether the file is still as it was written. */
   stamp: string;
   marks: LineMark[];
+  /** A digest of the key changes up to `version`, if they could be read. */
+  keyHistory: string | null;
 }
 
 /** Keeps each row well below the longest string. */
@@ -32,25 +34,26 @@ export class Bookmarks {
   find(file: string): Bookmark | undefined {
     const { store, api } = this.ledger;
     const rows = store.all<Omit<Bookmark, 'marks'> & { ids: string }>(
-      `SELECT iif(api = ?, request, '') AS request, access, version, stamp, ids
+      `SELECT iif(api = ?, request, '') AS request, access, version, stamp, ids,
+         key_history AS keyHistory
        FROM bookmarks WHERE file = ? ORDER BY part`,
       api,
       resolve(file),
     );
     if (!rows[0]) return undefined;
-    const { request, access, version, stamp } = rows[0];
+    const { request, access, version, stamp, keyHistory } = rows[0];
     const marks = access === null ? [] : rows.flatMap(({ ids }): LineMark[] => JSON.parse(ids));
-    return { request, access, version, stamp, marks };
+    return { request, access, version, stamp, marks, keyHistory };
   }
 
-  save(file: string, { request, access, version, stamp, marks }: Bookmark): void {
+  save(file: string, { request, access, version, stamp, marks, keyHistory }: Bookmark): void {
     const { store, api } = this.ledger;
     store.now(() => {
       store.run('DELETE FROM bookmarks WHERE file = ?', resolve(file));
       for (let part = 0; part === 0 || part * MARKS_PER_ROW < marks.length; part++) {
         const some = JSON.stringify(marks.slice(part * MARKS_PER_ROW, (part + 1) * MARKS_PER_ROW));
         store.run(
-          'INSERT INTO bookmarks VALUES (?, ?, ?, ?, ?, ?, ?, ?)',
+          'INSERT INTO bookmarks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
           resolve(file),
           part,
           api,
@@ -59,6 +62,7 @@ export class Bookmarks {
           stamp,
           some,
           access,
+          keyHistory,
         );
       }
     });

@@ -100,6 +100,7 @@ export const LEDGER_FORMAT: DatabaseFormat = {
 
     -- Where "access" is set, "ids" lists a mark for each line. See bookmarks.ts.
     ALTER TABLE bookmarks ADD COLUMN access TEXT;
+    ALTER TABLE bookmarks ADD COLUMN key_history TEXT;
     `,
   ],
 };

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { students } from '../support/records.js';
+import { assessment, students } from '../support/records.js';
 import { CLEAN, createWorld, fixture, readJsonl } from '../support/world.js';
 
 const isCount = ({ query }) => query.has('totalCount');
@@ -42,6 +42,27 @@ test('partitions that fail are asked for once in a run', async () => {
   const { totals } = await world.call('fetchRecords', { select, set });
   expect(totals.succeeded).toBe(select.flatMap(fixture).length);
   expect(world.gateway.log.filter(isPartitions)).toHaveLength(1);
+});
+
+test.each([{ status: 403 }, { status: 401 }, { status: 200, body: '<html>Too slow</html>' }])(
+  'a count that is answered with %j gives way to plain pages',
+  async (answer) => {
+    const world = await createWorld({ server: {} });
+    await world.insert('students', students(3));
+    world.gateway.intercept = (request) => (isCount(request) ? answer : undefined);
+    for (const operation of ['fetchRecords', 'count'])
+      expect((await world.call(operation, { select: ['students'] })).totals.succeeded).toBe(3);
+  },
+);
+
+test('diff exits 3 and not 1 when one of its endpoints is down', async () => {
+  const world = await createWorld({ server: {} });
+  world.write('students', students(2));
+  world.write('assessments', [assessment('a')]);
+  await world.call('send');
+  world.gateway.intercept = ({ endpoint }) =>
+    endpoint === 'students' ? { status: 503 } : undefined;
+  expect((await world.cli('diff')).code).toBe(3);
 });
 
 test('a count waits when the server asks it to', async () => {

@@ -56,6 +56,8 @@ test.each([
     { hint: expect.stringContaining('edfi_api.profile') },
   ],
   [400, { message: 'profile is too long.' }, { hint: expect.stringContaining('Correct the') }],
+  [400, 'Must be < 3 and a <string>', { message: 'Must be < 3 and a <string>' }],
+  [400, '<e><![CDATA[Must be <b> or > 5]]></e>', { message: 'Must be <b> or > 5' }],
   [403, '<h1>Forbidden</h1>', { hint: expect.stringContaining('gateway') }],
 ])('the reason in %d %j is shown, and the record is posted once', async (status, body, finding) => {
   const world = await refusing(() => ({ status, body }));

@@ -46,9 +46,11 @@ describe('a project writes what earthmover wrote', () => {
       expect(await lightbeam(['transform', ...flags], { cwd })).toMatchObject({ code: 0 });
 
       const expected = join(shared, 'expected', name);
-      expect(filesIn(paths.OUTPUT_DIR).filter((file) => file !== WITHOUT_REFERENCE[name])).toEqual(
-        filesIn(expected),
-      );
+      expect(
+        filesIn(paths.OUTPUT_DIR).filter(
+          (file) => !file.endsWith('.incomplete') && file !== WITHOUT_REFERENCE[name],
+        ),
+      ).toEqual(filesIn(expected));
       for (const file of filesIn(expected))
         expect(linesOf(paths.OUTPUT_DIR, file), file).toEqual(linesOf(expected, file));
     });

@@ -201,3 +201,13 @@ test('a record deleted and posted again loses its old line, with no full fetch',
   await repost(world, SECTIONS, (await world.rows(SECTIONS))[0]);
   expect(await update(world, options)).toMatchObject({ notices: '', totals: { succeeded: 1 } });
 });
+
+test('starts over when a restore has undone a key change', async () => {
+  const world = await seeded();
+  const select = [ENROLLMENTS];
+  await replace(world, 'students', (await world.rows('students'))[0], { studentUniqueId: 'FIXED' });
+  await update(world, { select });
+  expect((await update(world, { select })).totals.succeeded).toBe(0);
+  world.gateway.intercept = ({ path }) => (path.endsWith('/keyChanges') ? { body: [] } : undefined);
+  expect((await update(world, { select })).notices).toContain('as after a restore');
+});

@@ -69,6 +69,7 @@ export class Incremental {
         (await this.objection(update, bookmark)) ??
         (await this.silentChanges.since(bookmark.version, filter.resource)) ??
         (await changes.read(update.lineOf)) ??
+        (await this.undoneKeyChange(filter, bookmark)) ??
         (await this.merge(update, bookmark, changes))
       );
     } catch (error) {
@@ -81,12 +82,19 @@ export class Incremental {
 
   /** For a file that has just been written. */
   async save({ filter, file }: Update): Promise<void> {
+    const keyHistory = await this.silentChanges
+      .keyHistory(this.now.newest, filter.resource)
+      .catch((error) => {
+        if (error instanceof ReadFailure) return null;
+        throw error;
+      });
     this.bookmarks.save(file.path, {
       request: this.requestOf(filter),
       access: this.now.access,
       version: this.now.newest,
       stamp: await contentStamp(file.path),
       marks: file.marks(),
+      keyHistory,
     });
   }
 
@@ -109,6 +117,16 @@ export class Incremental {
     if (!existsSync(file.path)) return say`the file is gone`;
     if ((await contentStamp(file.path)) !== bookmark.stamp) return say`the file has changed since`;
     return undefined;
+  }
+
+  private async undoneKeyChange(
+    { resource }: Filter,
+    { version, keyHistory }: Bookmark,
+  ): Promise<Message | undefined> {
+    const isSame = (await this.silentChanges.keyHistory(version, resource)) === keyHistory;
+    return isSame
+      ? undefined
+      : say`the API's past key changes are not as they were, as after a restore`;
   }
 
   private async merge(

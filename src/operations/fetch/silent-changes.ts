@@ -1,8 +1,9 @@
-import { type ChangeFeed, hasChanges } from '../../api/changes.js';
+import { type ChangeFeed, hasChanges, keyChangesUpTo } from '../../api/changes.js';
 import { carriedResources } from '../../model/carried-keys.js';
 import { PERSON_LINKS } from '../../model/exceptions.js';
 import type { Resource } from '../../model/types.js';
 import type { Connection } from '../../run/connect.js';
+import { fingerprint } from '../../state/cache.js';
 import { type Message, safe, say } from '../../text/message.js';
 
 /** Some claim sets show a student through this too. Most clients may not read it. */
@@ -12,6 +13,7 @@ const RESPONSIBILITIES = 'ed-fi/studentEducationOrganizationResponsibilityAssoci
 export class SilentChanges {
   /** Endpoints share most of their questions. */
   private readonly answers = new Map<string, Promise<boolean | undefined>>();
+  private readonly histories = new Map<string, Promise<string>>();
   private readonly flagsUpdatableKeys: boolean;
 
   constructor(private readonly connection: Connection) {
@@ -28,6 +30,18 @@ export class SilentChanges {
       this.ofVisibility(resource, carried, version),
     ]);
     return reasons.find(Boolean);
+  }
+
+  /** A restore can undo a key change that the file already shows, and leave no other trace. */
+  async keyHistory(version: number, resource: Resource): Promise<string> {
+    const digests = [resource, ...carriedResources(resource)].map((each) => {
+      const question = `${each.id} ${version}`;
+      const digest =
+        this.histories.get(question) ?? keyChangesUpTo(this.connection.pager, each, version);
+      this.histories.set(question, digest);
+      return digest;
+    });
+    return fingerprint(...(await Promise.all(digests)));
   }
 
   private async ofKeys(resource: Resource, version: number): Promise<Message | undefined> {

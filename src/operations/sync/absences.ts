@@ -57,8 +57,8 @@ function missingSource(name: string): Problem {
 }
 
 /**
- * The data sets that this one seems to have replaced: they have not synced since it began, and it
- * claims most of their records too, or stands where they stood. Their claims would keep those
+ * The data sets that this one seems to have replaced: they have not synced since it began, and
+ * the two share their name, their folder, or most records of either. Their claims would keep those
  * records from ever being deleted.
  */
 export function predecessors(dataSet: DataSet): EndpointProblem[] {
@@ -68,6 +68,10 @@ export function predecessors(dataSet: DataSet): EndpointProblem[] {
   const resources = all.some((each) => !each.isDescriptor)
     ? all.filter((r) => !r.isDescriptor)
     : all;
+  const ownClaims = () =>
+    holdings
+      .filter(({ plan }) => resources.includes(plan.data.resource))
+      .reduce((sum, { claims }) => sum + claims.count(), 0);
   const isDormant = ({ id, lastSyncAt }: DataSetRow) =>
     id !== row.id && (lastSyncAt ?? 0) <= (row.firstSyncAt ?? Date.now());
   return dataSets
@@ -82,7 +86,7 @@ export function predecessors(dataSet: DataSet): EndpointProblem[] {
         overlaps.reduce((sum, each) => sum + each[count], 0);
       const endpoint = overlaps.find(({ claims }) => claims > 0)?.name;
       if (!endpoint) return [];
-      if (total('shared') * 2 >= total('claims')) {
+      if (total('shared') > 0 && total('shared') * 2 >= Math.min(total('claims'), ownClaims())) {
         const what = `${formatCount(total('shared'))} of the same records`;
         return { endpoint, problem: otherClaimant(other, row, what) };
       }
