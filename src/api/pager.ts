@@ -40,10 +40,10 @@ export class Pager {
   /** Undefined where the server does not count, or fails to. */
   async count(listing: Listing): Promise<number | undefined> {
     const outcome = await this.counted(listing, 0);
+    if (outcome) return totalOf(outcome);
     // A plain page tells a failed count from an endpoint that cannot be read at all.
-    if (!outcome) await this.page(listing, 0, 1);
-    else if (outcome.status !== 200) throw new ReadFailure(outcome);
-    return outcome && totalOf(outcome);
+    await this.page(listing, 0, 1);
+    return undefined;
   }
 
   /** Asks once for a page with its total. Undefined if the counting may be why that failed. */
