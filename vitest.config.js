@@ -27,6 +27,7 @@ export default defineConfig({
             'test/postgres/**',
             'test/leaks/**',
             'test/proxies/**',
+            'test/live/suite.test.js',
           ],
           ...limits,
         },
@@ -35,6 +36,7 @@ export default defineConfig({
       { test: { name: 'postgres', include: ['test/postgres/**/*.test.js'], ...limits } },
       { test: { name: 'leaks', include: ['test/leaks/**/*.test.js'], ...limits } },
       { test: { name: 'proxies', include: ['test/proxies/**/*.test.js'], ...limits } },
+      { test: { name: 'live', include: ['test/live/suite.test.js'], testTimeout: 300_000 } },
       { test: { name: 'browser', include: ['test/browser/**/*.test.js'], ...limits } },
       {
         test: {

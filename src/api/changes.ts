@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { tryParseJson } from '../json/parse.js';
-import { asNumber, asObject } from '../json/value.js';
+import { asNumber, asObject, asText } from '../json/value.js';
 import type { Resource } from '../model/types.js';
+import { say } from '../text/message.js';
 import type { Client } from './client.js';
 import type { Pager } from './pager.js';
+import { ReadFailure } from './rows.js';
 
 export interface ChangeVersions {
   oldest: number;
@@ -70,8 +72,13 @@ export async function idsSince(
   const ids = new Set<string>();
   const listing = { resource, below, query: { minChangeVersion: version + 1 } };
   await pager.all(listing, (rows) => {
-    // Ids come with dashes from some routes and without from others.
-    for (const { id } of rows) if (id) ids.add(plainId(id));
+    for (const row of rows) {
+      // Version 5.3 capitalizes the name.
+      const id = row.id ?? asText(row.value.Id);
+      if (!id) throw ReadFailure.because(say`The API lists a change without the record's id.`);
+      // Ids come with dashes from some routes and without from others.
+      ids.add(plainId(id));
+    }
   });
   return ids;
 }

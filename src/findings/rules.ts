@@ -30,6 +30,8 @@ export const VALIDATION_RULES = {
   'empty-string': 'schema',
   'outer-whitespace': 'schema',
   markup: 'schema',
+  'nul-character': 'schema',
+  'lone-surrogate': 'schema',
   length: 'schema',
   range: 'schema',
   'extra-digits': 'schema',

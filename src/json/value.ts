@@ -1,6 +1,6 @@
 import { shorten } from '../text/words.js';
 
-/** A number with more digits than a double holds, kept as it was written. */
+/** A number kept as it was written: it has more digits than a double holds, or its spelling matters. */
 export class LongNumber {
   constructor(readonly text: string) {}
 

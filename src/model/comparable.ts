@@ -10,7 +10,7 @@ import type { ListShape, Resource, Shape } from './types.js';
 
 /** A record stripped of all that carries no meaning. Two of these are equal when the records are. */
 export function comparable(resource: Resource, record: JsonObject, version: ServerVersion): Json {
-  return normalized(resource.shape, asReadBack(resource, record, version), version);
+  return normalized(resource.shape, asReadBack(resource, record, version));
 }
 
 /** The record as the server would give it back. */
@@ -20,15 +20,12 @@ function asReadBack(resource: Resource, record: JsonObject, version: ServerVersi
   return kept;
 }
 
-function normalized(shape: Shape, value: Json, version: ServerVersion): Json {
-  if (shape.kind === 'scalar' && typeof value === 'string') {
-    if (shape.descriptor) return value.toLowerCase();
-    // API 8 drops fractions of a second.
-    return shape.type === 'date-time' && !version.isOds ? value.replace(/\.\d+Z$/, 'Z') : value;
-  }
+function normalized(shape: Shape, value: Json): Json {
+  if (shape.kind === 'scalar' && shape.descriptor && typeof value === 'string')
+    return value.toLowerCase();
   if (shape.kind === 'list' && Array.isArray(value)) {
     const items = value
-      .map((item) => normalized(shape.item, item, version))
+      .map((item) => normalized(shape.item, item))
       .map((item) => ({ item, text: stringify(item) }));
     return items.sort((a, b) => (a.text < b.text ? -1 : 1)).map(({ item }) => item);
   }
@@ -38,7 +35,6 @@ function normalized(shape: Shape, value: Json, version: ServerVersion): Json {
     result[name] = normalized(
       shape.properties.get(name)?.shape ?? { kind: 'open' },
       value[name] ?? null,
-      version,
     );
   }
   return result;
@@ -82,7 +78,7 @@ export function differences(
     theirs: Json | undefined,
     path: string,
   ): void {
-    const textOf = (value: Json = null) => stringify(normalized(own, value, version));
+    const textOf = (value: Json = null) => stringify(normalized(own, value));
     if (textOf(mine) === textOf(theirs)) return;
     const [left = {}, right = {}] = [mine, theirs];
     if (own.kind === 'object' && isObject(left) && isObject(right)) {
@@ -113,7 +109,7 @@ export function differences(
     const fields = own.kind === 'object' ? itemKey(own) : [];
     const identify = (item: Json) => {
       const key = isObject(item) ? readFields(fields, item) : undefined;
-      if (!key) return { item, name: stringify(normalized(own, item, version)), label: show(item) };
+      if (!key) return { item, name: stringify(normalized(own, item)), label: show(item) };
       return {
         item,
         name: keyText(fields, key),

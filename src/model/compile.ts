@@ -10,6 +10,7 @@ import { doubtUncheckedFlags } from './natural-key.js';
 import { type Endpoint, OpenApiDocument } from './openapi.js';
 import { assignOrders, listedOrders } from './order.js';
 import { isDescriptor, resourceFor } from './resource.js';
+import { withSchoolYears } from './school-years.js';
 import { nounOf, placesIn, referencesOf, referredSchema, ShapeReader } from './shapes.js';
 import { descriptorLookup, kindsOf, targetsOf } from './targets.js';
 import type { Model, ObjectShape, Reference, Resource } from './types.js';
@@ -29,10 +30,10 @@ export interface ModelSettings extends NamespaceSettings {
 const NO_SETTINGS = { namespace: CORE_NAMESPACE, namespace_overrides: {}, natural_keys: {} };
 
 export function compileModel(metadata: Metadata, settings: ModelSettings = NO_SETTINGS): Model {
-  const resources = readResources(metadata, settings);
+  const described = readResources(metadata, settings);
   const listed = listedOrders(metadata.dependencies);
-  ensureKnown(Object.keys(settings.natural_keys), resources);
-  addSchoolYears(resources);
+  ensureKnown(Object.keys(settings.natural_keys), described);
+  const resources = withSchoolYears(described);
   flagItemKeys(resources);
   link(resources);
   for (const resource of resources) {
@@ -96,32 +97,6 @@ function ensureKnown(endpoints: string[], resources: Resource[]): void {
     {
       hint: safe(didYouMean(unknown, names)) ?? say`Correct it, or take it out.`,
     },
-  );
-}
-
-/** Some documents leave the school years out, though every API serves them. */
-function addSchoolYears(resources: Resource[]): void {
-  if (resources.some((resource) => resource.id === SCHOOL_YEARS)) return;
-  const reference = resources
-    .flatMap((resource) => referencesOf(resource.shape))
-    .find(({ shape }) => /^(edfi_)?schoolYearType$/i.test(referredSchema(shape)))?.shape;
-  if (!reference) return;
-  const [namespace = '', name = ''] = SCHOOL_YEARS.split('/');
-  const parameters = [{ name: 'schoolYear', identity: true }];
-  const properties = new Map(reference.properties);
-  for (const other of ['currentSchoolYear', 'schoolYearDescription']) {
-    const shape = { kind: 'open' } as const;
-    properties.set(other, { name: other, required: false, isFlagged: false, shape });
-  }
-  resources.push(
-    resourceFor({
-      endpoint: { namespace, name, parameters, body: undefined, keyCanChange: false },
-      name: resources.some((resource) => resource.name === name) ? SCHOOL_YEARS : name,
-      shape: { kind: 'object', name: referredSchema(reference), isReference: false, properties },
-      ownReference: undefined,
-      isApi8Style: false,
-      stated: undefined,
-    }),
   );
 }
 

@@ -40,6 +40,11 @@ export function readBoolean(value: Json): boolean | undefined {
   return text === 'false' || text === '0' ? false : undefined;
 }
 
+/** The ODS stores half of a surrogate pair as the replacement character. */
+export function wellFormed(text: string): string {
+  return text.replace(/\p{Surrogate}/gu, '\uFFFD');
+}
+
 /** The value as the server stores it, or undefined if it is not of this type. */
 export function stored(scalar: Scalar, value: Json): string | undefined {
   const text = typeof value === 'string' ? value : '';

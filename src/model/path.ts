@@ -26,6 +26,10 @@ export class Path {
     return this.to(EACH);
   }
 
+  get parent(): Path {
+    return new Path(this.steps.slice(0, -1));
+  }
+
   get last(): string {
     return this.steps.at(-1) ?? '';
   }

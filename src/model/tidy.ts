@@ -1,5 +1,13 @@
-import { isAbsent, isObject, type Json, type JsonObject, LongNumber } from '../json/value.js';
-import { recase, stored } from './meaning.js';
+import {
+  asNumber,
+  isAbsent,
+  isObject,
+  type Json,
+  type JsonObject,
+  LongNumber,
+} from '../json/value.js';
+import { defaultFor, isDroppedReference } from './defaults.js';
+import { recase, stored, wellFormed } from './meaning.js';
 import { rounded } from './rounding.js';
 import type { ServerVersion } from './server.js';
 import { propertyIgnoringCase } from './shapes.js';
@@ -47,7 +55,8 @@ function tidyObject(shape: ObjectShape, object: JsonObject, version: ServerVersi
   const source = readsOtherCase ? recase(shape, object) : object;
   const kept: JsonObject = {};
   for (const property of shape.properties.values()) {
-    const value = tidyValue(property.shape, source[property.name], version);
+    const value =
+      tidyValue(property.shape, source[property.name], version) ?? defaultFor(property, version);
     if (value !== undefined) kept[property.name] = value;
   }
   return kept;
@@ -59,10 +68,11 @@ function tidyValue(
   version: ServerVersion,
 ): Json | undefined {
   if (isAbsent(value)) return undefined;
-  if (shape.kind === 'scalar') return tidyScalar(shape, value);
+  if (shape.kind === 'scalar') return tidyScalar(shape, value, version);
   if (shape.kind === 'object' && isObject(value)) {
     const kept = tidyObject(shape, value, version);
-    return Object.keys(kept).length > 0 ? kept : undefined;
+    const isDropped = Object.keys(kept).length === 0 || isDroppedReference(shape, kept, version);
+    return isDropped ? undefined : kept;
   }
   if (shape.kind === 'list' && Array.isArray(value)) {
     const items = value.map((item) => tidyValue(shape.item, item, version) ?? {});
@@ -71,12 +81,25 @@ function tidyValue(
   return value;
 }
 
-function tidyScalar(scalar: Scalar, value: Json): Json | undefined {
+function tidyScalar(scalar: Scalar, value: Json, version: ServerVersion): Json | undefined {
   if (value === '' && (scalar.type !== 'string' || scalar.descriptor)) return undefined;
   const text = stored(scalar, value);
+  // A server that takes another number than 0 and 1 for a boolean takes it for true.
+  if (text === undefined && scalar.type === 'boolean' && asNumber(value) !== undefined)
+    return asNumber(value) !== 0;
   if (text === undefined) return value;
+  if (scalar.type === 'string') return wellFormed(text);
+  if (scalar.type === 'date-time') return withKeptFraction(text, version);
   if (scalar.type === 'boolean') return text === 'true';
   if (scalar.type !== 'integer' && scalar.type !== 'number') return text;
   const kept = scalar.scale === undefined ? text : rounded(text, scalar.scale);
   return String(Number(kept)) === kept ? Number(kept) : new LongNumber(kept);
+}
+
+/** API 8 drops fractions of a second, and PostgreSQL keeps six digits of them. */
+function withKeptFraction(instant: string, version: ServerVersion): string {
+  return instant.replace(/\.(\d+)Z$/, (_, fraction: string) => {
+    const kept = fraction.slice(0, version.isOds ? 6 : 0).replace(/0+$/, '');
+    return kept ? `.${kept}Z` : 'Z';
+  });
 }

@@ -1,4 +1,5 @@
 import { SetupError } from '../errors.js';
+import { withSpelling } from '../model/number-spelling.js';
 import type { Resource } from '../model/types.js';
 import { stampOf } from '../records/folder.js';
 import { readRecords } from '../records/reader.js';
@@ -107,6 +108,8 @@ export async function* readData(
   ensureUnchanged();
   for await (const records of readRecords(files, { encoding, limits, onLegacyEncoding })) {
     monitor.throwIfStopped();
+    for (const record of records)
+      if (record.value) record.value = withSpelling(resource, record.text, record.value);
     yield records;
   }
   ensureUnchanged();

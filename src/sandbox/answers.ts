@@ -27,6 +27,7 @@ export function jsonTextAnswer(body: string, headers: Record<string, string> = {
 
 const KINDS = {
   invalid: [400, 'bad-request:data-validation-failed', 'Data Validation Failed'],
+  unknownDescriptor: [400, 'bad-request:data-validation-failed', 'Data Validation Failed'],
   keyChange: [
     400,
     'bad-request:data-validation-failed:key-change-not-supported',
@@ -38,6 +39,7 @@ const KINDS = {
   notFound: [404, 'not-found', 'Not Found'],
   method: [405, 'method-not-allowed', 'Method Not Allowed'],
   unresolved: [409, 'data-conflict:unresolved-reference', 'Unresolved Reference'],
+  unresolvedPerson: [400, 'bad-request', 'Bad Request'],
   dependent: [409, 'data-conflict:dependent-item-exists', 'Dependent Item Exists'],
   notUnique: [409, 'data-conflict:non-unique-identity', 'Identifying Values Are Not Unique'],
   gone: [410, 'gone', 'Gone'],
@@ -48,6 +50,11 @@ const KINDS = {
   broken: [500, 'system', 'System Error'],
   unavailable: [503, 'service-unavailable', 'Service Unavailable'],
 } as const;
+
+const API_8_TYPES: Partial<Record<keyof typeof KINDS, string>> = {
+  unknownDescriptor: 'bad-request',
+  notUnique: 'identity-conflict',
+};
 
 /** Thrown by a handler to refuse the request. */
 export class Refused extends Error {
@@ -62,7 +69,8 @@ export class Refused extends Error {
 
   /** In the shape that this version gives its errors. */
   answer(version: ServerVersion): SandboxAnswer {
-    const [status, type, title] = KINDS[this.kind];
+    const [status, odsType, title] = KINDS[this.kind];
+    const type = (!version.isOds && API_8_TYPES[this.kind]) || odsType;
     const { message: detail, byPath } = this;
     if (version.atLeast(7, 2)) {
       const problem = { type: `urn:ed-fi:api:${type}`, title, status, detail };
@@ -83,12 +91,11 @@ export class Refused extends Error {
   }
 }
 
-export function invalid(errors: { path?: string | undefined; message: string }[]): Refused {
+export function invalid(
+  errors: { path?: string | undefined; message: string }[],
+  kind: 'invalid' | 'unknownDescriptor' = 'invalid',
+): Refused {
   const byPath: Record<string, string[]> = {};
   for (const { path = '$', message } of errors) byPath[path] = [...(byPath[path] ?? []), message];
-  return new Refused(
-    'invalid',
-    "Data validation failed. See 'validationErrors' for details.",
-    byPath,
-  );
+  return new Refused(kind, "Data validation failed. See 'validationErrors' for details.", byPath);
 }

@@ -1,6 +1,7 @@
 import { tryParseJson } from '../json/parse.js';
 import { scanValue } from '../json/scan.js';
 import { isObject, type JsonObject } from '../json/value.js';
+import { withSpelling } from '../model/number-spelling.js';
 import type { Resource } from '../model/types.js';
 import {
   invalid,
@@ -44,7 +45,7 @@ export class DataRoutes {
     const { origin, pathname } = request.url;
     const { stored, isNew } = this.writes.upsert(
       resource,
-      bodyOf(request),
+      bodyOf(request, resource),
       request.body,
       ifMatch(request),
     );
@@ -63,7 +64,13 @@ export class DataRoutes {
       return {
         status: 204,
         headers: etagOf(
-          this.writes.replace(resource, stored, bodyOf(request), request.body, ifMatch(request)),
+          this.writes.replace(
+            resource,
+            stored,
+            bodyOf(request, resource),
+            request.body,
+            ifMatch(request),
+          ),
         ),
       };
     }
@@ -77,12 +84,12 @@ export class DataRoutes {
 const etagOf = ({ version }: Stored) => ({ ETag: `"${version}"` });
 const ifMatch = ({ headers }: SandboxRequest) => headers['if-match']?.toString();
 
-function bodyOf({ headers, body }: SandboxRequest): JsonObject {
+function bodyOf({ headers, body }: SandboxRequest, resource: Resource): JsonObject {
   if (!/^application\/(.*\+)?json/i.test(String(headers['content-type']))) {
     throw new Refused('mediaType', 'The Content-Type must be application/json.');
   }
   const value =
     scanValue(body, 0, DEEPEST_BODY).outcome === 'complete' ? tryParseJson(body) : undefined;
-  if (isObject(value)) return value;
+  if (isObject(value)) return withSpelling(resource, body, value);
   throw invalid([{ message: 'The body must be one JSON object.' }]);
 }

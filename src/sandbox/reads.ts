@@ -6,7 +6,7 @@ import type { ServerVersion } from '../model/server.js';
 import { nounOf } from '../model/shapes.js';
 import type { Resource } from '../model/types.js';
 import { capitalize } from '../text/words.js';
-import { jsonAnswer, jsonTextAnswer, Refused, type SandboxAnswer } from './answers.js';
+import { invalid, jsonAnswer, jsonTextAnswer, Refused, type SandboxAnswer } from './answers.js';
 import { SqlQuery } from './query.js';
 import type { Storage, Stored } from './storage.js';
 import { ENROLLMENTS, STUDENTS } from './writes.js';
@@ -37,6 +37,8 @@ export class Reads {
   list(resource: Resource, url: URL): SandboxAnswer {
     const query = this.matching(resource, url);
     const headers = this.totalOf(query, 'records');
+    if (!this.version.isOds && (query.text('pageToken') ?? query.text('pageSize')) !== undefined)
+      throw new Refused('parameter', 'This version has no cursor paging.');
     const cursor = this.hasCursors ? cursorOf(query) : undefined;
     if (cursor) query.add('position BETWEEN ? AND ?', ...cursor);
     const rows = this.page<Stored>(query, 'records', 'position', cursor ? 'pageSize' : 'limit');
@@ -47,7 +49,7 @@ export class Reads {
   }
 
   partitions(resource: Resource, url: URL): SandboxAnswer {
-    if (!this.hasCursors) throw new Refused('notFound', 'This version has no partitions.');
+    if (!this.hasCursors) throw notAnId();
     const query = this.matching(resource, url);
     const wanted = query.whole('number', 1, 200) ?? 10;
     const rows = this.storage.select<Stored>(
@@ -76,17 +78,17 @@ export class Reads {
       'version',
       'limit',
     );
-    const entries = rows.map(({ id, version, key_values }) => ({
-      id,
-      changeVersion: version,
-      keyValues: this.version.atLeast(6) ? parseJson(key_values) : undefined,
-    }));
+    const entries = rows.map(({ id, version, key_values }) =>
+      this.version.atLeast(6)
+        ? { id, changeVersion: version, keyValues: parseJson(key_values) }
+        : { Id: id, ChangeVersion: version },
+    );
     return jsonTextAnswer(stringify(entries), this.totalOf(query, 'deletes'));
   }
 
   /** A record whose key has changed more than once in the window has one entry, from first to last. */
   keyChanges(resource: Resource, url: URL): SandboxAnswer {
-    if (!this.version.atLeast(6)) throw new Refused('notFound', 'This version has no key changes.');
+    if (!this.version.atLeast(6)) throw notAnId();
     const query = new SqlQuery(url, resource);
     const [window, values] = [query.where, [...query.values]];
     query.add(
@@ -167,15 +169,19 @@ export class Reads {
   }
 }
 
+/** A server without this route takes its last word for a record's id. */
+function notAnId(): Refused {
+  return invalid([{ path: '$.id', message: 'The value is not a valid id.' }]);
+}
+
 function tokenFor(first: number, last: number): string {
   return Buffer.from(`${first},${last}`).toString('base64url');
 }
 
 function cursorOf(query: SqlQuery): [first: number, last: number] | undefined {
   const token = query.text('pageToken');
-  if (token === undefined && query.text('pageSize') === undefined) return undefined;
-  const [, first, last] =
-    /^(\d+),(\d+)$/.exec(Buffer.from(token ?? '', 'base64url').toString()) ?? [];
+  if (token === undefined) return undefined;
+  const [, first, last] = /^(\d+),(\d+)$/.exec(Buffer.from(token, 'base64url').toString()) ?? [];
   const isMixed =
     query.wantsTotal || query.text('offset') !== undefined || query.text('limit') !== undefined;
   if (first && !isMixed) return [Number(first), Number(last)];

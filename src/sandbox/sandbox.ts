@@ -60,7 +60,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   const { metadata, values, apiVersion } = readSpec(options.spec);
   const version = new ServerVersion(options.apiVersion ?? apiVersion ?? ServerVersion.usual.text);
   const model = compileModel(metadata);
-  const storage = new Storage(openRecords(options.db, model));
+  const storage = new Storage(openRecords(options.db, model), version);
   try {
     const seeder = new Seeder(model, storage, new Writes(model, storage, version, false));
     seeder.addSchoolYears();

@@ -3,6 +3,7 @@ import { SetupError } from '../errors.js';
 import { type JsonObject, stringify } from '../json/value.js';
 import { SCHOOL_YEARS } from '../model/exceptions.js';
 import { descriptorKey } from '../model/key.js';
+import { withSpelling } from '../model/number-spelling.js';
 import type { Model, Resource } from '../model/types.js';
 import { readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
@@ -118,7 +119,7 @@ export class Seeder {
     if (!value) return String(problem.message);
     try {
       // Fetched files have ids, and make good seeds.
-      const { id: _, ...record } = value;
+      const { id: _, ...record } = withSpelling(resource, text, value);
       this.writes.upsert(resource, record, text);
       return undefined;
     } catch (error) {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Statement } from 'better-sqlite3';
 import type { Key } from '../model/key.js';
+import type { ServerVersion } from '../model/server.js';
 import type { Resource } from '../model/types.js';
 import type { Db } from '../state/database.js';
 import { copyOf } from './database.js';
@@ -22,10 +23,13 @@ export interface Stored {
 export class Storage {
   private readonly statements = new Map<string, Statement>();
 
-  constructor(private readonly db: Db) {}
+  constructor(
+    private readonly db: Db,
+    private readonly apiVersion: ServerVersion,
+  ) {}
 
   copy(): Storage {
-    return new Storage(copyOf(this.db));
+    return new Storage(copyOf(this.db), this.apiVersion);
   }
 
   select<Row>(sql: string, ...values: unknown[]): Row[] {
@@ -74,7 +78,7 @@ export class Storage {
   ): Stored {
     if (old?.body === body) return old;
     return this.atomically(() => {
-      const id = old?.id ?? randomUUID().replaceAll('-', '');
+      const id = old?.id ?? this.newId();
       const [saved] = this.select<Stored>(
         `INSERT INTO records (id, resource, key, body, version, modified) VALUES (?, ?, ?, ?, ?, ?)
          ON CONFLICT (id) DO UPDATE SET key = excluded.key, body = excluded.body,
@@ -137,6 +141,10 @@ export class Storage {
 
   close(): void {
     this.db.close();
+  }
+
+  private newId(): string {
+    return this.apiVersion.isOds ? randomUUID().replaceAll('-', '') : randomUUID();
   }
 
   private tick(): number {

@@ -1,8 +1,15 @@
 import type { Problem } from '../findings/finding.js';
 import { fullWords } from '../findings/redact.js';
 import { parseJson } from '../json/parse.js';
-import { asObject, type JsonObject, stringify } from '../json/value.js';
-import { type Key, type Parent, parentsIn, readKey } from '../model/key.js';
+import { asObject, asText, isObject, type JsonObject, stringify } from '../json/value.js';
+import {
+  descriptorKey,
+  descriptorValue,
+  type Key,
+  type Parent,
+  parentsIn,
+  readKey,
+} from '../model/key.js';
 import type { ServerVersion } from '../model/server.js';
 import { nounOf } from '../model/shapes.js';
 import { tidy } from '../model/tidy.js';
@@ -54,8 +61,11 @@ export class Writes {
     const { record, key } = this.accept(resource, withoutId(value), text);
     if (storedKey(resource, key) === old.key) return this.save(resource, record, key, old);
     // An ODS knows a person by a number of its own, so the unique id is free to change.
-    if (!resource.keyCanChange && !(resource.isPerson && this.version.isOds))
-      throw new Refused('keyChange', 'The key of this resource cannot be changed.');
+    if (!resource.keyCanChange && !(resource.isPerson && this.version.isOds)) {
+      if (this.version.atLeast(7))
+        throw new Refused('keyChange', 'The key of this resource cannot be changed.');
+      return this.save(resource, withKeyOf(old, resource, record), keyOf(resource, old), old);
+    }
     if (this.storage.byKey(resource, key)) throw notUnique();
     return this.storage.atomically(() => {
       const saved = this.save(resource, record, key, old);
@@ -146,6 +156,9 @@ export class Writes {
     const errors = problems.filter(({ severity }) => severity === 'error');
     if (errors.length > 0) throw invalid(errors.map(fullWords));
 
+    if (problems.some(({ rule }) => rule === 'nul-character'))
+      throw new Refused('broken', 'The database cannot store a NUL character.');
+
     const record = tidy(resource.shape, read, this.version);
     const key = readKey(resource, record);
     if (!key) throw invalid([{ message: 'The record lacks a part of its key.' }]);
@@ -154,11 +167,24 @@ export class Writes {
 
   private save(resource: Resource, record: JsonObject, key: Key, old: Stored | undefined): Stored {
     const parents = this.resolve(resource, record);
+    this.respellDescriptors(resource, record);
     if (resource.id !== ENROLLMENTS) for (const parent of parents) this.ensureVisible(parent);
     const sharesIds = resource.key.length === 1;
     if (sharesIds && resource.siblings.some((sibling) => this.storage.byKey(sibling, key)))
       throw notUnique();
     return this.storage.save(resource, key, stringify(record), parents, old);
+  }
+
+  /** A server stores a descriptor's number, and so gives back the descriptor's own spelling. */
+  private respellDescriptors({ descriptors }: Resource, record: JsonObject): void {
+    for (const { path, resource: type } of descriptors) {
+      path.parent.visit(record, (holder) => {
+        if (!isObject(holder)) return;
+        const value = asText(holder[path.last]);
+        const own = value && this.storage.byKey(type, descriptorKey(value));
+        if (own) holder[path.last] = descriptorValue(keyOf(type, own));
+      });
+    }
   }
 
   /** An abstract reference has several candidates at one path, of which one must exist. */
@@ -171,17 +197,26 @@ export class Writes {
     }
     const missing = candidates.filter(({ at }) => !found.has(at));
     const descriptors = missing.filter((parent) => parent.resource.isDescriptor);
-    if (descriptors.length > 0) throw invalid(descriptors.map(unknownDescriptor));
+    if (descriptors.length > 0)
+      throw invalid(descriptors.map(unknownDescriptor), 'unknownDescriptor');
     if (!missing[0]) return [...found.values()];
-    throw new Refused(
-      'unresolved',
-      `The related '${nounOf(missing[0].resource.shape.name)}' resource does not exist.`,
-    );
+    const { shape, isPerson } = missing[0].resource;
+    const noun = nounOf(shape.name);
+    throw isPerson && !this.version.atLeast(7)
+      ? new Refused('unresolvedPerson', `The ${noun} reference could not be resolved.`)
+      : new Refused('unresolved', `The related '${noun}' resource does not exist.`);
   }
 }
 
 function keyOf(resource: Resource, { body }: Stored): Key {
   return readKey(resource, asObject(parseJson(body))) ?? [];
+}
+
+/** Before 7, a PUT cannot change such a key either, but does not say so. */
+function withKeyOf({ body }: Stored, { key }: Resource, record: JsonObject): JsonObject {
+  const old = asObject(parseJson(body));
+  const names = key.flatMap(({ paths }) => paths.flatMap(({ steps }) => steps.slice(0, 1)));
+  return { ...record, ...Object.fromEntries(names.map((name) => [name, old[name]])) };
 }
 
 /** Only a POST is refused for its id, in whatever letter case. */

@@ -103,7 +103,7 @@ export class CheckBuilder {
     const sites: ReferenceSite[] = [];
     for (const reference of resource.references) {
       const isSelected = isListed(selectorOf(resource, reference)) === (behavior === 'include');
-      if (!isSelected || (reference.targets.length === 0 && !reference.lacksTarget)) continue;
+      if (!isSelected) continue;
       const haystacks: Haystack[] = [];
       for (const target of reference.targets) {
         const local = (await this.local.keysOf(target.resource))?.index;

@@ -43,6 +43,8 @@ export class ReferenceCheck {
     if (!isObject(found)) return;
     const verdict = site.verdictOn(found);
     if (verdict === 'found' || hasErrorAt(problems, path)) return;
+    // An old ODS drops such a reference, and does not look it up.
+    if (problems.some((each) => each.rule === 'partial-reference' && each.path === path)) return;
     if (verdict === 'open') {
       site.ask(found);
       this.isSettled = false;
@@ -80,6 +82,12 @@ export class ReferenceCheck {
       return unchecked(
         say`its natural key is unsure`,
         say`State that key in the natural_keys setting.`,
+      );
+    }
+    if (site.reference.targets.length === 0) {
+      return unchecked(
+        say`the API's documents have no endpoint for it`,
+        say`Leave it out of the check with validate.references.selector.`,
       );
     }
     if (site.matchesIgnoringCase(found)) {

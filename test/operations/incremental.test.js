@@ -33,6 +33,13 @@ async function repost(world, endpoint, row, change) {
   await world.http('POST', endpoint, { ...withoutServerFields(row), ...change });
 }
 
+test('applies the deletes of 5.3, which capitalizes their names', async () => {
+  const world = await seeded({ apiVersion: '5.3' });
+  await update(world, { select: [SECTIONS] });
+  await world.http('DELETE', `${SECTIONS}/${(await world.rows(SECTIONS))[0].id}`);
+  expect((await update(world, { select: [SECTIONS] })).notices).toBe('');
+});
+
 test.each([
   ['5.3', 1, {}],
   ['6.1', 2, { query: { schoolId: 410001 }, portable: true }],

@@ -29,10 +29,12 @@ test("a person's new id shows in the records that refer to them, with no new ver
   expect(await get(`${SECTIONS}/keyChanges`)).toEqual([]);
 });
 
-test('an updatable key cascades with new versions, and any other is refused', async () => {
+test('an updatable key cascades with new versions, and before 7 any other stays as it was', async () => {
   const { rows, change, get } = await seeded('6.1');
   const before = await rows(SECTIONS);
-  expect(await change('schools', { schoolId: 5 })).toBe(400);
+  const schools = await rows('schools');
+  expect(await change('schools', { schoolId: 5 })).toBe(204);
+  expect(await rows('schools')).toEqual(schools);
   expect(await change('sessions', { sessionName: 'Renamed' })).toBe(204);
   const after = await rows(SECTIONS);
   const renamed = after.filter((row) => row.sectionReference.sessionName === 'Renamed');
@@ -42,7 +44,7 @@ test('an updatable key cascades with new versions, and any other is refused', as
 });
 
 test.each([
-  ['5.3', 1, 404],
+  ['5.3', 1, 400],
   ['6.1', 0, 200],
 ])('%s lists %i deletes for a key that exists again', async (apiVersion, listed, status) => {
   const { http, insert, rows } = await createWorld({ sandbox: { apiVersion } });

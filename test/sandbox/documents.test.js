@@ -75,7 +75,8 @@ describe.each([
     ]);
     expect(flaggedInGet(resources, 'courseOfferings')).toContain('courseCode');
     expect(flaggedIn(schemas.EdFi_EducationOrganization_Address)).toEqual([]);
-    expect(flaggedIn(schemas.EdFi_SchoolYearType)).toEqual([]);
+    expect(flaggedIn(schemas.EdFi_SchoolYear)).toEqual([]);
+    expect(Object.keys(schemas.EdFi_SchoolYear.properties)).toEqual(['schoolYear']);
     // Nothing in the model refers to an enrollment.
     expect(flaggedIn(schemas.EdFi_StudentSchoolAssociation_Reference)).toEqual([
       'entryDate',

@@ -1,6 +1,7 @@
 import { cpSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { put, scratch } from '../support/cli.js';
+import { lessonSpec } from '../support/read-back-spec.js';
 import {
   brief,
   descriptor,
@@ -26,6 +27,23 @@ function apiWith(count, references = {}, sandbox = {}) {
 const enrollments = (count, prefix = 'N') => range(count).map((n) => enrollment(`${prefix}${n}`));
 
 describe('references', () => {
+  test("a school year is looked up on API 8, whose documents don't link it to its endpoint", async () => {
+    const world = await apiWith(2, {}, { apiVersion: '8.0' });
+    const inYear = (schoolYear, n) =>
+      enrollment(`N${n}`, { schoolYearTypeReference: { schoolYear } });
+    world.write('studentSchoolAssociations', [2025, 1925].map(inYear));
+    expect(brief(await world.call('validate'))).toEqual(['2 error missing-reference']);
+  });
+
+  test('one that the documents have no endpoint for is unchecked, and not valid', async () => {
+    const settings = { validate: { methods: '*' } };
+    const world = await createWorld({ sandbox: { spec: lessonSpec() }, settings });
+    world.write('lessons', [{ lessonId: 1 }, { lessonId: 2, floorReference: { floor: 1 } }]);
+    const result = await world.call('validate');
+    expect(brief(result)).toEqual(['2 warning reference-unchecked']);
+    expect(result.totals).toMatchObject({ succeeded: 1, unchecked: 1 });
+  });
+
   test('unselected files and later lines count', async () => {
     const world = await apiWith(0);
     world.write('students', [student('local')]);

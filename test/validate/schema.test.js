@@ -141,8 +141,34 @@ const CASES = {
     { ...session, totalInstructionalDays: 1.5 },
     E('wrong-type'),
   ],
+  '12.0 for a whole number': [
+    'sessions',
+    JSON.stringify({ ...session, totalInstructionalDays: 12 }).replace('Days":12', '$&.0'),
+    E('wrong-type'),
+  ],
+  '1.0 for a decimal': [
+    'studentSchoolAssociations',
+    JSON.stringify(enrolled({ fullTimeEquivalency: 1 })).replace('Equivalency":1', '$&.0'),
+    OK,
+  ],
+  'a point in a 64-bit id': [
+    'studentSchoolAssociations',
+    JSON.stringify(enrolled()).replace('410001', '$&.0'),
+    W('coerced-type'),
+  ],
+  'half of an emoji': [
+    'students',
+    student(1, { middleName: 'A\ud83d' }),
+    W('lone-surrogate'),
+    { '8.0': E('lone-surrogate') },
+  ],
   'a quoted boolean': ['students', student(1, { multipleBirthStatus: 'true' }), W('coerced-type')],
-  '"1" for a boolean': ['students', student(1, { multipleBirthStatus: '1' }), W('coerced-type')],
+  '"1" for a boolean': [
+    'students',
+    student(1, { multipleBirthStatus: '1' }),
+    W('coerced-type'),
+    { 5.3: E('wrong-type'), 7.2: E('wrong-type') },
+  ],
   '2 for a boolean': [
     'students',
     student(1, { multipleBirthStatus: 2 }),
@@ -180,7 +206,12 @@ const CASES = {
     E('default-value'),
     { '8.0': W('default-value') },
   ],
-  'the default date where optional': ['staffs', { ...staff, birthDate: '0001-01-01' }, OK],
+  'the default date where optional': [
+    'staffs',
+    { ...staff, birthDate: '0001-01-01' },
+    OK,
+    { 5.3: E('range') },
+  ],
   'a year-first date-time': [...taken('2025/10/06'), W('date-format')],
   'a date-time in words': [...taken('October 6, 2025 8:00 PM'), W('date-format')],
   'a day-first date-time': [
@@ -413,8 +444,6 @@ describe.each(['5.3', '7.2', '7.3', '8.0'])('API %s', (apiVersion) => {
           name,
         )
         .toEqual(verdict);
-      // What an old version probably tolerates is a warning, and the sandbox need not store it.
-      if (apiVersion === '5.3') continue;
       const { ok } = await world.http('POST', endpoint, record);
       expect.soft(ok, name).toBe(!verdict.some((entry) => entry.startsWith('error')));
     }

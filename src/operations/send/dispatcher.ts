@@ -1,9 +1,8 @@
 import { Pool } from '../../api/pool.js';
 import type { Refusal } from '../../api/refusal.js';
-import { parseJson } from '../../json/parse.js';
-import { asObject } from '../../json/value.js';
 import { identityDigest, toHex } from '../../keys/digest.js';
 import { parentsIn, readField } from '../../model/key.js';
+import { parseRecord } from '../../model/number-spelling.js';
 import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
 import { readData } from '../../run/data.js';
@@ -167,16 +166,10 @@ export class Dispatcher {
     return { plan: this.plans.indexOf(plan), key, file, line, ordinal, text };
   }
 
-  private unstow({ plan, key, file, line, ordinal, text }: Stowed): Parcel {
-    const record = {
-      file,
-      line,
-      ordinal,
-      text,
-      value: asObject(parseJson(text)),
-      problem: undefined,
-    };
-    return { plan: this.plans[plan] as Plan, record, key };
+  private unstow({ plan: index, key, file, line, ordinal, text }: Stowed): Parcel {
+    const plan = this.plans[index] as Plan;
+    const value = parseRecord(plan.data.resource, text);
+    return { plan, key, record: { file, line, ordinal, text, value, problem: undefined } };
   }
 }
 

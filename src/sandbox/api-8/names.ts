@@ -14,7 +14,8 @@ export class SchemaNames {
 
   constructor(resources: Resource[]) {
     for (const resource of resources) {
-      this.add(resource.shape.name, typeName(resource.shape.name));
+      const { id, shape } = resource;
+      this.add(shape.name, id === SCHOOL_YEARS ? 'EdFi_SchoolYear' : typeName(shape.name));
       this.taken.add(referenceName(resource));
     }
     const references = new Set(

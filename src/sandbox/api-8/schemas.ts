@@ -34,7 +34,11 @@ export function schemasOf(
 
   const described = resources.filter(({ shape }) => shape.name in given);
   for (const resource of described) {
-    schemas[names.of(resource.shape.name)] = bodySchema(resource, given[resource.shape.name]);
+    // API 8 documents nothing of a school year but the year.
+    schemas[names.of(resource.shape.name)] =
+      resource.id === SCHOOL_YEARS
+        ? referenceSchema(resource)
+        : bodySchema(resource, given[resource.shape.name]);
     addParts(resource.shape);
   }
   // The ODS has a reference schema only for what something refers to.
@@ -55,7 +59,7 @@ export function flag(isIdentity: boolean): JsonObject {
 }
 
 function bodySchema(resource: Resource, given: Json | undefined): JsonObject {
-  const keyPaths = flaggedKey(resource).flatMap(({ paths }) => paths.map(({ text }) => text));
+  const keyPaths = resource.key.flatMap(({ paths }) => paths.map(({ text }) => text));
   const isInKey = ({ name, required, shape }: Property) =>
     shape.kind === 'object' && shape.isReference
       ? required && [...shape.properties.keys()].every((own) => keyPaths.includes(`${name}.${own}`))

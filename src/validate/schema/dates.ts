@@ -26,10 +26,19 @@ export function judgeDate(slot: Slot, value: Json): Fault[] {
   if (!date) return [notADate(name, text)];
   if (date === FIRST_DAY && required)
     return [defaultValue(slot, FIRST_DAY, say`Give the real date.`)];
+  if (isTooEarly(date, version)) return [tooEarly(name)];
   if (date === text) return [];
   const summary = say`${safe(name)} is not written as YYYY-MM-DD, so the API may read another day`;
   const hint = say`Write it as YYYY-MM-DD. The API tries the month before the day, and guesses a century.`;
   return [fault('date-format', 'warning', summary, hint)];
+}
+
+/** Before 7, the ODS keeps to the range of SQL Server's `datetime`, on any database. */
+const isTooEarly = (date: string, version: ServerVersion) => date < '1753' && !version.atLeast(7);
+
+function tooEarly(name: string): Fault {
+  const summary = say`${safe(name)} is before 1753, which this version refuses`;
+  return fault('range', 'error', summary, say`Check the year, or leave an optional date out.`);
 }
 
 function notADate(name: string, text: string): Fault {
@@ -52,6 +61,7 @@ export function judgeDateTime(slot: Slot, value: Json): Fault[] {
     return [fault('invalid-date', 'error', say`${safe(name)} is not a date and time`, hint)];
   if (instant === `${FIRST_DAY}T00:00:00Z` && required)
     return [defaultValue(slot, FIRST_DAY, say`Give the real date.`)];
+  if (isTooEarly(instant, version)) return [tooEarly(name)];
   if (STANDARD_DATE_TIME.test(text)) return [];
   const summary = say`${safe(name)} is not a full date, time and zone, and what it lacks is taken as UTC midnight`;
   return [fault('date-format', 'warning', summary, hint)];

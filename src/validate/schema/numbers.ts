@@ -1,16 +1,10 @@
-import type { Json } from '../../json/value.js';
+import { asNumber, type Json, LongNumber } from '../../json/value.js';
+import { isQuantity } from '../../model/defaults.js';
 import { readBoolean, readNumberOf } from '../../model/meaning.js';
 import type { ServerVersion } from '../../model/server.js';
 import { type Message, safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { type Slot, TYPE_NAMES } from './slot.js';
-
-/** The ODS cannot tell 0 from "not given" in these, which are names and not amounts. */
-const IDENTIFYING_NAME = /(Id|Year|Number)$|Sequence|^sequence|^(year|number|version)$/;
-
-export function isQuantity({ name, scalar }: Pick<Slot, 'name' | 'scalar'>): boolean {
-  return scalar.type === 'number' || (scalar.type === 'integer' && !IDENTIFYING_NAME.test(name));
-}
 
 export function wrongType({ name, scalar }: Slot, hint?: Message): Fault {
   const advice = hint ?? say`Correct the value, or leave an optional property out.`;
@@ -28,10 +22,12 @@ export function judgeNumber(slot: Slot, value: Json): Fault[] {
   if (digits === undefined || (scalar.type === 'integer' && digits.includes('.')))
     return [wrongType(slot)];
 
+  const misspelt = spellingFault(slot, value);
+  if (misspelt?.severity === 'error') return [misspelt];
   const refusal = outOfRange(slot, digits) ?? (digits === '0' ? zero(slot) : undefined);
   if (refusal) return [refusal];
-  const faults: Fault[] = [];
-  if (typeof value === 'string') {
+  const faults = misspelt ? [misspelt] : [];
+  if (!misspelt && typeof value === 'string') {
     faults.push(
       fault(
         'coerced-type',
@@ -44,11 +40,27 @@ export function judgeNumber(slot: Slot, value: Json): Fault[] {
   const { scale } = scalar;
   if (scale !== undefined && (digits.split('.')[1]?.length ?? 0) > scale) {
     const summary = say`${safe(name)} has more than ${safe(scale)} decimal places`;
-    faults.push(
-      fault('extra-digits', 'warning', summary, say`Round it, or the server probably will.`),
-    );
+    faults.push(fault('extra-digits', 'warning', summary, say`Round it, or the database will.`));
   }
   return faults;
+}
+
+/** A whole number written like a decimal, as `12.0` is, or a decimal with an exponent in quotes. */
+function spellingFault(slot: Slot, value: Json): Fault | undefined {
+  const { name, scalar, version, inReference } = slot;
+  const isQuoted = typeof value === 'string';
+  if (!isQuoted && !(value instanceof LongNumber)) return undefined;
+  if (isQuoted && !version.isOds && /e/i.test(value))
+    return wrongType(slot, say`Remove the quotes, or write it without an exponent.`);
+  if (scalar.type !== 'integer' || !/[.e]/i.test(String(value))) return undefined;
+  // The ODS converts a bare number to 64 bits. API 8 converts text, and does not store a reference.
+  const isTaken = version.isOds ? !isQuoted && scalar.bits === 64 : isQuoted || inReference;
+  return fault(
+    isTaken ? 'coerced-type' : 'wrong-type',
+    errorIf(!isTaken),
+    say`${safe(name)} is a whole number written with a point or an exponent`,
+    say`Write only its digits. A column with blanks often turns 12 into 12.0.`,
+  );
 }
 
 function outOfRange({ name, scalar }: Slot, digits: string): Fault | undefined {
@@ -71,7 +83,7 @@ function outOfRange({ name, scalar }: Slot, digits: string): Fault | undefined {
 function zero(slot: Slot): Fault | undefined {
   const { name, scalar, required, version } = slot;
   const hasRange = scalar.minimum !== undefined || scalar.maximum !== undefined;
-  if (!required || isQuantity(slot) || (hasRange && version.atLeast(7))) return undefined;
+  if (!required || isQuantity(name, scalar) || (hasRange && version.atLeast(7))) return undefined;
   const summary = say`${safe(name)} is 0, which the ODS takes for a missing value`;
   return fault('default-value', errorIf(version.isOds), summary, say`Give the real value.`);
 }
@@ -84,10 +96,14 @@ export function hasStrictBooleans(version: ServerVersion): boolean {
 export function judgeBoolean(slot: Slot, value: Json): Fault[] {
   if (typeof value === 'boolean') return [];
   const hint = say`Write true or false, without quotes.`;
-  // The others are thought to take any other number for true.
-  const isTaken =
-    readBoolean(value) !== undefined ||
-    (Number.isInteger(value) && !hasStrictBooleans(slot.version));
-  if (!isTaken) return [wrongType(slot, hint)];
+  if (!isTakenForBoolean(value, slot.version)) return [wrongType(slot, hint)];
   return [fault('coerced-type', 'warning', say`${safe(slot.name)} should be true or false`, hint)];
+}
+
+/** Without the strict check, any number will do, and no digit in quotes. */
+function isTakenForBoolean(value: Json, version: ServerVersion): boolean {
+  if (hasStrictBooleans(version)) return readBoolean(value) !== undefined;
+  return typeof value === 'string'
+    ? /^\s*(true|false)\s*$/i.test(value)
+    : asNumber(value) !== undefined;
 }

@@ -1,6 +1,7 @@
 import type { Problem } from '../../findings/finding.js';
 import type { Severity } from '../../findings/rules.js';
 import { isAbsent, type Json, type JsonObject } from '../../json/value.js';
+import { defaultFor } from '../../model/defaults.js';
 import { isServerAdded } from '../../model/exceptions.js';
 import type { ServerVersion } from '../../model/server.js';
 import { propertyIgnoringCase } from '../../model/shapes.js';
@@ -9,7 +10,6 @@ import { safe, say } from '../../text/message.js';
 import { nearest } from '../../text/nearest.js';
 import { shorten } from '../../text/words.js';
 import { errorIf, type Fault, fault, problemAt } from '../problems.js';
-import { isQuantity } from './numbers.js';
 
 const MOST_REMEMBERED = 1000;
 const ZERO_ID = /^0{8}(-?0{4}){3}-?0{12}$/;
@@ -134,7 +134,7 @@ export class PropertyCheck {
   private lacking(property: Property, value: Json | undefined, isOptional: boolean): Fault {
     const summary = say`${safe(property.name)} is required but ${safe(value === null ? 'null' : 'missing')}`;
     const severity = this.severityOfLacking(property, isOptional);
-    const outcome = severity === 'error' ? '' : ' This version probably stores false or 0.';
+    const outcome = severity === 'error' ? '' : ' This version stores false or 0.';
     return fault('required', severity, summary, say`Give it a value.${safe(outcome)}`);
   }
 
@@ -142,13 +142,9 @@ export class PropertyCheck {
     return errorIf(!isOptional || this.version.atLeast(7, 1));
   }
 
-  private severityOfLacking({ name, shape }: Property, isOptional: boolean): Severity {
+  private severityOfLacking(property: Property, isOptional: boolean): Severity {
     if (this.shape.isReference) return this.severityOfPartial(isOptional);
-    const hasDefault =
-      shape.kind === 'scalar' &&
-      !shape.identity &&
-      (shape.type === 'boolean' || isQuantity({ name, scalar: shape }));
-    return errorIf(!hasDefault || this.version.atLeast(7));
+    return errorIf(defaultFor(property, this.version) === undefined);
   }
 }
 

@@ -55,7 +55,7 @@ export function repeatedNames(text: string, version: ServerVersion): Problem[] {
 }
 
 function repeated(version: ServerVersion) {
-  const hint = say`Keep one. The ODS probably takes the last, and API 8 refuses the record.`;
+  const hint = say`Keep one. The ODS takes the last, and API 8 refuses the record.`;
   return fault(
     'repeated-property',
     errorIf(!version.isOds),

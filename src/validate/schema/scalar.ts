@@ -1,4 +1,5 @@
 import { isObject, type Json } from '../../json/value.js';
+import { defaultFor } from '../../model/defaults.js';
 import { safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { judgeDate, judgeDateTime, judgeTime } from './dates.js';
@@ -75,11 +76,11 @@ export class ScalarCheck {
 const isVisible = (code: number) => code > 0x20 && code < 0x7f;
 
 function empty(slot: Slot): Fault {
-  const { name, required } = slot;
+  const { name, required, scalar, version } = slot;
   if (required)
     return fault(
       'required',
-      'error',
+      errorIf(defaultFor({ name, required, shape: scalar }, version) === undefined),
       say`${safe(name)} is required but empty`,
       say`Give it a value.`,
     );

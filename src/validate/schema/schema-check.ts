@@ -1,5 +1,6 @@
 import type { Problem } from '../../findings/finding.js';
-import { isObject, type Json, type JsonObject } from '../../json/value.js';
+import { isAbsent, isObject, type Json, type JsonObject } from '../../json/value.js';
+import { isDroppedReference } from '../../model/defaults.js';
 import { recase } from '../../model/meaning.js';
 import type { ServerVersion } from '../../model/server.js';
 import { hasOnlyEmptyItems } from '../../model/tidy.js';
@@ -14,12 +15,20 @@ import { type Screen, type Member as ScreenedMember, screenFor } from './screen.
 /** Generating code does not pay for a small file. */
 const WORTH_A_SCREEN = 200;
 
+const BLANK_FIELD = fault(
+  'partial-reference',
+  'warning',
+  say`A number or date in the reference is 0 or empty, so this version drops the whole reference`,
+  say`Give all of its fields, or leave it out.`,
+);
+
 interface Member extends ScreenedMember {
   object: ObjectCheck | undefined;
   item: Member | undefined;
 }
 
 interface ObjectCheck {
+  shape: ObjectShape;
   members: Map<string, Member>;
   requiredCount: number;
   properties: PropertyCheck;
@@ -102,8 +111,10 @@ export class SchemaCheck {
 
   private checkValue(member: Member, value: Json, path: string): void {
     if (member.object) {
-      if (isObject(value)) this.checkObject(member.object, value, path, !member.required);
-      else this.wrongType(member, 'an object, in { }', value, path);
+      if (!isObject(value)) this.wrongType(member, 'an object, in { }', value, path);
+      else if (member.required || !this.hasBlankField(member.object.shape, value))
+        this.checkObject(member.object, value, path, !member.required);
+      else this.problems.push(problemAt(path, BLANK_FIELD));
     } else if (member.item) {
       if (Array.isArray(value)) this.checkList(member, member.item, value, path);
       else this.wrongType(member, 'a list, in [ ]', value, path);
@@ -111,6 +122,14 @@ export class SchemaCheck {
       for (const found of member.scalar.judge(value))
         this.problems.push(problemAt(path, found, value));
     }
+  }
+
+  /** A field that is missing altogether is named by the check of the properties. */
+  private hasBlankField(shape: ObjectShape, reference: JsonObject): boolean {
+    return (
+      isDroppedReference(shape, reference, this.version) &&
+      [...shape.properties.keys()].every((name) => !isAbsent(reference[name]))
+    );
   }
 
   private checkList({ name, required }: Member, item: Member, list: Json[], path: string): void {
@@ -152,15 +171,21 @@ export class SchemaCheck {
     const properties = [...shape.properties.values()];
     const place = isRoot ? 'root' : shape.isReference ? 'reference' : 'other';
     return {
-      members: new Map(properties.map((property) => [property.name, this.compile(property)])),
+      shape,
+      members: new Map(
+        properties.map((property) => [property.name, this.compile(property, shape.isReference)]),
+      ),
       requiredCount: properties.filter(({ required }) => required).length,
       properties: new PropertyCheck(shape, place, this.version),
     };
   }
 
-  private compile({ name, required, shape }: Omit<Property, 'isFlagged'>): Member {
+  private compile(
+    { name, required, shape }: Omit<Property, 'isFlagged'>,
+    inReference = false,
+  ): Member {
     const { version, resource } = this;
-    const slot = { name, required, version, inDescriptor: resource.isDescriptor };
+    const slot = { name, required, version, inReference, inDescriptor: resource.isDescriptor };
     const itemOf = (item: Shape) =>
       this.compile({ name: `each of ${name}`, required: true, shape: item });
     return {

@@ -8,6 +8,7 @@ export interface Slot {
   required: boolean;
   /** Part of a descriptor's own record. */
   inDescriptor: boolean;
+  inReference: boolean;
   version: ServerVersion;
 }
 

@@ -1,4 +1,5 @@
 import type { Json } from '../../json/value.js';
+import { wellFormed } from '../../model/meaning.js';
 import { TRIMMED_BY_API_8 } from '../../model/tidy.js';
 import { safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
@@ -33,6 +34,7 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
     const hint = say`Remove the markup, or put a space after "<" and between "&" and "#".`;
     faults.push(fault('markup', errorIf(version.isOds), summary, hint));
   }
+  faults.push(...characterFaults(slot, text));
   if (isTooLong(slot, text)) {
     faults.push(
       fault(
@@ -45,6 +47,21 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
   } else if (text.length < (scalar.minLength ?? 0)) {
     const summary = say`${safe(name)} is shorter than ${safe(scalar.minLength ?? 0)} characters`;
     faults.push(fault('length', errorIf(version.atLeast(7)), summary, say`Give the whole value.`));
+  }
+  return faults;
+}
+
+function characterFaults({ name, version }: Slot, text: string): Fault[] {
+  const faults: Fault[] = [];
+  if (text.includes('\0')) {
+    const summary = say`${safe(name)} holds a NUL character, which an API on PostgreSQL refuses`;
+    const hint = say`Remove it. It is often the padding of a fixed-width field.`;
+    faults.push(fault('nul-character', 'warning', summary, hint));
+  }
+  if (wellFormed(text) !== text) {
+    const summary = say`${safe(name)} holds half of a character, which the ODS replaces and API 8 refuses`;
+    const hint = say`The text may have been cut in the middle of an emoji. Remove the rest of it.`;
+    faults.push(fault('lone-surrogate', errorIf(!version.isOds), summary, hint));
   }
   return faults;
 }
