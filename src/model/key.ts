@@ -78,6 +78,15 @@ export function keyNames(resource: Resource): string[] {
   return resource.key.map((field) => field.name);
 }
 
+/** The kinds that no key of this resource may be in. A key of one part may have another name there. */
+export function rivalsForKeys(resource: Resource): Resource[] {
+  const names = String(keyNames(resource));
+  return resource.siblings.filter(
+    (sibling) =>
+      !sibling.keyDoubt && (resource.key.length === 1 || String(keyNames(sibling)) === names),
+  );
+}
+
 function isKeyValue(value: Json | undefined): value is Json {
   if (typeof value === 'object') return value !== null && !Array.isArray(value) && !isObject(value);
   return typeof value === 'string' ? value.length > 0 : value !== undefined;

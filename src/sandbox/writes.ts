@@ -9,6 +9,7 @@ import {
   type Parent,
   parentsIn,
   readKey,
+  rivalsForKeys,
 } from '../model/key.js';
 import type { ServerVersion } from '../model/server.js';
 import { nounOf } from '../model/shapes.js';
@@ -169,8 +170,7 @@ export class Writes {
     const parents = this.resolve(resource, record);
     this.respellDescriptors(resource, record);
     if (resource.id !== ENROLLMENTS) for (const parent of parents) this.ensureVisible(parent);
-    const sharesIds = resource.key.length === 1;
-    if (sharesIds && resource.siblings.some((sibling) => this.storage.byKey(sibling, key)))
+    if (rivalsForKeys(resource).some((sibling) => this.storage.byKey(sibling, key)))
       throw notUnique();
     return this.storage.save(resource, key, stringify(record), parents, old);
   }

@@ -1,4 +1,5 @@
 import { RemoteKeys, type Trouble } from '../api/remote-keys.js';
+import { rivalsForKeys } from '../model/key.js';
 import { parentsOf } from '../model/order.js';
 import type { Reference, Resource } from '../model/types.js';
 import type { Workspace } from '../run/connect.js';
@@ -86,10 +87,10 @@ export class CheckBuilder {
     return remote;
   }
 
-  /** The other kinds of organization. Of two that clash, only the later one is at fault. */
+  /** The other kinds of organization, or of program association. Of two that clash, only the later one is at fault. */
   private async siblingsOf(resource: Resource): Promise<Sibling[]> {
     const siblings: Sibling[] = [];
-    for (const sibling of resource.key.length === 1 ? resource.siblings : []) {
+    for (const sibling of rivalsForKeys(resource)) {
       if (this.resources.indexOf(sibling) > this.resources.indexOf(resource)) continue;
       const keys = await this.local.keysOf(sibling);
       if (keys) siblings.push({ resource: sibling, keys });

@@ -31,8 +31,8 @@ const CASE_TWIN = fault(
 const SHARED_ID = fault(
   'shared-id',
   'error',
-  say`Another kind of education organization has this id`,
-  say`Schools, districts and all other organizations share one set of ids.`,
+  say`A record of a related kind has this key`,
+  say`All kinds of organization share one set of ids, and all kinds of program association one set of keys.`,
 );
 const DUPLICATE_ITEM = fault(
   'duplicate-item',
@@ -78,7 +78,7 @@ export class UniquenessCheck {
       return this.clash(
         SHARED_ID,
         key,
-        `is also the id of one of the ${sibling.resource.name}, at ${place}`,
+        `is also that of one of the ${sibling.resource.name}, at ${place}`,
       );
     }
     const twin = keys.index.hasCaseTwins ? keys.index.findIgnoringCase(key) : entry;

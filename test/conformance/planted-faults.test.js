@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createWorld } from '../support/world.js';
+import { createWorld, readJsonl } from '../support/world.js';
 import { reference, referenceJson } from './reference.js';
 
 // The faults are placed from the database's own answers, not from the model under test.
@@ -101,4 +101,18 @@ test('a repeat of each key is found, and no key that differs in one field', asyn
     [{ ...keyed(truth), other: 1 }, ''],
   ];
   expect(await expectFindings('uniqueness', 'duplicate-key', linesOf)).toBe(143);
+});
+
+test('two kinds of program association may not share a key', async () => {
+  const world = await createWorld({
+    sandbox: { spec: reference('ed-fi', 'ds-5.0'), seed: reference('grand-bend') },
+  });
+  const [record] = readJsonl(reference('grand-bend', 'studentHomelessProgramAssociations.jsonl'));
+  const { beginDate, educationOrganizationReference, programReference, studentReference } = record;
+  const general = { beginDate, educationOrganizationReference, programReference, studentReference };
+  world.write('studentHomelessProgramAssociations', [record]);
+  world.write('studentProgramAssociations', [general]);
+  const { findings } = await world.call('validate');
+  expect(findings.map(({ rule }) => rule)).toEqual(['shared-id']);
+  expect((await world.http('POST', 'studentProgramAssociations', general)).status).toBe(409);
 });
