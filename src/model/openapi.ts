@@ -63,7 +63,7 @@ export class OpenApiDocument {
 
   /** The properties of the schema by which other records refer to this one, if there is one. */
   referenceTo(schema: string): string[] | undefined {
-    const schemas = asObject(this.root.definitions ?? asObject(this.root.components).schemas);
+    const { schemas } = this;
     const reference = schemas[`${schema}Reference`] ?? schemas[`${schema}_Reference`];
     const names = Object.keys(asObject(asObject(reference).properties));
     const own = names.filter((name) => !isServerAdded(name, 'reference'));
@@ -73,9 +73,13 @@ export class OpenApiDocument {
   /** The published 3.3 document has a few empty `$ref`s. The property's name is all that is left. */
   mend(node: Json | undefined, property: string): Json | undefined {
     if (asObject(node).$ref !== '') return node;
-    const schemas = Object.keys(asObject(asObject(this.root.components).schemas));
-    const name = schemas.find((schema) => schema.endsWith(`_${property}`));
-    return name ? { $ref: `#/components/schemas/${name}` } : node;
+    const name = Object.keys(this.schemas).find((schema) => schema.endsWith(`_${property}`));
+    const folder = this.root.definitions ? 'definitions' : 'components/schemas';
+    return name ? { $ref: `#/${folder}/${name}` } : node;
+  }
+
+  private get schemas(): JsonObject {
+    return asObject(this.root.definitions ?? asObject(this.root.components).schemas);
   }
 
   private parametersOf(operation: Json | undefined): JsonObject[] {

@@ -47,7 +47,7 @@ const OBSERVATIONS = {
   },
   'An implied reference is filled in': async (s) => {
     const { record } = s.records.at('sections.locationReference');
-    await createMissing(s.api, s.folder, s.records);
+    await createMissing(s.api, s.records);
     await s.post('sections', record);
     return 'locationSchoolReference' in (await s.readOwn('sections'));
   },
@@ -110,10 +110,10 @@ const OBSERVATIONS = {
 /** The endpoints that these probes expect to find a record in. */
 const ENDPOINTS = ['classPeriods', 'sessions', 'courses', 'localEducationAgencies'];
 
-export async function tryBehaviours({ api, folder, records, signal }) {
+export async function tryBehaviours({ api, records, signal }) {
   for (const endpoint of ENDPOINTS) await unlessNotInModel(() => records.entry(endpoint));
-  await createMissing(api, folder, records);
-  const shorthand = new Shorthand(api, folder, records);
+  await createMissing(api, records);
+  const shorthand = new Shorthand(api, records);
   const attempt = async (name, work) => {
     signal?.throwIfAborted();
     return { name, ...((await unlessNotInModel(work)) ?? { skipped: 'not in the model' }) };
@@ -148,10 +148,10 @@ async function unlessNotInModel(work) {
 
 /** Requests about the suite's own records, by the name of their endpoint. */
 class Shorthand {
-  constructor(api, folder, records) {
+  constructor(api, records) {
     const { mark, namespace } = records;
     const { schoolId } = records.entry('schools').record;
-    Object.assign(this, { api, folder, records, mark, namespace, schoolId });
+    Object.assign(this, { api, records, mark, namespace, schoolId });
   }
 
   get(endpoint, query) {
@@ -164,12 +164,9 @@ class Shorthand {
   }
 
   put(endpoint, id, changes) {
-    return this.byId(
-      'PUT',
-      endpoint,
-      id,
-      this.records.variant(endpoint, { id, ...changes }).record,
-    );
+    const entry = this.records.variant(endpoint, { id, ...changes });
+    this.api.made.note(entry);
+    return this.byId('PUT', endpoint, id, entry.record);
   }
 
   /** Without an id, this uses one of the server's form that no record has. */

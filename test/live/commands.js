@@ -6,6 +6,17 @@ import { ensureUnused } from './own-records.js';
 const PAGE_SIZE = 2;
 const skip = (skipped) => ({ skipped });
 
+const NO_CHANGE_QUERIES = skip('the API has no change queries, or none for this client');
+
+async function newestVersion(api) {
+  const url = api.discovery.urls.changeQueries;
+  const reply = url && (await api.request('GET', `${url}/availableChangeVersions`));
+  if (!reply || reply.status === 403 || reply.status === 404) return undefined;
+  const versions = await changeVersions(api.connection.client);
+  assert.ok(versions, `availableChangeVersions gives ${reply.status}, without a version.`);
+  return versions.newest;
+}
+
 /** In order: each starts from what the one before has left. A check throws, or gives a `note`. */
 const CHECKS = {
   async Discovery(roster) {
@@ -18,6 +29,11 @@ const CHECKS = {
 
   async Tokens(roster) {
     const count = ['count', '-s', 'schools', '-q', roster.query];
+    const headers = { authorization: `Bearer ${roster.records.mark}` };
+    const { status } = await roster.api.request('GET', roster.api.urlOf(roster.listing.resource), {
+      headers,
+    });
+    assert.ok(status === 401, `A made-up token gives ${status}.`);
     // An id that nobody has, since wrong secrets can lock a real client out.
     await roster.expectExit(3, count, { 'edfi_api.client_id': roster.records.mark });
     await roster.expectExit(0, count, { 'edfi_api.access_token': roster.records.mark });
@@ -48,38 +64,46 @@ const CHECKS = {
     const { pager } = roster.api.connection;
     const rows = [];
     const first = await pager.first(roster.listing, PAGE_SIZE);
-    await pager.byOffset(roster.listing, (page) => rows.push(...page), first);
+    const isSteady = await pager.byOffset(roster.listing, (page) => rows.push(...page), first);
+    assert.ok(isSteady, 'The pages do not join up.');
     roster.expectPeriods(rows.map(({ value }) => value));
   },
 
   async 'Paging by cursor'(roster) {
     const { pager } = roster.api.connection;
+    const { status } = await roster.api.get(
+      roster.listing.resource,
+      roster.listing.query,
+      '/partitions',
+    );
+    if (status === 400 || status === 404) return skip('the API has no partitions');
+    assert.ok(status === 200, `/partitions gives ${status}.`);
     const rows = [];
-    if (!(await readByCursor(pager, roster.listing, PAGE_SIZE, (page) => rows.push(...page))))
-      return skip('the API has no partitions');
+    await readByCursor(pager, roster.listing, PAGE_SIZE, (page) => rows.push(...page));
     roster.expectPeriods(rows.map(({ value }) => value));
   },
 
   async 'Paging by change version'(roster) {
-    const { client } = roster.api.connection;
-    const before = await changeVersions(client);
-    if (!before) return skip('the API has no change queries');
+    const before = await newestVersion(roster.api);
+    if (before === undefined) return NO_CHANGE_QUERIES;
+    if (!roster.listing.resource.parameters.some((name) => /^minChangeVersion$/i.test(name)))
+      return skip("the API's documents have no minChangeVersion");
     const added = ['v1', 'v2', 'v3'].map((name) => roster.addPeriod(name));
     await roster.load(0, ['send']);
-    const maxChangeVersion = (await changeVersions(client)).newest;
+    const maxChangeVersion = await newestVersion(roster.api);
     roster.addPeriod('later');
     await roster.load(0, ['send']);
-    await roster.expectFetched(
-      [],
-      { minChangeVersion: before.newest + 1, maxChangeVersion },
-      added,
-    );
+    await roster.expectFetched([], { minChangeVersion: before + 1, maxChangeVersion }, added);
   },
 
   async Filters(roster) {
     const awkward = roster.addPeriod("a&b=c+d #1 100% O'Neil é/?");
     await roster.load(0, ['send']);
     await roster.expectFetched([], { classPeriodName: awkward.record.classPeriodName }, [awkward]);
+    // The commands filter each row again, so only the bare answer shows what the API does.
+    const query = { ...roster.listing.query, classPeriodName: awkward.record.classPeriodName };
+    const { json: rows } = await roster.api.get(awkward.resource, query);
+    assert.ok(rows?.length === 1, `A filter by one key gives ${rows?.length} records.`);
     const { stdout } = await roster.expectExit(0, [
       'count',
       '-s',
@@ -91,8 +115,7 @@ const CHECKS = {
   },
 
   async 'Change queries'(roster) {
-    if (!(await changeVersions(roster.api.connection.client)))
-      return skip('the API has no change queries');
+    if ((await newestVersion(roster.api)) === undefined) return NO_CHANGE_QUERIES;
     await roster.expectFetched(['--incremental']);
     const gone = roster.entriesOf('classPeriods').at(1);
     await roster.api.delete(gone.resource, (await roster.api.find(gone)).id);
@@ -100,7 +123,10 @@ const CHECKS = {
     roster.addPeriod('new');
     await roster.load(0, ['send']);
     const { stderr } = await roster.expectFetched(['--incremental']);
-    return { note: /Fetching all .*/.exec(stderr)?.[0] };
+    // Other people's writes can be a reason too, but they do not change this school's count.
+    const note = /Fetching all .*/.exec(stderr)?.[0];
+    assert.ok(!note?.includes('count differs'), 'The changes that the API lists do not add up.');
+    return { note };
   },
 
   async diff(roster) {
@@ -147,8 +173,6 @@ export async function tryCommands({ api, folder, records, signal }) {
     const result = await check(roster).catch(({ message }) => ({ mismatch: message }));
     results.push({ name, ...result });
   }
-  // Only the ledger knows the id of a student whose enrolment never arrived.
-  if (results.at(-1).mismatch) await folder.lightbeam(['delete', '--yes']);
   return results;
 }
 
@@ -173,7 +197,7 @@ class Roster {
   }
 
   add(entry) {
-    this.folder.willMake(entry);
+    this.api.made.note(entry);
     this.entries.push(entry);
     return entry;
   }
@@ -205,7 +229,7 @@ class Roster {
     for (const entry of this.entries) {
       const row = await this.api.find(entry);
       assert.ok(row, `A record of ${entry.resource.name} is missing after ${words[0]}.`);
-      this.api.made.set(row.id, entry.resource);
+      this.api.made.ids.set(row.id, entry.resource);
       entry.id = row.id;
       for (const [name, value] of Object.entries(entry.record))
         if (typeof value === 'string') assert.ok(row[name] === value, `${name} was not stored.`);

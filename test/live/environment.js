@@ -1,3 +1,5 @@
+import { escapeRegExp } from '../../dist/text/wildcard.js';
+
 /** A mistake in how the suite was started, or a permission that it cannot do without. */
 export class CannotRun extends Error {}
 
@@ -39,13 +41,17 @@ function furtherSettings(text) {
 }
 
 /** Takes out of a text whatever would tell which API this is, or let someone into it. */
-export function withoutSecrets(text, { edfi_api, connection }) {
+export function withoutSecrets(text, { edfi_api, connection }, tokens) {
   const { base_url, oauth_url, client_id, client_secret, access_token, instance_code } = edfi_api;
   const hosts = [base_url, oauth_url].flatMap((url) => (url ? new URL(url).hostname : []));
-  const secrets = [client_secret, access_token, client_id, instance_code, ...hosts]
+  const secrets = [client_secret, access_token, client_id, instance_code, ...hosts, ...tokens]
     .concat(Object.values(connection.headers))
     .filter(Boolean)
     .sort((a, b) => b.length - a.length);
-  const withoutUrls = text.replace(/https?:\/\/[^\s"']+/gi, '…');
-  return secrets.reduce((left, secret) => left.replaceAll(secret, '…'), withoutUrls);
+  const known = new RegExp(secrets.map(escapeRegExp).join('|'), 'gi');
+  // The commands have tokens of their own, which only their length gives away.
+  return text
+    .replace(/https?:\/\/[^\s"']+/gi, '…')
+    .replace(known, '…')
+    .replace(/(?=[a-z_-]*\d)[\w.-]{24,}/gi, '…');
 }

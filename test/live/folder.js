@@ -13,6 +13,7 @@ import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { loadConfig } from '../../dist/index.js';
 
+export const FOLDER_PREFIX = 'lightbeam-live-';
 const COMMAND = fileURLToPath(new URL('../../bin/lightbeam.js', import.meta.url));
 
 /** A private folder with a configuration and data files, and the command run on them. */
@@ -20,10 +21,10 @@ export class Folder {
   /** The credentials stay in `env`, which the configuration refers to. */
   constructor(env, { edfi_api, connection } = {}) {
     this.env = env;
-    this.root = mkdtempSync(join(tmpdir(), 'lightbeam-live-'));
+    this.root = mkdtempSync(join(tmpdir(), FOLDER_PREFIX));
     this.configFile = this.path('lightbeam.yaml');
     const settings = {
-      data_dir: this.path('made'),
+      data_dir: this.path('roster'),
       state_dir: this.path('state'),
       edfi_api: {
         ...edfi_api,
@@ -60,11 +61,6 @@ export class Folder {
     mkdirSync(dirname(this.path(name)), { recursive: true });
     const line = typeof record === 'string' ? record : JSON.stringify(record);
     appendFileSync(this.path(name), `${line}\n`);
-  }
-
-  /** Notes a record before it is sent, so that `delete` can remove it even after a crash. */
-  willMake({ resource, record }) {
-    this.append(`made/${resource.id}.jsonl`, record);
   }
 
   read(name) {

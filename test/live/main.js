@@ -1,10 +1,12 @@
 // npm run test:live. See docs/real-servers.md.
-import { writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { ApiError, LightbeamError } from '../../dist/index.js';
 import { withLiveApi } from './api.js';
 import { tryCommands } from './commands.js';
 import { CannotRun, readEnvironment, withoutSecrets } from './environment.js';
-import { Folder } from './folder.js';
+import { FOLDER_PREFIX, Folder } from './folder.js';
+import { MADE_FILE, removeMade } from './made.js';
 import { recordsFor } from './own-records.js';
 import { answersOf, answersText, probeServer } from './probing.js';
 import { NotInModel } from './records.js';
@@ -23,27 +25,41 @@ try {
 
 async function main() {
   const options = readEnvironment(process.env);
+  const earlier = earlierRun();
   const folder = new Folder(process.env, options.settings);
-  let isNeeded = false;
+  let mayHaveLeftRecords = false;
   try {
     return await withLiveApi(folder, async (api) => {
       await api.tokens.current();
-      isNeeded = true;
-      const remedy = `node bin/lightbeam.js delete -c ${folder.configFile}`;
+      mayHaveLeftRecords = true;
+      const remedy = `npm run test:live -- --clean ${folder.root}`;
       console.error(`If this run is killed, remove its records with: ${remedy}`);
-      const rows = await runChecks(api, folder, options);
-      const left = await cleanUp(api, folder);
-      isNeeded = left !== undefined;
+      if (earlier) api.made.adopt(earlier.made, api.model);
+      const rows = earlier ? [] : await runChecks(api, folder, options);
+      const left = await cleanUp(api);
+      mayHaveLeftRecords = left !== undefined;
       rows.push(...rowsOf([{ name: 'Clean-up', mismatch: left }]));
-      const clean = (text) => withoutSecrets(text, api.connection.config);
+      const clean = (text) => withoutSecrets(text, api.connection.config, api.tokensUsed);
       console.log(tableOf(api.discovery, rows, clean));
-      if (isNeeded) console.error(`Some records are left. To remove them: ${remedy}`);
+      if (left) console.error(`Some records may be left. To remove them: ${remedy}`);
+      else if (earlier) rmSync(earlier.root, { recursive: true });
       if (stopping.signal.aborted) return stopping.signal.reason === 'SIGINT' ? 130 : 143;
       return rows.some(([, outcome]) => outcome === 'FAILED') ? 1 : 0;
     });
   } finally {
-    if (!isNeeded) folder.remove();
+    if (!mayHaveLeftRecords) folder.remove();
   }
+}
+
+/** The run that `--clean FOLDER` names, with its list of records. */
+function earlierRun() {
+  const [flag, root = '', ...rest] = process.argv.slice(2);
+  if (flag === undefined) return undefined;
+  const file = join(root, MADE_FILE);
+  const isOurs = basename(root).startsWith(FOLDER_PREFIX) && existsSync(file);
+  if (flag === '--clean' && isOurs && rest.length === 0)
+    return { root, made: readFileSync(file, 'utf8') };
+  throw new CannotRun('The only argument is --clean, with the folder that an earlier run printed.');
 }
 
 /** Whatever ends the checks early becomes a row, so that the clean-up always follows. */
@@ -69,14 +85,10 @@ async function runChecks(api, folder, options) {
 }
 
 /** Says what is left, if anything is. */
-async function cleanUp(api, folder) {
+async function cleanUp(api) {
   try {
-    const left = await api.removeMade();
-    // This finds, by key, a record whose receipt never came.
-    const { code } = await folder.lightbeam(['delete', '--yes']);
-    if (code !== 0 && code !== 99) return `delete exits ${code}.`;
-    const still = left.length > 0 ? await api.removeMade() : [];
-    return still.length > 0 ? `Left in ${[...new Set(still)].join(', ')}.` : undefined;
+    const left = await removeMade(api);
+    return left.length > 0 ? `Left in ${left.join(', ')}.` : undefined;
   } catch (error) {
     return explain(error);
   }

@@ -2,6 +2,7 @@ import { describeReply } from '../../dist/api/refusal.js';
 import { CannotRun } from './environment.js';
 import { Records } from './records.js';
 
+const USUAL_YEAR = 2025;
 const OWN_PREFIX = 'uri://lightbeam.test';
 
 /** New records that these credentials can reach: in one of their districts and namespaces. */
@@ -26,17 +27,20 @@ function districtIn({ education_organizations: organizations }) {
 
 async function schoolYearOf(api) {
   const resource = api.model.resources.get('ed-fi/schoolYearTypes');
-  const { json } = resource ? await api.get(resource, { limit: 100 }) : {};
-  const years = Array.isArray(json) ? json.map(({ schoolYear }) => schoolYear) : [];
-  return years.length === 0 || years.includes(2025) ? 2025 : years.at(-1);
+  if (!resource || (await api.find({ resource, record: { schoolYear: USUAL_YEAR } })))
+    return USUAL_YEAR;
+  return (await api.get(resource, { limit: 1 })).json?.[0]?.schoolYear ?? USUAL_YEAR;
 }
 
 /** Posts the records that are not in the API yet. Each gains its `id`, or the `refusal`. */
-export async function createMissing(api, folder, records) {
-  for (const entry of records.entries.values()) {
-    if (entry.id || entry.refusal) continue;
-    await ensureUnused(api, entry);
-    folder.willMake(entry);
+export async function createMissing(api, records) {
+  const missing = [...records.entries.values()].filter(({ id, refusal }) => !id && !refusal);
+  // A student comes after all that the enrollment needs, since only that can reveal them again.
+  const rank = ({ resource }) => (resource.isDescriptor ? 0 : 1);
+  missing.sort((a, b) => rank(a) - rank(b));
+  for (const entry of missing) await ensureUnused(api, entry);
+  for (const entry of missing) api.made.note(entry);
+  for (const entry of missing) {
     const reply = await api.post(entry.resource, entry.record);
     if (reply.id) entry.id = reply.id;
     else entry.refusal = `${entry.resource.name}: ${describeReply(reply)}`;

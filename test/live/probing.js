@@ -6,9 +6,9 @@ const ESSENTIAL = ['schools', 'students', 'studentSchoolAssociations'];
 
 /** Puts the suite's questions to a server, past the commands. */
 export async function probeServer(context) {
-  const { api, folder, records } = context;
+  const { api, records } = context;
   for (const endpoint of ESSENTIAL) records.entry(endpoint);
-  await createMissing(api, folder, records);
+  await createMissing(api, records);
   ensureCreated(records, ESSENTIAL);
   return { verdicts: await tryVerdicts(context), ...(await tryBehaviours(context)) };
 }

@@ -7,7 +7,7 @@ import { projectPath, scratch } from '../support/cli.js';
 import { CLEAN, createWorld } from '../support/world.js';
 
 /** Starts the suite as a user would. The promise has the child process as `child`. */
-function runSuite({ gateway, sandbox }, more = {}) {
+function runSuite({ gateway, sandbox }, more = {}, args = []) {
   const temporary = scratch();
   const env = {
     TMPDIR: temporary,
@@ -17,7 +17,7 @@ function runSuite({ gateway, sandbox }, more = {}) {
     LIGHTBEAM_LIVE_MAY_WRITE: 'yes',
     ...more,
   };
-  const child = spawn(process.execPath, [projectPath('test/live/main.js')], { env });
+  const child = spawn(process.execPath, [projectPath('test/live/main.js'), ...args], { env });
   const textOf = async (stream) => (await stream.setEncoding('utf8').toArray()).join('');
   const parts = [once(child, 'close'), textOf(child.stdout), textOf(child.stderr)];
   const done = Promise.all(parts).then(([[code], stdout, stderr]) => {
@@ -65,13 +65,18 @@ test('it sends nothing without the word that the API may be written to', async (
 
 test('it reports a server that differs, in a table without secrets', async () => {
   const world = await withDistrict();
+  const before = await everythingIn(world);
   const { clientId, clientSecret } = world.sandbox;
   world.gateway.intercept = (request, pass) => {
-    const { method, body, query, endpoint } = request;
+    const { method, path, headers, body, query, endpoint } = request;
     if (body.includes('"a < b"')) {
       const detail = `No. ${clientId} at ${world.gateway.url}/x has header-secret | <b>`;
       return { status: 400, body: { detail } };
     }
+    if (body.includes('"<b>A"')) return { status: 502, body: headers.authorization.toUpperCase() };
+    if (body.includes('#2"')) return pass().then(() => ({ status: 500 }));
+    if (path.endsWith('/deletes')) return { body: [] };
+    if (query.has('classPeriodName')) query.delete('classPeriodName');
     if (body.includes('"8/23/2014"')) return pass({ body: body.replace('8/23', '8/24') });
     if (method === 'GET' && endpoint === 'classPeriods' && query.get('offset') === '1')
       return { body: [] };
@@ -83,6 +88,10 @@ test('it reports a server that differs, in a table without secrets', async () =>
   expect(stdout).toMatch(/Optional text "a < b" +\| FAILED +\| valid, but the API says 400: No/);
   expect(stdout).toMatch(/Date "8\/23\/2014" +\| FAILED +\| diff expects .*2014-08-24/);
   expect(stdout).toMatch(/Paging by offset +\| FAILED/);
+  expect(stdout).toMatch(/Filters +\| FAILED/);
+  expect(stdout).toMatch(/Change queries +\| FAILED/);
+  expect(stdout).not.toMatch(/[\da-f]{32}/i);
+  expect(await everythingIn(world)).toEqual(before);
   expect(stdout).toMatch(/Clean-up +\| ok/);
   for (const secret of [clientId, clientSecret, '127.0.0.1', 'header-secret'])
     expect(stdout).not.toContain(secret);
@@ -112,4 +121,25 @@ test('it says what the client lacks, and removes what it had made', async () => 
   expect(stderr).toContain('The API refused schools: 403: No. The suite needs to create');
   expect(code).toBe(1);
   expect(await everythingIn(world)).toEqual(before);
+});
+
+test.each([
+  ['a student who is not yet enrolled', ({ endpoint }) => endpoint === 'students'],
+  ["a probe's own record", ({ body }) => body.includes(' old"')],
+])('after a kill, the printed command removes %s', async (_, isLast) => {
+  const world = await withDistrict({ requireEnrollment: true });
+  const before = await everythingIn(world);
+  const run = runSuite(world);
+  let location;
+  world.gateway.intercept = async (request, pass) => {
+    if (request.method !== 'POST' || !isLast(request)) return;
+    location = (await pass()).headers.location;
+    run.child.kill('SIGKILL');
+    return 'drop';
+  };
+  const [, folder] = /--clean (\S+)/.exec((await run).stderr);
+  world.gateway.intercept = undefined;
+  expect((await runSuite(world, {}, ['--clean', folder])).code).toBe(0);
+  expect(await everythingIn(world)).toEqual(before);
+  expect((await world.http('GET', location.split('/ed-fi/')[1])).status).toBe(404);
 });

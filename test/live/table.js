@@ -2,6 +2,7 @@ import { shorten } from '../../dist/text/words.js';
 import { packageVersion } from '../../dist/version.js';
 
 const LONGEST_DETAIL = 160;
+const MOST_FAILURES = 10;
 
 /** A row for each result. */
 export function rowsOf(results) {
@@ -11,9 +12,13 @@ export function rowsOf(results) {
   });
 }
 
-/** One row for many results, and then one for each that failed. */
+/** One row for many results, and then one for each of the first different failures. */
 export function summedRowsOf(name, results) {
   const failed = results.filter(({ mismatch }) => mismatch);
+  const reasons = failed.map(({ mismatch }) => mismatch.replace(/\(correlation id.*/, ''));
+  const shown = failed
+    .filter((_, at) => reasons.indexOf(reasons[at]) === at)
+    .slice(0, MOST_FAILURES);
   const skipped = results.flatMap((result) => result.skipped ?? []);
   const tried = results.length - skipped.length;
   const outcome = failed.length > 0 ? 'FAILED' : tried > 0 ? 'ok' : 'skipped';
@@ -21,7 +26,7 @@ export function summedRowsOf(name, results) {
     skipped.length > 0 ? `; ${skipped.length} skipped: ${[...new Set(skipped)].join('; ')}` : '';
   return [
     [name, outcome, `${tried - failed.length} of ${tried} as expected${untried}`],
-    ...rowsOf(failed.map((result) => ({ ...result, name: `- ${result.name}` }))),
+    ...rowsOf(shown.map((result) => ({ ...result, name: `- ${result.name}` }))),
   ];
 }
 

@@ -10,7 +10,7 @@ import { VERDICT_PROBES } from './verdict-probes.js';
 /** Gives each probe's `answer` from the server, and the `mismatch` if lightbeam expected another. */
 export async function tryVerdicts({ api, folder, records, signal }) {
   const cases = VERDICT_PROBES.map((probe) => prepare(probe, records));
-  await createMissing(api, folder, records);
+  await createMissing(api, records);
   for (const each of cases) each.skipped ??= refusalBehind(each, records);
   const possible = cases.filter(({ skipped }) => !skipped);
   const findings = await validateAll(folder, possible);
@@ -63,8 +63,8 @@ async function compare(api, records, { resource, place, text, dependsOnDatabase 
   const { status, id } = reply;
   if (!id) {
     const said = String(describeReply(reply));
-    // These are about the client or the way to the API, and not about the record.
-    if (![400, 409, 500].includes(status)) return { skipped: `answered ${said}` };
+    if (status === 403) return { skipped: 'not allowed for this client' };
+    if (![400, 409, 422, 500].includes(status)) return { mismatch: `no verdict, but ${said}` };
     return {
       answer: { status },
       mismatch: error || isEitherRight ? undefined : `valid, but the API says ${said}`,
@@ -72,6 +72,9 @@ async function compare(api, records, { resource, place, text, dependsOnDatabase 
   }
   const stored = await api.read(resource, id);
   if (status === 201) await api.delete(resource, id);
+  // Another student than the enrolled one is hidden.
+  if (stored.status !== 200 && stored.status !== 403)
+    return { mismatch: `reading it back gives ${describeReply(stored)}` };
   const row = stored.status === 200 ? stored.json : undefined;
   const answer = { status, stored: row && valueAt(row, place, records) };
   if (isEitherRight) return { answer };
