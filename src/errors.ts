@@ -90,7 +90,7 @@ export function reasonOf(error: unknown): Message {
   return isKnown ? orRedacted(said, safe(code)) : say`${said}`;
 }
 
-const FILE_TROUBLE: Record<string, [cause: string, hint: string]> = {
+const FILE_ERRORS: Record<string, [cause: string, hint: string]> = {
   ENOENT: ['it does not exist', 'Check the path. A relative one starts at the working folder.'],
   ENOTDIR: ['part of the path is a file, not a folder', 'Check the path.'],
   EEXIST: ['a file is in the way', 'Move that file, or choose another path.'],
@@ -107,7 +107,7 @@ const FILE_TROUBLE: Record<string, [cause: string, hint: string]> = {
 /** Puts a file system error into words. `action` completes "Cannot ..." with a file's name. */
 export function fileError(action: string, error: unknown): LightbeamError {
   if (error instanceof LightbeamError) return error;
-  const [cause, hint] = FILE_TROUBLE[errorCode(error) ?? ''] ?? [];
+  const [cause, hint] = FILE_ERRORS[errorCode(error) ?? ''] ?? [];
   const reason = safe(cause) ?? reasonOf(error);
   return new SetupError(say`Cannot ${safe(action)}: ${reason}.`, {
     hint: safe(hint),

@@ -1,4 +1,4 @@
-export { type LoadConfigOptions, loadConfig } from './config/load.js';
+export { type LoadConfigOptions, loadConfig } from './config/read.js';
 export type { Config } from './config/settings.js';
 export { ApiError, InterruptedError, LightbeamError, SetupError } from './errors.js';
 export type { Finding } from './findings/finding.js';
@@ -15,5 +15,5 @@ export { type ApiStatus, status } from './operations/status.js';
 export { type SyncOptions, sync } from './operations/sync.js';
 export { type TruncateOptions, truncate } from './operations/truncate.js';
 export { type ValidateOptions, validate } from './operations/validate.js';
-export type { Notice, PlannedAction, Progress } from './run/options.js';
 export { type Sandbox, type SandboxOptions, startSandbox } from './sandbox/sandbox.js';
+export type { Notice, PlannedAction, Progress } from './workspace/options.js';

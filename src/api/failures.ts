@@ -12,7 +12,7 @@ export function underlying(error: unknown): unknown {
   return (error instanceof Error && error.cause) || error;
 }
 
-export function isTlsTrouble(cause: unknown): boolean {
+export function isTlsError(cause: unknown): boolean {
   const code = errorCode(cause) ?? '';
   return NOT_TLS.test(code) || UNTRUSTED.test(code);
 }
@@ -37,7 +37,7 @@ export function throwIfLasting(cause: unknown, origin: string): void {
   });
 }
 
-export function connectionTrouble(cause: unknown): Message {
+export function connectionError(cause: unknown): Message {
   const code = errorCode(cause) ?? '';
   if (isTimeout(cause)) return say`timed out`;
   if (code === 'ECONNREFUSED') return say`the connection was refused`;
@@ -58,7 +58,7 @@ export function throughProxy(proxy: ProxyServer | undefined): Message {
 
 export function describeFailure(cause: unknown, proxy: ProxyServer | undefined): Message {
   const route = throughProxy(cause instanceof ProxyError ? undefined : proxy);
-  const trouble = connectionTrouble(cause);
-  const setting = String(trouble).includes('timed out') ? say` (see connection.timeout)` : say``;
-  return say`No answer${route}: ${trouble}${setting}.`;
+  const failure = connectionError(cause);
+  const setting = String(failure).includes('timed out') ? say` (see connection.timeout)` : say``;
+  return say`No answer${route}: ${failure}${setting}.`;
 }

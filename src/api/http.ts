@@ -43,7 +43,7 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 /** The others lead to a page to look at, such as a sign-in, and not to a new address for a write. */
 const WRITE_REDIRECTS = [307, 308];
 /** Waiting does not cure these. */
-const LASTING_TROUBLE = /system:configuration|too-many-tokens/;
+const PERMANENT_ERRORS = /system:configuration|too-many-tokens/;
 
 /** Retries, waits, redirects and the ceiling on requests under way. */
 export class Http {
@@ -178,7 +178,7 @@ export class Http {
     // A 401 calls for a new token, not for the same request again.
     const isListed =
       status >= 400 && status !== 401 && this.settings.retry_statuses.includes(status);
-    return isListed && !LASTING_TROUBLE.test(body);
+    return isListed && !PERMANENT_ERRORS.test(body);
   }
 
   private async wait(ms: number): Promise<void> {

@@ -1,7 +1,7 @@
 import { Socket } from 'node:net';
 import { Agent, buildConnector, type Dispatcher, Pool } from 'undici';
 import { say } from '../text/message.js';
-import { connectionTrouble, isTlsTrouble } from './failures.js';
+import { connectionError, isTlsError } from './failures.js';
 import { forwarding } from './forwarding.js';
 import { type ProxyServer, proxyFailure, proxyFor } from './proxy.js';
 import { openTunnel } from './tunnel.js';
@@ -70,8 +70,8 @@ export class Network {
     try {
       return await this.connect({ protocol, host, hostname: hostname.replace(/[[\]]/g, ''), port });
     } catch (error) {
-      const what = say`cannot be reached: ${connectionTrouble(error)}`;
-      throw proxyFailure(proxy, what, isTlsTrouble(error));
+      const what = say`cannot be reached: ${connectionError(error)}`;
+      throw proxyFailure(proxy, what, isTlsError(error));
     }
   }
 

@@ -38,6 +38,6 @@ export function writeRefusal(outcome: Outcome): Refusal {
   if (outcome.status === 0 || outcome.status >= 400) return refusal;
   const what = outcome.status >= 300 ? 'a redirect, which a write never follows' : 'no receipt';
   const failure = say`The reply is ${safe(what)}. A gateway may have answered in the API's place.`;
-  const said = isEmpty(outcome) ? '' : ` It says: ${refusal.complaints[0]?.message}`;
-  return { ...refusal, failure, complaints: [{ message: `${failure}${said}` }] };
+  const said = isEmpty(outcome) ? '' : ` It says: ${refusal.messages[0]?.message}`;
+  return { ...refusal, failure, messages: [{ message: `${failure}${said}` }] };
 }

@@ -2,14 +2,14 @@ import type { Problem } from '../findings/finding.js';
 import { redactedId } from '../findings/redact.js';
 import type { OperationRule } from '../findings/rules.js';
 import { type Message, orRedacted, safe, say } from '../text/message.js';
-import { type Complaint, readServerWords } from './complaints.js';
+import { readServerWords, type ServerMessage } from './server-messages.js';
 import type { Reply } from './transport.js';
 
 /** What a reply that is not a success means. Retries and findings both follow from this. */
 export interface Refusal {
   rule: OperationRule;
   status: number;
-  complaints: Complaint[];
+  messages: ServerMessage[];
   /** The first complaint, where that is lightbeam's own. */
   failure?: Message | undefined;
   correlationId?: string | undefined;
@@ -48,13 +48,13 @@ const NO_REASON = { message: 'The API gave no reason.' };
 export function readRefusal(reply: Reply): Refusal {
   const { status, failure } = reply;
   const { type, correlationId, ...words } = readServerWords(reply);
-  const given = failure ? [{ message: String(failure) }] : words.complaints;
+  const given = failure ? [{ message: String(failure) }] : words.messages;
   const said = [type, ...given.map(({ message }) => message)].join(' ').trim();
   const rule = ruleFor(status, said);
   return {
     rule,
     status,
-    complaints: given.length > 0 ? given : [NO_REASON],
+    messages: given.length > 0 ? given : [NO_REASON],
     failure,
     correlationId,
     obstacle: obstacleIn(reply, said),
@@ -64,10 +64,10 @@ export function readRefusal(reply: Reply): Refusal {
 
 /** One problem for each complaint. `usualHint` replaces the advice that fits a write. */
 export function problemsOf(refusal: Refusal, usualHint?: Message): Problem[] {
-  const { rule, status, complaints, failure, correlationId, obstacle } = refusal;
+  const { rule, status, messages, failure, correlationId, obstacle } = refusal;
   const meaning = failure ?? MEANINGS[rule] ?? say`The API refused the request`;
   const hint = obstacle ? OBSTACLE_HINTS[obstacle] : (usualHint ?? HINTS[rule]);
-  return complaints.map(({ message, path }) => {
+  return messages.map(({ message, path }) => {
     const summary = orRedacted(message.replace(PARTICULARS, '…'), meaning);
     return { rule, severity: 'error', status, path, message, summary, hint, correlationId };
   });
@@ -79,8 +79,8 @@ const PARTICULARS =
 
 /** Such as `403: Access is denied.` */
 export function describeReply(reply: Reply): Message {
-  const { status, complaints, failure, correlationId } = readRefusal(reply);
-  const said = failure ?? complaints.map(({ message }) => message).join(' ');
+  const { status, messages, failure, correlationId } = readRefusal(reply);
+  const said = failure ?? messages.map(({ message }) => message).join(' ');
   if (status === 0) return say`${said}`;
   if (!correlationId) return say`${safe(status)}: ${said}`;
   return say`${safe(status)}: ${said} (correlation id ${orRedacted(correlationId, safe(redactedId(correlationId) ?? '…'))})`;

@@ -7,18 +7,18 @@ import type { Pager } from './pager.js';
 import { inParallel } from './pool.js';
 import { ReadFailure, type Row } from './rows.js';
 
-export type Trouble = ReadFailure | ApiError;
+export type LookupFailure = ReadFailure | ApiError;
 
 /** `absent` covers what these credentials cannot see. Undefined means not asked yet. */
-export type Presence = 'present' | 'absent' | Trouble | undefined;
+export type Presence = 'present' | 'absent' | LookupFailure | undefined;
 
 /** What is known about which keys the API holds for one resource. No key is asked about twice. */
 export class RemoteKeys {
   readonly found: KeyIndex;
   /** What ended the asking for good, if anything. */
-  trouble: Trouble | undefined;
+  failure: LookupFailure | undefined;
   private readonly answered: KeyIndex;
-  private readonly refused = new Map<number, Trouble>();
+  private readonly refused = new Map<number, LookupFailure>();
   private readonly lookup: Lookup;
   private reading: Promise<void> | undefined;
   private isComplete = false;
@@ -36,7 +36,7 @@ export class RemoteKeys {
     if (this.found.find(key) >= 0) return 'present';
     if (this.isComplete) return 'absent';
     const entry = this.answered.find(key);
-    return entry >= 0 ? (this.refused.get(entry) ?? 'absent') : this.trouble;
+    return entry >= 0 ? (this.refused.get(entry) ?? 'absent') : this.failure;
   }
 
   /** Settles the presence of these keys. `keysToCome` counts them and any that will follow. */
@@ -49,7 +49,7 @@ export class RemoteKeys {
         if (isOpen(key)) await this.ask(key);
       });
     } catch (error) {
-      this.trouble = asTrouble(error);
+      this.failure = asLookupFailure(error);
     }
   }
 
@@ -84,7 +84,7 @@ export class RemoteKeys {
 }
 
 /** Rethrows what is not the API's doing, such as an interruption. */
-export function asTrouble(error: unknown): Trouble {
+export function asLookupFailure(error: unknown): LookupFailure {
   if (error instanceof ReadFailure || error instanceof ApiError) return error;
   throw error;
 }

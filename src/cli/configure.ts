@@ -1,7 +1,7 @@
-import { findConfigFile, type LoadConfigOptions, loadConfig } from '../config/load.js';
+import { findConfigFile, type LoadConfigOptions, loadConfig } from '../config/read.js';
 import type { Config } from '../config/settings.js';
 import { SetupError } from '../errors.js';
-import type { RunOptions } from '../run/options.js';
+import type { RunOptions } from '../workspace/options.js';
 import type { Arguments } from './arguments.js';
 import { NARROWING_FLAGS } from './flags.js';
 import { stopSignal } from './signals.js';

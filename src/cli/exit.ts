@@ -2,7 +2,7 @@ import type { Config } from '../config/settings.js';
 import { ApiError, DataError, errorMessage, InterruptedError, LightbeamError } from '../errors.js';
 import { type RunResult, recordsIn } from '../findings/result.js';
 import { printable } from '../report/text.js';
-import { redactedError } from '../run/redacting.js';
+import { redactedError } from '../workspace/redacting.js';
 import { signalExitCode } from './signals.js';
 import type { Terminal } from './terminal.js';
 

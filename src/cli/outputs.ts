@@ -8,7 +8,7 @@ import { htmlReport } from '../report/html.js';
 import { junitReport } from '../report/junit.js';
 import { githubAnnotation, jsonLine } from '../report/lines.js';
 import { markdownReport } from '../report/markdown.js';
-import type { Ending, Report } from '../report/report.js';
+import type { Report, RunSummary } from '../report/report.js';
 import type { Arguments } from './arguments.js';
 import type { Terminal } from './terminal.js';
 import { valueOfKind } from './values.js';
@@ -54,9 +54,9 @@ export class Outputs {
     else this.terminal.print(text);
   }
 
-  finish(ending: Ending): void {
+  finish(summary: RunSummary): void {
     for (const { report, file } of this.reports) {
-      file.write(report.end?.(ending) ?? '');
+      file.write(report.end?.(summary) ?? '');
       file.finish();
     }
   }

@@ -4,7 +4,7 @@ import type { RunResult } from '../findings/result.js';
 import { ensureWritable, replaceFile } from '../records/output-file.js';
 import { renderResultsFile } from '../report/results-file.js';
 import { renderTerminal } from '../report/terminal.js';
-import type { DryRunOptions, RunOptions } from '../run/options.js';
+import type { DryRunOptions, RunOptions } from '../workspace/options.js';
 import type { Arguments } from './arguments.js';
 import { commonOptions, configure } from './configure.js';
 import { exitCodeOf, exitCodeOfError, printError, redactCrashes } from './exit.js';

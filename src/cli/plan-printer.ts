@@ -1,7 +1,7 @@
 import { describeLocation } from '../findings/finding.js';
 import { printable } from '../report/text.js';
-import type { PlannedAction } from '../run/options.js';
 import { formatCount } from '../text/words.js';
+import type { PlannedAction } from '../workspace/options.js';
 
 /** Every delete is listed, since each deserves a look. Sends are sampled. */
 const MOST_SENDS_PER_ENDPOINT = 50;

@@ -1,5 +1,5 @@
-import type { Progress } from '../run/options.js';
 import { formatCount } from '../text/words.js';
+import type { Progress } from '../workspace/options.js';
 import type { Terminal } from './terminal.js';
 
 /** Where output is a log, one line this often is enough to show that the run is alive. */

@@ -1,14 +1,14 @@
 import { stringify } from '../json/value.js';
+import { loads, str } from '../python/printing.js';
 import { printable } from '../report/text.js';
-import { Monitor } from '../run/monitor.js';
 import type { Preview } from '../transform/engine/table.js';
 import {
   type Installer,
-  loadProject,
   type Project,
   type ProjectOptions,
+  readProject,
 } from '../transform/project/project.js';
-import { loads, str } from '../transform/python/printing.js';
+import { Monitor } from '../workspace/monitor.js';
 import type { Arguments } from './arguments.js';
 import type { Terminal } from './terminal.js';
 import { objectValue } from './values.js';
@@ -24,7 +24,7 @@ export function openProject(
   const params = objectValue(args, 'params', (value) => str(loads(stringify(value))));
   // A project file is read more than once, and a monitor says each thing only once.
   const monitor = new Monitor({ onNotice: ({ level, message }) => terminal.log(level, message) });
-  return loadProject({ ...options, params }, (message) => monitor.warn(message), install);
+  return readProject({ ...options, params }, (message) => monitor.warn(message), install);
 }
 
 export function previewText({ columns, rows }: Preview, title?: string): string {

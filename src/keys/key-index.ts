@@ -30,7 +30,7 @@ export class KeyIndex {
   }
 
   /** Whether any two values differ only in letter case. */
-  get hasCaseTwins(): boolean {
+  get hasCaseVariants(): boolean {
     return this.respelt.size > 0;
   }
 

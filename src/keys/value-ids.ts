@@ -7,7 +7,7 @@ const ENTRIES_PER_MAP = 8_000_000;
 
 const FEW = 8;
 
-class RoomyMap {
+class LargeMap {
   private newest = new Map<Json, number>();
   private readonly full: Map<Json, number>[] = [];
 
@@ -28,9 +28,9 @@ class RoomyMap {
 export class ValueIds {
   private count = 0;
   private readonly firstValues: Json[] = [];
-  private readonly ids = new RoomyMap();
+  private readonly ids = new LargeMap();
   /** For values with capitals, by their lower case. */
-  private readonly capitalized = new RoomyMap();
+  private readonly capitalized = new LargeMap();
   /** From a value to the first one that differs from it only in letter case. */
   private readonly twins = new Map<number, number>();
   // Neighbouring records mostly repeat each other, and comparing is cheaper than hashing.

@@ -122,8 +122,8 @@ function namesFor(reference: string, field: string): string[] {
 function joinings(role: string[], field: string[]): string[] {
   const names = [role.join('') + capitalize(field.join(''))];
   for (let shared = 1; shared <= Math.min(role.length, field.length); shared++) {
-    const ending = role.slice(-shared).join('').toLowerCase();
-    if (ending === field.slice(0, shared).join('').toLowerCase()) {
+    const summary = role.slice(-shared).join('').toLowerCase();
+    if (summary === field.slice(0, shared).join('').toLowerCase()) {
       names.push(role.join('') + field.slice(shared).join(''));
     }
   }

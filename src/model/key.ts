@@ -79,7 +79,7 @@ export function keyNames(resource: Resource): string[] {
 }
 
 /** The kinds that no key of this resource may be in. A key of one part may have another name there. */
-export function rivalsForKeys(resource: Resource): Resource[] {
+export function kindsSharingKeys(resource: Resource): Resource[] {
   const names = String(keyNames(resource));
   return resource.siblings.filter(
     (sibling) =>

@@ -9,8 +9,8 @@ export function kindsOf(reference: ObjectShape, resources: Resource[]): Resource
   const schema = referredSchema(reference);
   const concrete = resources.filter((resource) => resource.shape.name === schema);
   if (concrete.length > 0) return concrete;
-  const heirs = resources.filter((kind) => inherits(kind, schema));
-  return heirs.length > 0 ? heirs : withSameKey(reference, resources);
+  const subtypes = resources.filter((kind) => inherits(kind, schema));
+  return subtypes.length > 0 ? subtypes : withSameKey(reference, resources);
 }
 
 /** The kinds whose keys can be read from the reference, the commonest first. */

@@ -2,9 +2,9 @@ import { changeVersions, idsDeletedSince, plainId } from '../api/changes.js';
 import { readByCursor } from '../api/cursors.js';
 import { type FirstPage, isWhole, type Listing, USUAL_PAGE_LIMIT } from '../api/pager.js';
 import { ReadFailure, type Row, rowFrom } from '../api/rows.js';
-import type { Connection } from '../run/connect.js';
 import { Spool } from '../state/spool.js';
 import { safe, say } from '../text/message.js';
+import type { Connection } from '../workspace/connect.js';
 
 export interface RowSink {
   /** Parts may arrive side by side. Within a part, and from part to part, the order is stable. */

@@ -1,21 +1,21 @@
 import type { Row } from '../api/rows.js';
 import type { JsonObject } from '../json/value.js';
 import { contentDigest, identityDigest } from '../keys/digest.js';
-import { Marks } from '../keys/marks.js';
+import { RecordFlags } from '../keys/record-flags.js';
 import { comparable } from '../model/comparable.js';
 import { readKey } from '../model/key.js';
 import { tidy } from '../model/tidy.js';
 import type { Resource } from '../model/types.js';
 import type { ReadableRecord } from '../records/record.js';
-import type { Connection } from '../run/connect.js';
-import { type EndpointData, readData } from '../run/data.js';
+import type { Connection } from '../workspace/connect.js';
+import { type EndpointData, readData } from '../workspace/data-folder.js';
 import { readCollection } from './collection.js';
 import type { Filter } from './filter.js';
 import { RecordTable } from './record-table.js';
 
 /** How a local record stands against the API. One that was left out has no standing. */
-export const Standing = { missing: 1, different: 2, same: 3, superseded: 4 } as const;
-export type Standing = (typeof Standing)[keyof typeof Standing];
+export const MatchStatus = { missing: 1, different: 2, same: 3, superseded: 4 } as const;
+export type MatchStatus = (typeof MatchStatus)[keyof typeof MatchStatus];
 
 /** Blind to everything that `diff` ignores. Use the result before asking for another digest. */
 export function meaningDigest(
@@ -26,7 +26,7 @@ export function meaningDigest(
   return contentDigest(comparable(resource, record, version));
 }
 
-export interface Comparing {
+export interface CompareOptions {
   filter: Filter;
   includes(record: ReadableRecord): boolean;
   /** `ordinal` is that of the local record with the same key, if there is one. */
@@ -39,12 +39,12 @@ export interface Comparing {
 export async function compareEndpoint(
   connection: Connection,
   data: EndpointData,
-  how: Comparing,
-): Promise<Marks<Standing>> {
+  how: CompareOptions,
+): Promise<RecordFlags<MatchStatus>> {
   const { resource } = data;
   const table = new RecordTable();
-  const standings = new Marks<Standing>();
-  const supersede = (ordinal: number) => standings.set(ordinal, Standing.superseded);
+  const statuses = new RecordFlags<MatchStatus>();
+  const supersede = (ordinal: number) => statuses.set(ordinal, MatchStatus.superseded);
   const identify = (record: JsonObject) => {
     // Without a sure key, a record matches only a row that equals it in everything.
     if (resource.keyDoubt) return meaningDigest(connection, resource, record);
@@ -58,7 +58,7 @@ export async function compareEndpoint(
       if (!resource.keyDoubt && !readKey(resource, record.value)) continue;
       const row = table.add(identify(record.value), record.ordinal, supersede);
       table.setContent(row, meaningDigest(connection, resource, record.value));
-      standings.set(record.ordinal, Standing.missing);
+      statuses.set(record.ordinal, MatchStatus.missing);
     }
   }
 
@@ -67,17 +67,18 @@ export async function compareEndpoint(
       const at = table.find(identify(row.value));
       const isSame =
         at >= 0 && table.hasContent(at, meaningDigest(connection, resource, row.value));
-      if (at >= 0) standings.set(table.ordinalAt(at), isSame ? Standing.same : Standing.different);
+      if (at >= 0)
+        statuses.set(table.ordinalAt(at), isSame ? MatchStatus.same : MatchStatus.different);
       how.onRow(row, at < 0 ? undefined : { ordinal: table.ordinalAt(at), isSame });
     }
     connection.monitor.advance(resource.name, rows.length);
   }
 
   function restart(): void {
-    for (let at = 0; at < table.size; at++) standings.set(table.ordinalAt(at), Standing.missing);
+    for (let at = 0; at < table.size; at++) statuses.set(table.ordinalAt(at), MatchStatus.missing);
     how.onRestart();
   }
 
   await readCollection(connection, how.filter.listing, { take, restart });
-  return standings;
+  return statuses;
 }

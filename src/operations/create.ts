@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import type { Config } from '../config/settings.js';
 import type { Resource } from '../model/types.js';
 import { createFile } from '../records/output-file.js';
-import { withConnection } from '../run/connect.js';
-import { Selection } from '../run/endpoints.js';
-import type { RunOptions } from '../run/options.js';
+import { withConnection } from '../workspace/connect.js';
+import { Selection } from '../workspace/endpoints.js';
+import type { RunOptions } from '../workspace/options.js';
 import { TemplateWriter } from './create/template.js';
 
 export interface Skeleton {

@@ -1,16 +1,16 @@
 import type { Config } from '../config/settings.js';
-import { Grader } from '../findings/grader.js';
+import { ProblemReporter } from '../findings/problem-reporter.js';
 import type { RunResult } from '../findings/result.js';
 import type { Resource } from '../model/types.js';
-import { withConnection } from '../run/connect.js';
-import { DataFolder } from '../run/data.js';
-import { Selection } from '../run/endpoints.js';
-import { whileDeleting } from '../run/locks.js';
-import { requireStateDir, withLedger } from '../run/outcome.js';
-import { reportUnread } from '../run/unread-files.js';
 import { hasCriteria, type LedgerCriteria } from '../state/deliveries.js';
 import type { Ledger } from '../state/ledger.js';
 import { safe, say } from '../text/message.js';
+import { withConnection } from '../workspace/connect.js';
+import { DataFolder } from '../workspace/data-folder.js';
+import { Selection } from '../workspace/endpoints.js';
+import { whileDeleting } from '../workspace/locks.js';
+import { requireStateDir, withLedger } from '../workspace/run-result.js';
+import { reportUnread } from '../workspace/unread-files.js';
 import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
 import { NamedRecords } from './delete/named.js';
 
@@ -40,7 +40,10 @@ export async function deleteRecords(
     }
     const endpoints = folder.pick(covers).reverse();
     const deletion = new Deletion(connection, 'delete', options);
-    reportUnread(new Grader(deletion.tally, config.validate.rules), folder.unreadFiles(covers));
+    reportUnread(
+      new ProblemReporter(deletion.tally, config.validate.rules),
+      folder.unreadFiles(covers),
+    );
 
     async function work(ledger: Ledger): Promise<void> {
       await connection.client.signIn();

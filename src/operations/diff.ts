@@ -2,23 +2,23 @@ import { useSnapshot } from '../api/ods-snapshot.js';
 import { rowFrom } from '../api/rows.js';
 import type { Config } from '../config/settings.js';
 import type { Problem } from '../findings/finding.js';
-import { Grader } from '../findings/grader.js';
+import { ProblemReporter } from '../findings/problem-reporter.js';
 import type { RunResult } from '../findings/result.js';
 import { Tally } from '../findings/tally.js';
 import type { JsonObject } from '../json/value.js';
 import { differences } from '../model/comparable.js';
 import { labelOf, readKey } from '../model/key.js';
 import type { DataRecord } from '../records/record.js';
-import { type Connection, withConnection } from '../run/connect.js';
-import { DataFolder, type EndpointData, readData } from '../run/data.js';
-import { Selection } from '../run/endpoints.js';
-import type { RunOptions } from '../run/options.js';
-import { withPartialResult } from '../run/outcome.js';
-import { reportUnread } from '../run/unread-files.js';
 import { Spool } from '../state/spool.js';
 import { safe, say } from '../text/message.js';
 import { unsureKey } from '../validate/unsure-key.js';
-import { compareEndpoint, Standing } from './comparison.js';
+import { type Connection, withConnection } from '../workspace/connect.js';
+import { DataFolder, type EndpointData, readData } from '../workspace/data-folder.js';
+import { Selection } from '../workspace/endpoints.js';
+import type { RunOptions } from '../workspace/options.js';
+import { withPartialResult } from '../workspace/run-result.js';
+import { reportUnread } from '../workspace/unread-files.js';
+import { compareEndpoint, MatchStatus } from './comparison.js';
 import { Filter, filtersFor, type QueryOptions } from './filter.js';
 import { missingKey } from './missing-key.js';
 import { reportUnreadable } from './read-failure.js';
@@ -46,7 +46,10 @@ export function diff(config: Config, options: DiffOptions = {}): Promise<RunResu
       { otherwise },
     );
     const tally = new Tally('diff', options, connection.model);
-    reportUnread(new Grader(tally, config.validate.rules), folder.unreadFiles(selection.includes));
+    reportUnread(
+      new ProblemReporter(tally, config.validate.rules),
+      folder.unreadFiles(selection.includes),
+    );
     await connection.client.signIn();
     await useSnapshot(connection.client, config.edfi_api.use_snapshot);
     connection.monitor.begin('Comparing');
@@ -86,7 +89,7 @@ class EndpointDiff {
     const unsure = unsureKey(resource);
     if (unsure) tally.report(resource.name, { file: data.files[0] }, unsure);
     try {
-      const standings = await compareEndpoint(connection, data, {
+      const statuses = await compareEndpoint(connection, data, {
         filter,
         includes: ({ value }) => filter.matches(value),
         onRow: (row, match) => {
@@ -98,13 +101,13 @@ class EndpointDiff {
       });
       for await (const records of readData(connection, data)) {
         for (const record of records) {
-          const standing = standings.get(record.ordinal);
-          const problems = this.problemsOf(record, standing);
+          const status = statuses.get(record.ordinal);
+          const problems = this.problemsOf(record, status);
           for (const problem of problems) tally.report(resource.name, record, problem);
           if (problems[0]?.severity === 'error') counts.failed++;
           else
             counts[
-              standing === Standing.same || standing === Standing.different
+              status === MatchStatus.same || status === MatchStatus.different
                 ? 'succeeded'
                 : 'skipped'
             ]++;
@@ -122,14 +125,14 @@ class EndpointDiff {
     }
   }
 
-  private problemsOf({ value, problem, ordinal }: DataRecord, standing: Standing | 0): Problem[] {
+  private problemsOf({ value, problem, ordinal }: DataRecord, status: MatchStatus | 0): Problem[] {
     const { resource } = this.data;
     if (!value) return [problem];
-    if (standing === Standing.same) return [];
-    if (standing === Standing.superseded) return resource.keyDoubt ? [] : [SUPERSEDED];
-    if (standing === Standing.different)
+    if (status === MatchStatus.same) return [];
+    if (status === MatchStatus.superseded) return resource.keyDoubt ? [] : [SUPERSEDED];
+    if (status === MatchStatus.different)
       return this.fieldProblems(value, rowFrom(this.different.get(String(ordinal)) ?? '{}').value);
-    if (standing !== Standing.missing)
+    if (status !== MatchStatus.missing)
       return resource.keyDoubt || readKey(resource, value) ? [] : [missingKey(resource, value)];
     const twin = this.respelt.find(value);
     if (twin?.isOwn) return this.fieldProblems(value, twin.row.value, FIRST_SPELLING);
@@ -138,7 +141,7 @@ class EndpointDiff {
       ? say`No record in the API equals this one`
       : say`The record is missing from the API`;
     const hint = twin
-      ? CASE_TWIN
+      ? CASE_VARIANT
       : say`${REPAIR}${safe(resource.isPerson ? ' A person without an association is there but invisible.' : '')}`;
     return [
       {
@@ -177,7 +180,7 @@ class EndpointDiff {
 const REPAIR = say`\`lightbeam send --verify\` makes the API match the file.`;
 const RESPELL = say`spell it as the API does, or delete the record with that key and send it again.`;
 const FIRST_SPELLING = say`This API ignores letter case in keys and keeps the first spelling, so no send changes it: ${RESPELL}`;
-const CASE_TWIN = say`The API has this key in another letter case. On PostgreSQL, a send adds a second record. On SQL Server, it updates that one, which keeps its spelling: ${RESPELL}`;
+const CASE_VARIANT = say`The API has this key in another letter case. On PostgreSQL, a send adds a second record. On SQL Server, it updates that one, which keeps its spelling: ${RESPELL}`;
 const CASE_ONLY = say`${REPAIR} But SQL Server keeps a key's first spelling: there, ${RESPELL}`;
 const ROUNDED = say`The API may have rounded it, to a scale that its documents do not give. If \`lightbeam send --verify\` leaves the difference, round it in the file.`;
 

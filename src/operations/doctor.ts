@@ -14,6 +14,10 @@ import { describeLocation } from '../findings/finding.js';
 import type { Model } from '../model/types.js';
 import { listDataFolder, stampOf } from '../records/folder.js';
 import { ensureWritable } from '../records/output-file.js';
+import { ledgerFile } from '../state/ledger-format.js';
+import { checkLedger } from '../state/store.js';
+import { plural } from '../text/words.js';
+import { unsureKey } from '../validate/unsure-key.js';
 import {
   createClient,
   openCache,
@@ -22,18 +26,14 @@ import {
   warnOfMode,
   warnOfMove,
   withHttp,
-} from '../run/connect.js';
-import { DataFolder, type EndpointData, readData } from '../run/data.js';
-import { Monitor } from '../run/monitor.js';
-import type { ConnectOptions } from '../run/options.js';
-import { ledgerFile } from '../state/ledger-format.js';
-import { checkLedger } from '../state/store.js';
-import { plural } from '../text/words.js';
-import { unsureKey } from '../validate/unsure-key.js';
+} from '../workspace/connect.js';
+import { DataFolder, type EndpointData, readData } from '../workspace/data-folder.js';
+import { Monitor } from '../workspace/monitor.js';
+import type { ConnectOptions } from '../workspace/options.js';
 import { Permissions } from './doctor/permissions.js';
 import { tryToken } from './doctor/token-trial.js';
 
-export interface Checkup {
+export interface DoctorCheck {
   name: string;
   outcome: 'ok' | 'warning' | 'skipped' | LightbeamError;
   detail: string;
@@ -45,7 +45,7 @@ type Found<T> = [detail: string, found: T];
 export function doctor(
   config: Config,
   options: ConnectOptions,
-  report: (checkup: Checkup) => void,
+  report: (check: DoctorCheck) => void,
 ): Promise<void> {
   return withHttp(config, options, (http) => new Doctor(config, http, report).run());
 }
@@ -60,7 +60,7 @@ class Doctor {
   constructor(
     private readonly config: Config,
     private readonly http: Http,
-    private readonly report: (checkup: Checkup) => void,
+    private readonly report: (check: DoctorCheck) => void,
   ) {}
 
   async run(): Promise<void> {

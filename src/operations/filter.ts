@@ -6,9 +6,9 @@ import { isAbsent, type JsonObject } from '../json/value.js';
 import { readField } from '../model/key.js';
 import { meaning } from '../model/meaning.js';
 import type { Field, Resource } from '../model/types.js';
-import type { Connection } from '../run/connect.js';
 import { safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
+import type { Connection } from '../workspace/connect.js';
 
 export interface QueryOptions {
   /** Query parameters that records must match, such as `{ schoolId: 255901 }`. */

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../config/settings.js';
 import { SetupError } from '../errors.js';
-import { requireStateDir } from '../run/outcome.js';
 import { DataSets } from '../state/data-sets.js';
 import { ledgerFile } from '../state/ledger-format.js';
 import { Store } from '../state/store.js';
+import { requireStateDir } from '../workspace/run-result.js';
 import { type DataSetStatus, dataSetStatus } from './status.js';
 
 export interface ForgetOptions {

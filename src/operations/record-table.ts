@@ -1,5 +1,5 @@
 import { CONTENT_WORDS, KEY_WORDS, toHex } from '../keys/digest.js';
-import { Marks } from '../keys/marks.js';
+import { RecordFlags } from '../keys/record-flags.js';
 import { TupleTable } from '../keys/tuple-table.js';
 
 const CONTENT = KEY_WORDS;
@@ -8,7 +8,7 @@ const ORDINAL = CONTENT + CONTENT_WORDS;
 /** For each key in an endpoint's files, the last record that has it: 28 bytes, and none of its data. */
 export class RecordTable {
   private readonly table = new TupleTable(KEY_WORDS, CONTENT_WORDS + 1);
-  private readonly keyless = new Marks();
+  private readonly keyless = new RecordFlags();
 
   get size(): number {
     return this.table.size;

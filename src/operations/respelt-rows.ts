@@ -5,12 +5,12 @@ import type { JsonObject } from '../json/value.js';
 import { keyHex } from '../keys/digest.js';
 import { readSureKey } from '../model/key.js';
 import type { Resource } from '../model/types.js';
-import type { Connection } from '../run/connect.js';
 import type { Deliveries } from '../state/deliveries.js';
 import { Ledger } from '../state/ledger.js';
 import { ledgerFile } from '../state/ledger-format.js';
 import { Spool } from '../state/spool.js';
-import { caseBlindKey } from './sync/case-twins.js';
+import type { Connection } from '../workspace/connect.js';
+import { caseBlindKey } from './sync/case-variants.js';
 
 /** Finds the row that has a record's key in another letter case. On SQL Server it is the record's own. */
 export class RespeltRows {

@@ -1,8 +1,8 @@
 import type { Config } from '../config/settings.js';
 import type { RunResult } from '../findings/result.js';
-import { type Connection, withConnection } from '../run/connect.js';
-import { whileSending } from '../run/locks.js';
-import { withLedger } from '../run/outcome.js';
+import { type Connection, withConnection } from '../workspace/connect.js';
+import { whileSending } from '../workspace/locks.js';
+import { withLedger } from '../workspace/run-result.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
 
 export interface SendOptions extends LoadOptions {

@@ -1,11 +1,11 @@
 import { inParallel } from '../api/pool.js';
-import { asTrouble } from '../api/remote-keys.js';
+import { asLookupFailure } from '../api/remote-keys.js';
 import type { Config } from '../config/settings.js';
 import { ApiError } from '../errors.js';
 import { ensureWritable } from '../records/output-file.js';
-import { withConnection } from '../run/connect.js';
-import type { ConnectOptions } from '../run/options.js';
 import { writeSnapshot } from '../state/snapshot.js';
+import { withConnection } from '../workspace/connect.js';
+import type { ConnectOptions } from '../workspace/options.js';
 
 export interface SnapshotOptions extends ConnectOptions {
   /** The file to write. */
@@ -28,14 +28,14 @@ export async function snapshot(
       try {
         values.set(type.id, await descriptors.fresh(type));
       } catch (error) {
-        const trouble = asTrouble(error);
-        if (trouble instanceof ApiError) throw trouble;
-        if (trouble.outcome.gaveUp)
-          throw new ApiError(`Cannot read ${type.name}. ${trouble.message}`, {
+        const failure = asLookupFailure(error);
+        if (failure instanceof ApiError) throw failure;
+        if (failure.outcome.gaveUp)
+          throw new ApiError(`Cannot read ${type.name}. ${failure.message}`, {
             hint: 'Try again later.',
           });
         monitor.warn(
-          `Cannot read ${type.name} (${trouble.message}), so its values will go unchecked offline.`,
+          `Cannot read ${type.name} (${failure.message}), so its values will go unchecked offline.`,
         );
       }
     });

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../config/settings.js';
-import { requireStateDir } from '../run/outcome.js';
 import { type DataSetRow, DataSets } from '../state/data-sets.js';
 import { foldJournal } from '../state/journal.js';
 import type { RunOutcome } from '../state/ledger.js';
 import { DELIVERED, ledgerFile } from '../state/ledger-format.js';
 import { Store } from '../state/store.js';
+import { requireStateDir } from '../workspace/run-result.js';
 
 export interface EndpointStatus {
   /** Such as `ed-fi/students`. */

@@ -3,19 +3,19 @@ import type { DeleteLimit } from '../config/kinds.js';
 import type { Config } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import type { RunResult } from '../findings/result.js';
-import { type Connection, withConnection } from '../run/connect.js';
-import { whileDeleting, whileSending, whileSyncing } from '../run/locks.js';
-import { requireStateDir, withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
 import { safe, say } from '../text/message.js';
+import { type Connection, withConnection } from '../workspace/connect.js';
+import { whileDeleting, whileSending, whileSyncing } from '../workspace/locks.js';
+import { requireStateDir, withLedger } from '../workspace/run-result.js';
 import { type DeletePlan, Deletion, type GateOptions } from './delete/deletion.js';
 import { Load, type LoadOptions, type Upstream } from './send/load.js';
-import { missingInputs, predecessors, warnOfRenames } from './sync/absences.js';
 import { DataSet } from './sync/data-set.js';
+import { DeleteCandidates } from './sync/delete-candidates.js';
+import type { EndpointClaims } from './sync/endpoint-claims.js';
 import { replacement, tooMany, unsoundRun, withUnread } from './sync/guards.js';
-import type { Holdings } from './sync/holdings.js';
+import { missingInputs, predecessors, warnOfRenames } from './sync/missing-inputs.js';
 import type { Reason } from './sync/not-deleted.js';
-import { Withdrawals } from './sync/withdrawals.js';
 
 export interface SyncOptions extends LoadOptions, GateOptions {
   /** Replaces the guard of 10%: a number of records in all, or a share of each endpoint's. */
@@ -111,13 +111,14 @@ class Sync {
     const errors = missing.filter(({ endpoint, problem }) => load.reportWhole(endpoint, problem));
     if (errors.length > 0) load.refuseUnlessSkipping();
     load.refusal ??= replacement(
-      dataSet.holdings,
+      dataSet.endpointClaims,
       this.limit,
       this.options.maxDelete === undefined,
     );
     if (load.refusal) return;
 
-    if (!connection.isDryRun) for (const holdings of dataSet.holdings) holdings.claimUnchanged();
+    if (!connection.isDryRun)
+      for (const endpointClaims of dataSet.endpointClaims) endpointClaims.claimUnchanged();
     warnOfRenames(dataSet, connection.monitor);
     await load.send(ledger, dataSet);
     this.hasSent = true;
@@ -126,11 +127,11 @@ class Sync {
 
   private async deleteWithdrawn(ledger: Ledger, dataSet: DataSet): Promise<void> {
     const { connection, deletion } = this;
-    const searches = dataSet.holdings
+    const searches = dataSet.endpointClaims
       .toReversed()
-      .map((holdings) => new Withdrawals(connection, dataSet, holdings, deletion));
-    if (dataSet.holdings.some(({ leavers }) => leavers.length > 0)) {
-      const unsound = unsoundRun(this.load.result(), dataSet.holdings);
+      .map((endpointClaims) => new DeleteCandidates(connection, dataSet, endpointClaims, deletion));
+    if (dataSet.endpointClaims.some(({ withdrawnRecords }) => withdrawnRecords.length > 0)) {
+      const unsound = unsoundRun(this.load.result(), dataSet.endpointClaims);
       if (unsound) {
         for (const search of searches) await search.collect('failures');
         if (searches.some(({ isComplete }) => !isComplete)) deletion.refusal = unsound;
@@ -139,22 +140,22 @@ class Sync {
       }
     }
     if (deletion.refusal || connection.isDryRun) return;
-    for (const search of searches) if (search.isComplete) search.holdings.passGuard();
+    for (const search of searches) if (search.isComplete) search.endpointClaims.passGuard();
   }
 
-  private async passGate(ledger: Ledger, searches: Withdrawals[]): Promise<void> {
-    const holdings = searches.map((search) => search.holdings);
+  private async passGate(ledger: Ledger, searches: DeleteCandidates[]): Promise<void> {
+    const endpointClaims = searches.map((search) => search.endpointClaims);
     this.connection.monitor.begin('Looking up');
-    for (const search of searches) await search.collect(this.obstacleTo(search.holdings));
+    for (const search of searches) await search.collect(this.obstacleTo(search.endpointClaims));
     const guard = (plan: DeletePlan) =>
-      tooMany(withUnread(plan, this.deletion.result()), holdings, this.limit);
+      tooMany(withUnread(plan, this.deletion.result()), endpointClaims, this.limit);
     if (await this.deletion.carryOut(ledger, guard)) {
       for (const search of searches) search.settleClaims();
     }
   }
 
   /** Why a record of this endpoint that seems to have left may not have. */
-  private obstacleTo({ plan, lostSources }: Holdings): Reason | undefined {
+  private obstacleTo({ plan, lostSources }: EndpointClaims): Reason | undefined {
     const { resource } = plan.data;
     if (resource.keyDoubt) return 'unsureKey';
     if (plan.keyless > 0) return 'keyless';

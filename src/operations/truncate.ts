@@ -5,17 +5,17 @@ import type { Config } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import type { RunResult } from '../findings/result.js';
 import type { Resource } from '../model/types.js';
-import { type Connection, withConnection } from '../run/connect.js';
-import { Selection } from '../run/endpoints.js';
-import { whileDeleting } from '../run/locks.js';
-import { withLedger } from '../run/outcome.js';
 import type { Ledger } from '../state/ledger.js';
 import { PythonState } from '../state/python-state.js';
 import { safe, say } from '../text/message.js';
+import { type Connection, withConnection } from '../workspace/connect.js';
+import { Selection } from '../workspace/endpoints.js';
+import { whileDeleting } from '../workspace/locks.js';
+import { withLedger } from '../workspace/run-result.js';
 import { readCollection } from './collection.js';
-import { confirmId, doomedOf } from './delete/by-id.js';
+import { confirmId, rowToDeleteOf } from './delete/by-id.js';
+import type { DeleteList } from './delete/delete-list.js';
 import { Deletion, type GateOptions, type LimitOptions, overLimit } from './delete/deletion.js';
-import type { DoomedList } from './delete/doomed.js';
 import { type Filter, filtersFor, type QueryOptions } from './filter.js';
 import { reportUnreadable } from './read-failure.js';
 
@@ -98,11 +98,12 @@ async function ensureVersionsApply({ pager }: Connection, filter: Filter): Promi
   );
 }
 
-function listRows(connection: Connection, filter: Filter, list: DoomedList): Promise<void> {
+function listRows(connection: Connection, filter: Filter, list: DeleteList): Promise<void> {
   const { resource, listing } = filter;
   const take = (rows: Row[]) => {
     for (const row of rows) {
-      if (row.id && filter.matches(row.value)) list.add(resource, doomedOf(resource, row), row);
+      if (row.id && filter.matches(row.value))
+        list.add(resource, rowToDeleteOf(resource, row), row);
     }
     connection.monitor.advance(resource.name, rows.length);
   };
@@ -114,7 +115,7 @@ function listHidden(
   connection: Connection,
   resource: Resource,
   ledger: Ledger,
-  list: DoomedList,
+  list: DeleteList,
 ): Promise<void> {
   const rows = new RowsById(connection.pager, resource);
   return inParallel(
@@ -124,7 +125,7 @@ function listHidden(
       const confirmed = list.has(resource, id)
         ? undefined
         : await confirmId(rows, resource, { id, key });
-      if (confirmed) list.add(resource, confirmed.doomed, confirmed.row);
+      if (confirmed) list.add(resource, confirmed.toDelete, confirmed.row);
     },
   );
 }

@@ -1,15 +1,15 @@
 import type { Config } from '../config/settings.js';
 import type { RunResult } from '../findings/result.js';
 import { Tally } from '../findings/tally.js';
-import { type Workspace, withConnection } from '../run/connect.js';
-import { DataFolder } from '../run/data.js';
-import { Selection } from '../run/endpoints.js';
-import { offlineWorkspace } from '../run/offline.js';
-import type { RunOptions } from '../run/options.js';
-import { withPartialResult } from '../run/outcome.js';
-import { redactingErrors } from '../run/redacting.js';
-import { Rejects } from '../run/rejects.js';
 import { Validator } from '../validate/validator.js';
+import { type Workspace, withConnection } from '../workspace/connect.js';
+import { DataFolder } from '../workspace/data-folder.js';
+import { Selection } from '../workspace/endpoints.js';
+import { offlineWorkspace } from '../workspace/offline.js';
+import type { RunOptions } from '../workspace/options.js';
+import { redactingErrors } from '../workspace/redacting.js';
+import { Rejects } from '../workspace/rejects.js';
+import { withPartialResult } from '../workspace/run-result.js';
 
 export interface CheckOptions {
   /** Treats warnings as errors. */

@@ -4,8 +4,8 @@ import { TextDecoding } from '../text/encoding.js';
 import { orRedacted, redactedText, safe, say } from '../text/message.js';
 import { readBytes } from './bytes.js';
 import { unreadable } from './diagnose.js';
-import { Framer } from './framer.js';
 import type { DataRecord, RecordLimits } from './record.js';
+import { RecordSplitter } from './record-splitter.js';
 
 export interface ReadOptions {
   encoding: string;
@@ -24,15 +24,15 @@ export async function* readRecords(
   let ordinal = 0;
   for (const file of files) {
     const decoding = new TextDecoding(options.encoding);
-    const framer = new Framer(file, options.limits, ordinal);
+    const splitter = new RecordSplitter(file, options.limits, ordinal);
     try {
-      for await (const chunk of readBytes(file)) yield framer.write(decoding.write(chunk));
-      yield [...framer.write(decoding.end()), ...framer.end()];
+      for await (const chunk of readBytes(file)) yield splitter.write(decoding.write(chunk));
+      yield [...splitter.write(decoding.end()), ...splitter.end()];
     } catch (error) {
-      yield framer.abandon(fileProblem(error));
+      yield splitter.abandon(fileProblem(error));
     }
     if (decoding.usedLegacyEncoding) options.onLegacyEncoding?.(file);
-    ordinal = framer.ordinal;
+    ordinal = splitter.ordinal;
   }
 }
 

@@ -5,7 +5,7 @@ import { type Cause, type RunResult, recordsIn } from '../findings/result.js';
 import { causeKey } from '../findings/tally.js';
 import { formatCount } from '../text/words.js';
 import { HTML_STYLE } from './html-style.js';
-import { type Ending, escapeMarkup, type Report } from './report.js';
+import { escapeMarkup, type Report, type RunSummary } from './report.js';
 import { printable } from './text.js';
 import {
   causesOf,
@@ -56,15 +56,15 @@ export function htmlReport(): Report {
       rows.add(finding);
       return '';
     },
-    end: (ending) => renderPage(ending, rows),
+    end: (summary) => renderPage(summary, rows),
   };
 }
 
-function renderPage(ending: Ending, rows: Rows): string {
-  const { command, result, error } = ending;
+function renderPage(summary: RunSummary, rows: Rows): string {
+  const { command, result, error } = summary;
   const phases = result ? phasesOf(result) : [];
   const causes = result ? causesOf(result) : [];
-  const verdict = verdictOf(ending);
+  const verdict = verdictOf(summary);
   const notes = [
     error,
     result?.refusal && `${result.refusal.message} ${result.refusal.hint}`,

@@ -1,6 +1,6 @@
 import type { Cause, RunResult } from '../findings/result.js';
 import { formatCount } from '../text/words.js';
-import { type Ending, escapeMarkup, type Report } from './report.js';
+import { escapeMarkup, type Report, type RunSummary } from './report.js';
 import { describeOccurrences, labelOf, phasesOf, scopeOf } from './wording.js';
 
 const MOST_MESSAGES = 50;
@@ -15,14 +15,14 @@ interface Case {
 /** A suite for each endpoint, with a case for each cause and one for the records that went well. */
 export function junitReport(): Report {
   return {
-    end(ending) {
+    end(summary) {
       const suites = [
-        ...runSuite(ending),
-        ...(ending.result ? phasesOf(ending.result).flatMap(endpointSuites) : []),
+        ...runSuite(summary),
+        ...(summary.result ? phasesOf(summary.result).flatMap(endpointSuites) : []),
       ];
       return [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        `<testsuites name="lightbeam ${escapeMarkup(ending.command)}" ${countsOf(suites.flatMap(([, cases]) => cases))}>`,
+        `<testsuites name="lightbeam ${escapeMarkup(summary.command)}" ${countsOf(suites.flatMap(([, cases]) => cases))}>`,
         ...suites.map(([name, cases]) => renderSuite(name, cases)),
         '</testsuites>\n',
       ].join('\n');
@@ -30,7 +30,7 @@ export function junitReport(): Report {
   };
 }
 
-function runSuite({ command, result, error }: Ending): [string, Case[]][] {
+function runSuite({ command, result, error }: RunSummary): [string, Case[]][] {
   const message = error ?? result?.refusal?.message;
   return message
     ? [[command, [{ name: 'the run', kind: error ? 'error' : 'failure', message }]]]

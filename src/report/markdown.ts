@@ -19,12 +19,12 @@ const MOST_MESSAGES = 5;
 
 export function markdownReport(): Report {
   return {
-    end(ending) {
-      const { result, error } = ending;
+    end(summary) {
+      const { result, error } = summary;
       const phases = result ? phasesOf(result) : [];
       const causes = result ? causesOf(result) : [];
       const blocks = [
-        `## lightbeam ${ending.command}: ${verdictOf(ending).text}`,
+        `## lightbeam ${summary.command}: ${verdictOf(summary).text}`,
         ...[error, result?.refusal?.message].flatMap((text) => (text ? code(text) : [])),
         ...phases.map(outcomeOf),
         ...causes.slice(0, MOST_CAUSES).map(renderCause),

@@ -3,7 +3,7 @@ import type { RunResult } from '../findings/result.js';
 import { printable } from './text.js';
 
 /** How a run ended. There is no result if it stopped before it began. */
-export interface Ending {
+export interface RunSummary {
   command: string;
   result: RunResult | undefined;
   error: string | undefined;
@@ -13,7 +13,7 @@ export interface Ending {
 export interface Report {
   start?(): string;
   add?(finding: Finding): string;
-  end?(ending: Ending): string;
+  end?(summary: RunSummary): string;
 }
 
 /** Text as text, in HTML and in XML, neither of which can hold most control characters. */

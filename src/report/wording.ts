@@ -11,7 +11,7 @@ import {
 import { generalPath } from '../findings/tally.js';
 import { formatCount, plural } from '../text/words.js';
 
-import type { Ending } from './report.js';
+import type { RunSummary } from './report.js';
 
 const SUCCESS: Record<Operation, [done: string, planned: string]> = {
   validate: ['valid', 'valid'],
@@ -94,7 +94,7 @@ export function describeOccurrences({ first, count, lines, sources }: Occurrence
 }
 
 /** A run's ending in a few words, for a headline. */
-export function verdictOf({ result, error }: Ending): { text: string; isGood: boolean } {
+export function verdictOf({ result, error }: RunSummary): { text: string; isGood: boolean } {
   if (error || !result) return { text: 'stopped by an error', isGood: false };
   const { unchecked } = result.totals;
   const failures = failuresIn(result);

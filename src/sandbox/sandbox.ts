@@ -75,9 +75,9 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     };
     const snapshots = new Snapshots(viewOf(storage), version, viewOf);
     const router = new Router({ metadata, model, version, oauth, snapshots });
-    const hinder = hindrance(options);
+    const injectFaults = injectedFaults(options);
     const { server, url } = await listen(options.port ?? 0, version, async (request) => {
-      await hinder(request);
+      await injectFaults(request);
       return router.answer(request);
     });
     const close = async () => {
@@ -95,7 +95,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
 }
 
 /** The slowness and the faults that were asked for. */
-function hindrance({ latencyMs, failEvery }: SandboxOptions) {
+function injectedFaults({ latencyMs, failEvery }: SandboxOptions) {
   let requests = 0;
   return async ({ url }: SandboxRequest): Promise<void> => {
     if (!url.pathname.startsWith('/data')) return;

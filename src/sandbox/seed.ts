@@ -7,7 +7,7 @@ import { withSpelling } from '../model/number-spelling.js';
 import type { Model, Resource } from '../model/types.js';
 import { readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
-import { listEndpointFiles } from '../run/endpoint-files.js';
+import { listEndpointFiles } from '../workspace/endpoint-files.js';
 import { Refused } from './answers.js';
 import type { Storage } from './storage.js';
 import type { Writes } from './writes.js';

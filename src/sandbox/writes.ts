@@ -6,10 +6,10 @@ import {
   descriptorKey,
   descriptorValue,
   type Key,
+  kindsSharingKeys,
   type Parent,
   parentsIn,
   readKey,
-  rivalsForKeys,
 } from '../model/key.js';
 import type { ServerVersion } from '../model/server.js';
 import { nounOf } from '../model/shapes.js';
@@ -170,7 +170,7 @@ export class Writes {
     const parents = this.resolve(resource, record);
     this.respellDescriptors(resource, record);
     if (resource.id !== ENROLLMENTS) for (const parent of parents) this.ensureVisible(parent);
-    if (rivalsForKeys(resource).some((sibling) => this.storage.byKey(sibling, key)))
+    if (kindsSharingKeys(resource).some((sibling) => this.storage.byKey(sibling, key)))
       throw notUnique();
     return this.storage.save(resource, key, stringify(record), parents, old);
   }

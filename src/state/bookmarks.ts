@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { Ledger } from './ledger.js';
 
 /** What is known of the row behind a line, which may itself hold none of it. */
-export type LineMark = [
+export type LineIdentity = [
   id: string,
   /** A digest of its natural key, or nothing if that is unsure. */
   key: string,
@@ -19,7 +19,7 @@ export interface Bookmark {
   version: number;
   /** Shows whether the file is still as it was written. */
   stamp: string;
-  marks: LineMark[];
+  marks: LineIdentity[];
   /** A digest of the key changes up to `version`, if they could be read. */
   keyHistory: string | null;
 }
@@ -42,7 +42,7 @@ export class Bookmarks {
     );
     if (!rows[0]) return undefined;
     const { request, access, version, stamp, keyHistory } = rows[0];
-    const marks = access === null ? [] : rows.flatMap(({ ids }): LineMark[] => JSON.parse(ids));
+    const marks = access === null ? [] : rows.flatMap(({ ids }): LineIdentity[] => JSON.parse(ids));
     return { request, access, version, stamp, marks, keyHistory };
   }
 

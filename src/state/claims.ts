@@ -81,7 +81,7 @@ export class Claims {
     return this.store.run(sql, { ...this.scope, key, meaning, file }) > 0;
   }
 
-  withdraw(key: string, meaning: string): void {
+  dropIntent(key: string, meaning: string): void {
     const sql = `DELETE FROM intents WHERE ${MINE} AND key = unhex(:key) AND meaning = unhex(:meaning)`;
     this.store.later(() => this.store.run(sql, { ...this.scope, key, meaning }));
   }

@@ -2,7 +2,7 @@ import { foldJournal } from './journal.js';
 import type { Store } from './store.js';
 
 /** A delivered entry whose server id another key has too. */
-export interface Sharer {
+export interface SharedIdEntry {
   key: string;
   status: number;
   sentAt: number;
@@ -31,15 +31,15 @@ export class SharedIds {
   ) {}
 
   /** Each group has its latest send first. Nothing is searched unless ids have come in since. */
-  find(): Sharer[][] {
+  find(): SharedIdEntry[][] {
     const { store, endpoint, since } = this;
     foldJournal(store);
     if (!store.one('SELECT 1 FROM endpoints WHERE id = ? AND has_new_ids', endpoint)) return [];
-    let groups: Sharer[][] = [];
+    let groups: SharedIdEntry[][] = [];
     store.now(() => {
       groups = store
         .all<{ sharers: string }>(GROUPS, { endpoint, since })
-        .map(({ sharers }): Sharer[] => JSON.parse(sharers))
+        .map(({ sharers }): SharedIdEntry[] => JSON.parse(sharers))
         .map((group) => group.sort((a, b) => b.sentAt - a.sentAt));
       // With groups, the mark stays until a search finds them settled. So a kill loses nothing.
       if (groups.length === 0) {
@@ -51,7 +51,7 @@ export class SharedIds {
 }
 
 /** The keys whose content a later send has replaced, or may have. */
-export function replacedIn([latest, ...earlier]: Sharer[]): string[] {
+export function replacedIn([latest, ...earlier]: SharedIdEntry[]): string[] {
   const isTied = latest !== undefined && latest.sentAt === earlier[0]?.sentAt;
   return [...(isTied ? [latest] : []), ...earlier].map(({ key }) => key);
 }

@@ -103,8 +103,8 @@ const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\x
 /** A line that is mostly UTF-8 would turn into nonsense if it were read as a code page. */
 function isDamagedUtf8(raw: string): boolean {
   const sequences = raw.match(UTF8_SEQUENCE)?.length ?? 0;
-  const strays = raw.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
-  return sequences >= strays;
+  const unmatched = raw.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
+  return sequences >= unmatched;
 }
 
 function sniff(bytes: Buffer): 'utf-16le' | 'utf-16be' | 'bytes' {

@@ -2,14 +2,14 @@ import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { SetupError, tryTo } from '../errors.js';
-import { gapsFileOf } from '../records/gaps.js';
+import { Float } from '../python/values.js';
+import { incompleteNoteFileOf } from '../records/incomplete-note.js';
 import { createFile, replaceFile } from '../records/output-file.js';
 import { outputFileOf } from './destinations/index.js';
 import type { Entry } from './project/entry.js';
 import { nodesOf } from './project/graph.js';
 import { displayed } from './project/options.js';
 import type { Project } from './project/project.js';
-import { Float } from './python/values.js';
 import { drawGraph, type TransformOptions, withPlan } from './transform.js';
 
 const compiledFileOf = ({ file }: Project) =>
@@ -42,7 +42,7 @@ export function cleanProject(project: Project): string[] {
   const files = [
     ...destinations
       .map((node) => outputFileOf(node, project.settings.outputDir))
-      .flatMap((file) => [file, gapsFileOf(file)]),
+      .flatMap((file) => [file, incompleteNoteFileOf(file)]),
     compiledFileOf(project),
   ].filter((file) => existsSync(file));
   for (const file of files) tryTo(`remove ${file}`, () => rmSync(file));

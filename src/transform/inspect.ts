@@ -1,8 +1,8 @@
-import { Pipeline } from './engine/pipeline.js';
-import type { Row } from './engine/table.js';
+import { type WatchOptions, withContext } from './context.js';
+import type { Row } from './engine/row.js';
+import { Pipeline } from './pipeline.js';
 import { findNode, nodesOf } from './project/graph.js';
 import type { Project } from './project/project.js';
-import { type WatchOptions, withRun } from './run.js';
 
 /** A node's first rows. For a destination, those that it is given. Writes nothing. */
 export function inspectNode(
@@ -12,8 +12,8 @@ export function inspectNode(
   options: WatchOptions,
 ): Promise<{ columns: readonly string[]; rows: Row[] }> {
   const node = findNode(nodesOf(project.root), name);
-  return withRun(project, options, async (run) => {
-    const table = await new Pipeline([node], run).tableOf(node);
+  return withContext(project, options, async (context) => {
+    const table = await new Pipeline([node], context).tableOf(node);
     const rows: Row[] = [];
     for await (const batch of table.rows()) {
       if (rows.push(...batch.slice(0, count - rows.length)) >= count) break;

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { newerFormat, SetupError } from '../errors.js';
+import { repr } from '../python/printing.js';
 import { readBytes } from '../records/bytes.js';
 import { replaceFile } from '../records/output-file.js';
 import { type Node, withInputs } from './project/graph.js';
 import type { Options } from './project/options.js';
 import type { Project } from './project/project.js';
 import { readText } from './project/templates.js';
-import { repr } from './python/printing.js';
 
 /** earthmover's own columns, so that both tools can share one file. Each ignores the other's rows. */
 const HEADER =

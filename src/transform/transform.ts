@@ -3,22 +3,22 @@ import { join } from 'node:path';
 import type { RunResult } from '../findings/result.js';
 import { Tally } from '../findings/tally.js';
 import type { JsonObject } from '../json/value.js';
-import { readGaps } from '../records/gaps.js';
+import { readIncompleteNote } from '../records/incomplete-note.js';
 import { replaceFile } from '../records/output-file.js';
-import type { Workspace } from '../run/connect.js';
-import { beforeData } from '../run/redacting.js';
 import { say } from '../text/message.js';
-import { Domains } from './conform/domains.js';
+import type { Workspace } from '../workspace/connect.js';
+import { beforeData } from '../workspace/redacting.js';
+import { DescriptorCatalog } from './conform/descriptors.js';
+import { type WatchOptions, withContext } from './context.js';
 import { conformWriter } from './destinations/conform.js';
 import { type Destination, outputFileOf, writeDestinations } from './destinations/index.js';
 import type { Origins } from './destinations/origins.js';
 import { templateWriter, type Writer } from './destinations/template.js';
-import { Pipeline } from './engine/pipeline.js';
-import type { Run } from './engine/table.js';
+import type { TransformContext } from './engine/table.js';
+import { Pipeline } from './pipeline.js';
 import { type Node, nodesOf, selectDestinations } from './project/graph.js';
 import { graphSvg } from './project/graph-svg.js';
 import type { Project } from './project/project.js';
-import { type WatchOptions, withRun } from './run.js';
 import { creditsOf } from './sources/index.js';
 import { TransformState } from './state.js';
 
@@ -49,14 +49,17 @@ export interface TransformResult {
 }
 
 interface Plan {
-  run: Run;
+  context: TransformContext;
   pipeline: Pipeline;
   destinations: Destination[];
   tally: Tally;
 }
 
-export function runProject(project: Project, options: TransformOptions): Promise<TransformResult> {
-  return withPlan(project, options, async ({ run, pipeline, destinations, tally }) => {
+export function transformProject(
+  project: Project,
+  options: TransformOptions,
+): Promise<TransformResult> {
+  return withPlan(project, options, async ({ context, pipeline, destinations, tally }) => {
     const { stateFile, showGraph } = project.settings;
     const state =
       stateFile && !options.skipHashing ? new TransformState(stateFile, project) : undefined;
@@ -64,11 +67,11 @@ export function runProject(project: Project, options: TransformOptions): Promise
       state &&
       (await Promise.all(destinations.map(({ node, file }) => state.isCurrent(node, file))));
     // A run that failed rows is never the last word, or its second try would pass for a success.
-    const isWhole = destinations.every(({ file }) => readGaps(file).failedRows === 0);
+    const isWhole = destinations.every(({ file }) => readIncompleteNote(file).failedRows === 0);
     const wasCurrent = !options.force && isWhole && !!current?.every(Boolean);
     if (!wasCurrent) {
-      run.monitor.begin('Transforming');
-      await writeDestinations(destinations, pipeline, run, options.origins);
+      context.monitor.begin('Transforming');
+      await writeDestinations(destinations, pipeline, context, options.origins);
       state?.save();
     }
     if (options.graph || showGraph) drawGraph(project, pipeline);
@@ -99,38 +102,38 @@ export function withPlan<T>(
       .map((node) => ({ node, file: outputFileOf(node, settings.outputDir) })),
   );
 
-  const plan = (run: Run, workspace: Workspace | undefined): Plan => {
-    const pipeline = new Pipeline(selected, run);
+  const plan = (context: TransformContext, workspace: Workspace | undefined): Plan => {
+    const pipeline = new Pipeline(selected, context);
     const tally = new Tally('transform', options, workspace?.model);
     const folder = existsSync(settings.outputDir) ? settings.outputDir : undefined;
-    const domains =
+    const catalog =
       workspace &&
-      new Domains(
+      new DescriptorCatalog(
         workspace,
         folder,
         outputs.map(({ file }) => file),
       );
     const destinations = outputs.map(({ node, file }) => {
       const isMapped = !!node.options.get('conform');
-      const resource = isMapped ? domains?.endpoints.get(node.name.toLowerCase()) : undefined;
+      const resource = isMapped ? catalog?.endpoints.get(node.name.toLowerCase()) : undefined;
       const endpoint = resource?.name ?? node.name;
       const write =
-        domains && isMapped
-          ? conformWriter(node, domains, tally, run)
-          : counted(templateWriter(node.options, file, run), node, tally);
+        catalog && isMapped
+          ? conformWriter(node, catalog, tally, context)
+          : counted(templateWriter(node.options, file, context), node, tally);
       return {
         node,
         file,
         write,
         failedRows: () => tally.of(endpoint).failed,
-        onText: domains && ((text: string) => domains.learn(node.name, text)),
+        onText: catalog && ((text: string) => catalog.learn(node.name, text)),
       };
     });
     pipeline.warnOfUnusedKeys();
-    return { run, pipeline, destinations, tally };
+    return { context, pipeline, destinations, tally };
   };
   const begin = (workspace?: Workspace) =>
-    withRun(project, options, (run) => work(beforeData(() => plan(run, workspace))));
+    withContext(project, options, (context) => work(beforeData(() => plan(context, workspace))));
   return selected.some((node) => node.options.get('conform')) ? options.withModel(begin) : begin();
 }
 

@@ -1,19 +1,19 @@
-import { RemoteKeys, type Trouble } from '../api/remote-keys.js';
-import { rivalsForKeys } from '../model/key.js';
+import { type LookupFailure, RemoteKeys } from '../api/remote-keys.js';
+import { kindsSharingKeys } from '../model/key.js';
 import { parentsOf } from '../model/order.js';
 import type { Reference, Resource } from '../model/types.js';
-import type { Workspace } from '../run/connect.js';
-import type { DataFolder } from '../run/data.js';
 import { joined, safe, say } from '../text/message.js';
 import { didYouMean } from '../text/nearest.js';
 import { matchesAny } from '../text/wildcard.js';
+import type { Workspace } from '../workspace/connect.js';
+import type { DataFolder } from '../workspace/data-folder.js';
 import { DescriptorType } from './descriptor-type.js';
 import { DescriptorCheck } from './descriptors.js';
 import { extensionMatcher } from './extensions.js';
 import { LocalData } from './local-keys.js';
 import type { Checks } from './record-check.js';
-import { type Haystack, ReferenceSite } from './reference-site.js';
-import { type Reach, ReferenceCheck } from './references.js';
+import { ReferenceLookup, type TargetKeys } from './reference-lookup.js';
+import { type LookupScope, ReferenceCheck } from './references.js';
 import { SchemaCheck } from './schema/schema-check.js';
 import { type Sibling, UniquenessCheck } from './uniqueness.js';
 
@@ -23,7 +23,7 @@ export class CheckBuilder {
   private readonly types = new Map<Resource, DescriptorType>();
   private readonly remotes = new Map<Resource, RemoteKeys>();
   private readonly referred: Set<Resource>;
-  private readonly reach: Reach;
+  private readonly scope: LookupScope;
 
   /** `resources` are those to be validated, in order. */
   constructor(
@@ -33,7 +33,7 @@ export class CheckBuilder {
   ) {
     this.local = new LocalData(workspace, folder);
     const { remote } = workspace.config.validate.references;
-    this.reach = !remote ? 'files' : workspace.pager ? 'api' : 'snapshot';
+    this.scope = !remote ? 'files' : workspace.pager ? 'api' : 'snapshot';
     this.referred = new Set(resources.flatMap((resource) => parentsOf(resource, 'all')));
     this.warnOfUnknownSelectors();
   }
@@ -61,9 +61,9 @@ export class CheckBuilder {
   }
 
   /** Everything that kept the API from answering a look-up. */
-  troubles(): Trouble[] {
+  lookupFailures(): LookupFailure[] {
     return [...this.types.values(), ...this.remotes.values()].flatMap(
-      ({ trouble }) => trouble ?? [],
+      ({ failure }) => failure ?? [],
     );
   }
 
@@ -81,7 +81,7 @@ export class CheckBuilder {
 
   private remoteOf(resource: Resource): RemoteKeys | undefined {
     const { pager } = this.workspace;
-    if (!pager || this.reach !== 'api') return undefined;
+    if (!pager || this.scope !== 'api') return undefined;
     const remote = this.remotes.get(resource) ?? new RemoteKeys(pager, resource);
     this.remotes.set(resource, remote);
     return remote;
@@ -90,7 +90,7 @@ export class CheckBuilder {
   /** The other kinds of organization, or of program association. Of two that clash, only the later one is at fault. */
   private async siblingsOf(resource: Resource): Promise<Sibling[]> {
     const siblings: Sibling[] = [];
-    for (const sibling of rivalsForKeys(resource)) {
+    for (const sibling of kindsSharingKeys(resource)) {
       if (this.resources.indexOf(sibling) > this.resources.indexOf(resource)) continue;
       const keys = await this.local.keysOf(sibling);
       if (keys) siblings.push({ resource: sibling, keys });
@@ -101,18 +101,18 @@ export class CheckBuilder {
   private async referenceCheck(resource: Resource): Promise<ReferenceCheck> {
     const { selector, behavior, max_successes } = this.workspace.config.validate.references;
     const isListed = matchesAny(selector.map(withoutBrackets));
-    const sites: ReferenceSite[] = [];
+    const lookups: ReferenceLookup[] = [];
     for (const reference of resource.references) {
       const isSelected = isListed(selectorOf(resource, reference)) === (behavior === 'include');
       if (!isSelected) continue;
-      const haystacks: Haystack[] = [];
+      const targetKeys: TargetKeys[] = [];
       for (const target of reference.targets) {
         const local = (await this.local.keysOf(target.resource))?.index;
-        haystacks.push({ target, local, remote: this.remoteOf(target.resource) });
+        targetKeys.push({ target, local, remote: this.remoteOf(target.resource) });
       }
-      sites.push(new ReferenceSite(reference, haystacks, max_successes));
+      lookups.push(new ReferenceLookup(reference, targetKeys, max_successes));
     }
-    return new ReferenceCheck(sites, this.reach);
+    return new ReferenceCheck(lookups, this.scope);
   }
 
   private warnOfUnknownSelectors(): void {

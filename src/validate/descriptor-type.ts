@@ -1,9 +1,9 @@
-import { asTrouble, type Trouble } from '../api/remote-keys.js';
+import { asLookupFailure, type LookupFailure } from '../api/remote-keys.js';
 import { descriptorKey, descriptorValue } from '../model/key.js';
 import type { Resource } from '../model/types.js';
-import type { Workspace } from '../run/connect.js';
-import type { DescriptorLists } from '../run/descriptor-lists.js';
 import { nearest } from '../text/nearest.js';
+import type { Workspace } from '../workspace/connect.js';
+import type { DescriptorLists } from '../workspace/descriptor-lists.js';
 import type { LocalData } from './local-keys.js';
 
 const MOST_REMEMBERED = 2000;
@@ -12,7 +12,7 @@ const MOST_AT_HAND = 12;
 
 /** The values of one descriptor type, loaded only as far as the data makes necessary. */
 export class DescriptorType {
-  trouble: Trouble | undefined;
+  failure: LookupFailure | undefined;
   /** By lower case, since every server matches descriptors that way. */
   private readonly values = new Map<string, string>();
   private readonly accepted: string[] = [];
@@ -69,7 +69,7 @@ export class DescriptorType {
         await this.sources.shift()?.();
       }
     } catch (error) {
-      this.trouble = asTrouble(error);
+      this.failure = asLookupFailure(error);
     }
     this.wanted.clear();
   }

@@ -43,12 +43,12 @@ export class DescriptorCheck {
     const value = show(found);
     const { name } = type.resource;
     problems.push(
-      type.trouble
+      type.failure
         ? {
             rule: 'descriptor-unchecked',
             severity: 'warning',
             summary: say`Could not check the value against the API's ${safe(name)}`,
-            message: `Could not check ${value} against the API's ${name} (${type.trouble.message})`,
+            message: `Could not check ${value} against the API's ${name} (${type.failure.message})`,
             path,
             value,
             hint: say`It may be valid or not. Ask for read access, or validate again when the API is back.`,

@@ -4,8 +4,8 @@ import { ValuePool } from '../keys/value-ids.js';
 import { type Key, readKey } from '../model/key.js';
 import type { Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
-import type { Workspace } from '../run/connect.js';
-import { type DataFolder, readData } from '../run/data.js';
+import type { Workspace } from '../workspace/connect.js';
+import { type DataFolder, readData } from '../workspace/data-folder.js';
 
 const ORDINAL = 0;
 const LINE = 1;

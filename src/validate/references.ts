@@ -4,54 +4,54 @@ import { describeKey } from '../model/key.js';
 import type { Reference } from '../model/types.js';
 import { type Message, safe, say } from '../text/message.js';
 import { type Fault, fault, hasErrorAt } from './problems.js';
-import type { ReferenceSite, Verdict } from './reference-site.js';
+import type { ReferenceLookup, Verdict } from './reference-lookup.js';
 
 /** `files` is `remote: false`. `snapshot` cannot ask, and so cannot call anything missing. */
-export type Reach = 'api' | 'files' | 'snapshot';
+export type LookupScope = 'api' | 'files' | 'snapshot';
 
 /** Each reference must point at a record in the data files or in the API. */
 export class ReferenceCheck {
   private isSettled = true;
 
   constructor(
-    private readonly sites: ReferenceSite[],
-    private readonly reach: Reach,
+    private readonly lookups: ReferenceLookup[],
+    private readonly scope: LookupScope,
   ) {}
 
   /** False if the API must be asked first. */
   check(record: JsonObject, problems: Problem[]): boolean {
     this.isSettled = true;
-    for (const site of this.sites) {
-      const { path } = site.reference;
-      if (path.repeats) path.visit(record, (value, at) => this.judge(site, value, at, problems));
-      else this.judge(site, path.read(record), site.at, problems);
+    for (const lookup of this.lookups) {
+      const { path } = lookup.reference;
+      if (path.repeats) path.visit(record, (value, at) => this.judge(lookup, value, at, problems));
+      else this.judge(lookup, path.read(record), lookup.at, problems);
     }
     return this.isSettled;
   }
 
   async settle(missesAllowed: number, concurrency: number): Promise<void> {
     let left = missesAllowed;
-    for (const site of this.sites) left -= await site.settle(left, concurrency);
+    for (const lookup of this.lookups) left -= await lookup.settle(left, concurrency);
   }
 
   private judge(
-    site: ReferenceSite,
+    lookup: ReferenceLookup,
     found: Json | undefined,
     path: string,
     problems: Problem[],
   ): void {
     if (!isObject(found)) return;
-    const verdict = site.verdictOn(found);
+    const verdict = lookup.verdictOn(found);
     if (verdict === 'found' || hasErrorAt(problems, path)) return;
     // An old ODS drops such a reference, and does not look it up.
     if (problems.some((each) => each.rule === 'partial-reference' && each.path === path)) return;
     if (verdict === 'open') {
-      site.ask(found);
+      lookup.ask(found);
       this.isSettled = false;
       return;
     }
-    const { rule, severity, summary, hint } = this.faultFor(site, found, verdict);
-    const names = [...site.reference.shape.properties.keys()];
+    const { rule, severity, summary, hint } = this.faultFor(lookup, found, verdict);
+    const names = [...lookup.reference.shape.properties.keys()];
     const value = describeKey(
       names,
       names.map((name) => found[name] ?? null),
@@ -62,8 +62,8 @@ export class ReferenceCheck {
     problems.push({ rule, severity, summary, message, path, value, hint });
   }
 
-  private faultFor(site: ReferenceSite, found: JsonObject, verdict: Verdict): Fault {
-    const { noun } = site.reference;
+  private faultFor(lookup: ReferenceLookup, found: JsonObject, verdict: Verdict): Fault {
+    const { noun } = lookup.reference;
     const unchecked = (why: Message, hint: Message) =>
       fault('reference-unchecked', 'warning', say`Could not check the ${safe(noun)}: ${why}`, hint);
     if (verdict === 'not-asked') {
@@ -78,19 +78,19 @@ export class ReferenceCheck {
         say`It may be there or not. Ask for read access, or validate again when the API is back.`,
       );
     }
-    if (site.reference.lacksTarget) {
+    if (lookup.reference.lacksTarget) {
       return unchecked(
         say`its natural key is unsure`,
         say`State that key in the natural_keys setting.`,
       );
     }
-    if (site.reference.targets.length === 0) {
+    if (lookup.reference.targets.length === 0) {
       return unchecked(
         say`the API's documents have no endpoint for it`,
         say`Leave it out of the check with validate.references.selector.`,
       );
     }
-    if (site.matchesIgnoringCase(found)) {
+    if (lookup.matchesIgnoringCase(found)) {
       const hint = say`Match its letter case. An API on PostgreSQL refuses this, and one on SQL Server does not.`;
       return fault(
         'reference-case',
@@ -99,18 +99,18 @@ export class ReferenceCheck {
         hint,
       );
     }
-    if (this.reach === 'snapshot') {
+    if (this.scope === 'snapshot') {
       return unchecked(
         say`it is not in the data files, so it stays unchecked offline`,
         say`Validate against the API, or add its file.`,
       );
     }
-    const places = this.reach === 'api' ? 'the data files or the API' : 'the data files';
+    const places = this.scope === 'api' ? 'the data files or the API' : 'the data files';
     return fault(
       'missing-reference',
       'error',
       say`No such ${safe(noun)} exists in ${safe(places)}`,
-      safe(this.hintFor(site.reference)),
+      safe(this.hintFor(lookup.reference)),
     );
   }
 
@@ -118,7 +118,7 @@ export class ReferenceCheck {
     const resource = targets[0]?.resource;
     const file = targets.length === 1 ? ` to ${resource?.name}.jsonl` : '';
     const advice = `Correct the reference, or add the ${noun}${file}.`;
-    if (this.reach === 'files') return `${advice} The API was not asked (remote: false).`;
+    if (this.scope === 'files') return `${advice} The API was not asked (remote: false).`;
     if (!resource?.isPerson) return advice;
     return `${advice} They may also exist but be invisible to these credentials, until associated with one of its organizations.`;
   }

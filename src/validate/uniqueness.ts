@@ -22,7 +22,7 @@ const DUPLICATE = fault(
   say`The natural key repeats an earlier record`,
   say`The API keeps only the last. Merge the two, or correct a key.`,
 );
-const CASE_TWIN = fault(
+const CASE_VARIANT = fault(
   'key-case',
   'warning',
   say`The key differs from an earlier one only in letter case`,
@@ -81,10 +81,10 @@ export class UniquenessCheck {
         `is also that of one of the ${sibling.resource.name}, at ${place}`,
       );
     }
-    const twin = keys.index.hasCaseTwins ? keys.index.findIgnoringCase(key) : entry;
+    const twin = keys.index.hasCaseVariants ? keys.index.findIgnoringCase(key) : entry;
     if (twin === entry) return undefined;
     return this.clash(
-      CASE_TWIN,
+      CASE_VARIANT,
       key,
       `differs only in letter case from ${earlier(keys, twin, record)}`,
     );
@@ -135,7 +135,7 @@ function checkItems(
     );
     const message = `The item with ${value} ${same ? 'repeats' : 'differs only in letter case from'} ${path}[${rival.index}]`;
     problems.push({
-      ...(same ? DUPLICATE_ITEM : CASE_TWIN),
+      ...(same ? DUPLICATE_ITEM : CASE_VARIANT),
       message,
       value,
       path: `${path}[${index}]`,

@@ -1,17 +1,17 @@
 import { ApiError, reasonOf } from '../errors.js';
 import type { Problem } from '../findings/finding.js';
-import { Grader } from '../findings/grader.js';
+import { ProblemReporter } from '../findings/problem-reporter.js';
 import type { EndpointResult } from '../findings/result.js';
 import type { Tally } from '../findings/tally.js';
-import { Marks } from '../keys/marks.js';
+import { RecordFlags } from '../keys/record-flags.js';
 import type { Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
-import type { Workspace } from '../run/connect.js';
-import { type DataFolder, type EndpointData, readData } from '../run/data.js';
-import type { Rejects } from '../run/rejects.js';
-import { reportUnread, type UnreadFile } from '../run/unread-files.js';
 import { safe, say } from '../text/message.js';
 import { plural } from '../text/words.js';
+import type { Workspace } from '../workspace/connect.js';
+import { type DataFolder, type EndpointData, readData } from '../workspace/data-folder.js';
+import type { Rejects } from '../workspace/rejects.js';
+import { reportUnread, type UnreadFile } from '../workspace/unread-files.js';
 import { CheckBuilder } from './check-builder.js';
 import { type Checks, checkRecord } from './record-check.js';
 import { unsureKey } from './unsure-key.js';
@@ -32,7 +32,7 @@ export interface Verdicts {
 interface Pass {
   checks: Checks;
   counts: EndpointResult;
-  invalid: Marks;
+  invalid: RecordFlags;
   /** Records with an open question, and those with findings that must follow theirs in order. */
   waiting: DataRecord[];
 }
@@ -40,8 +40,8 @@ interface Pass {
 /** Streams each endpoint's records through its checks and into the tally. */
 export class Validator {
   /** 1 for each record that has failed so far. */
-  readonly invalid = new Map<Resource, Marks>();
-  private readonly grader: Grader;
+  readonly invalid = new Map<Resource, RecordFlags>();
+  private readonly reporter: ProblemReporter;
   private failuresLeft: number;
 
   constructor(
@@ -50,7 +50,7 @@ export class Validator {
     private readonly options: ValidatorOptions,
   ) {
     const { rules, references } = workspace.config.validate;
-    this.grader = new Grader(tally, rules, options.strict);
+    this.reporter = new ProblemReporter(tally, rules, options.strict);
     this.failuresLeft = references.max_failures ?? Number.POSITIVE_INFINITY;
   }
 
@@ -67,7 +67,7 @@ export class Validator {
     );
     if (config.validate.methods.includes('descriptors')) await pager?.client.signIn();
 
-    reportUnread(this.grader, unread);
+    reportUnread(this.reporter, unread);
     monitor.begin('Validating');
     for (const data of endpoints) {
       if (this.failuresLeft <= 0) break;
@@ -75,11 +75,11 @@ export class Validator {
     }
 
     // An outage leaves records unchecked. That is reported in full, and must not pass for success.
-    for (const trouble of builder.troubles()) {
-      if (trouble instanceof ApiError) throw trouble;
-      if (!trouble.outcome.gaveUp) continue;
+    for (const failure of builder.lookupFailures()) {
+      if (failure instanceof ApiError) throw failure;
+      if (!failure.outcome.gaveUp) continue;
       throw new ApiError(
-        say`Some records could not be checked: the API was unavailable. ${reasonOf(trouble)}`,
+        say`Some records could not be checked: the API was unavailable. ${reasonOf(failure)}`,
         {
           hint: say`Validate again when it is back.`,
         },
@@ -97,10 +97,15 @@ export class Validator {
 
   private async validate(data: EndpointData, checks: Checks): Promise<void> {
     const { name } = data.resource;
-    const pass: Pass = { checks, counts: this.tally.of(name), invalid: new Marks(), waiting: [] };
+    const pass: Pass = {
+      checks,
+      counts: this.tally.of(name),
+      invalid: new RecordFlags(),
+      waiting: [],
+    };
     this.invalid.set(data.resource, pass.invalid);
     const unsure = unsureKey(data.resource);
-    if (unsure) this.grader.reportWhole(name, data.files[0], unsure);
+    if (unsure) this.reporter.reportWhole(name, data.files[0], unsure);
     let window = 0;
     try {
       for await (const records of readData(this.workspace, data)) {
@@ -149,7 +154,7 @@ export class Validator {
       // A line that cannot be read cannot be sent, whatever the settings say.
       const level = record.problem ? 'error' : undefined;
       isUnchecked ||= problem.rule.endsWith('-unchecked');
-      if (this.grader.report(counts.endpoint, record, problem, level)) hasError = true;
+      if (this.reporter.report(counts.endpoint, record, problem, level)) hasError = true;
     }
     if (!hasError) {
       counts[isUnchecked ? 'unchecked' : 'succeeded']++;

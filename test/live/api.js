@@ -3,7 +3,7 @@ import { Tokens } from '../../dist/api/tokens.js';
 import { addressOf } from '../../dist/api/transport.js';
 import { tryParseJson } from '../../dist/json/parse.js';
 import { keyText, readKey } from '../../dist/model/key.js';
-import { withConnection, withHttp } from '../../dist/run/connect.js';
+import { withConnection, withHttp } from '../../dist/workspace/connect.js';
 import { MADE_FILE, MadeRecords } from './made.js';
 
 /** The default of ODS/API 5, which no host sets its limit below. */

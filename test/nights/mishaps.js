@@ -15,8 +15,8 @@ function spoilFiles({ set, random, night }, files, spoil) {
 export function missingFile(event) {
   const { set, random } = event;
   const file = someFile(set, random);
-  const [leaver] = random.sample(set.files.get(file), random.chance(0.4) ? 1 : 0, labelOf);
-  const move = leaver ? `${moveOut(set, leaver, random)}; ` : '';
+  const [withdrawn] = random.sample(set.files.get(file), random.chance(0.4) ? 1 : 0, labelOf);
+  const move = withdrawn ? `${moveOut(set, withdrawn, random)}; ` : '';
   const isMisnamed = random.chance(0.2);
   const span = spoilFiles(event, [file], () =>
     isMisnamed ? { suffix: '.txt' } : { isMissing: true },

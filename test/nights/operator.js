@@ -131,19 +131,19 @@ export class Operator {
     const { world } = this;
     const wanted = new Set(world.sets.flatMap((set) => set.records()).map(world.keyOf));
     const isStray = (key) => world.oracle.unclaimed.has(key) && !wanted.has(key);
-    const strays = world.rows().filter((row) => isStray(world.keyOf(row)));
-    if (strays.length === 0) return;
+    const unmatched = world.rows().filter((row) => isStray(world.keyOf(row)));
+    if (unmatched.length === 0) return;
     const folder = join(world.root, 'unclaimed');
     rmSync(folder, { recursive: true, force: true });
     for (const endpoint of ENDPOINTS) {
-      const rows = strays.filter((row) => endpointOf(row) === endpoint);
+      const rows = unmatched.filter((row) => endpointOf(row) === endpoint);
       const lines = rows.map(({ id: _, ...record }) => `${JSON.stringify(record)}\n`);
       if (rows.length > 0) put(join(folder, `${endpoint}.jsonl`), lines.join(''));
     }
     await library.deleteRecords(this.config({ folder }));
     const deleted = world.server.writes.splice(0).map(({ row }) => row);
     world.story.add(`the operator deletes the unclaimed ${listed(deleted)}`);
-    const wrong = deleted.filter((row) => !strays.includes(row));
+    const wrong = deleted.filter((row) => !unmatched.includes(row));
     if (wrong.length > 0) throw new Violation('delete took what was not named', listed(wrong));
   }
 

@@ -3,8 +3,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { Framer } from '../../dist/records/framer.js';
 import { readRecords } from '../../dist/records/reader.js';
+import { RecordSplitter } from '../../dist/records/record-splitter.js';
 import { TextDecoding } from '../../dist/text/encoding.js';
 import { scratch } from '../support/cli.js';
 import { ENCODINGS, LAYOUTS, LINE_ENDS } from '../support/forms.js';
@@ -14,14 +14,14 @@ const LIMITS = { record_size: 10_000, depth: 8 };
 /** Reads bytes that arrive in chunks of the given sizes, over and over. */
 function readInChunks(bytes, sizes = [bytes.length], limits = LIMITS) {
   const decoding = new TextDecoding('windows-1252');
-  const framer = new Framer('file', limits);
+  const splitter = new RecordSplitter('file', limits);
   const records = [];
   for (let at = 0, turn = 0; at < bytes.length; turn++) {
     const size = sizes[turn % sizes.length];
-    records.push(...framer.write(decoding.write(bytes.subarray(at, at + size))));
+    records.push(...splitter.write(decoding.write(bytes.subarray(at, at + size))));
     at += size;
   }
-  return [...records, ...framer.write(decoding.end()), ...framer.end()];
+  return [...records, ...splitter.write(decoding.end()), ...splitter.end()];
 }
 
 async function readFile(content, options) {

@@ -8,12 +8,12 @@ import type { CommandName } from '../catalog.js';
 import { EXIT } from '../exit.js';
 import { packagePath } from '../package.js';
 import type { Terminal } from '../terminal.js';
-import { run as runProject } from './run.js';
+import { run as transformProject } from './run.js';
 import { apiSection } from './sandbox.js';
 import { run as send } from './send.js';
 import { run as validate } from './validate.js';
 
-const COMMANDS: Partial<Record<CommandName, typeof send>> = { validate, run: runProject };
+const COMMANDS: Partial<Record<CommandName, typeof send>> = { validate, run: transformProject };
 
 const STEPS = [
   {

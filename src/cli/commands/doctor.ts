@@ -1,5 +1,5 @@
 import { SetupError } from '../../errors.js';
-import { type Checkup, doctor } from '../../operations/doctor.js';
+import { type DoctorCheck, doctor } from '../../operations/doctor.js';
 import { paint, printable, type Style, wrap } from '../../report/text.js';
 import type { Arguments } from '../arguments.js';
 import { configFrom } from '../configure.js';
@@ -9,9 +9,9 @@ import type { Terminal } from '../terminal.js';
 
 export async function run(args: Arguments, terminal: Terminal): Promise<number> {
   let exitCode: number = EXIT.ok;
-  const report = (checkup: Checkup) => {
-    if (typeof checkup.outcome !== 'string') exitCode ||= exitCodeOfError(checkup.outcome);
-    terminal.print(describe(checkup, terminal.style));
+  const report = (check: DoctorCheck) => {
+    if (typeof check.outcome !== 'string') exitCode ||= exitCodeOfError(check.outcome);
+    terminal.print(describe(check, terminal.style));
   };
   try {
     // Someone is waiting for the answer, so there is no long series of retries.
@@ -33,7 +33,7 @@ export async function run(args: Arguments, terminal: Terminal): Promise<number> 
 const COLORS = { ok: 'green', warning: 'yellow', skipped: 'dim', FAILED: 'red' } as const;
 const MARGIN = ' '.repeat('skipped  '.length);
 
-function describe({ name, outcome, detail }: Checkup, style: Style): string {
+function describe({ name, outcome, detail }: DoctorCheck, style: Style): string {
   const label = typeof outcome === 'string' ? outcome : 'FAILED';
   const hint = typeof outcome === 'string' || !outcome.hint ? [] : [`hint: ${outcome.hint}`];
   const lines = [...`${name}: ${detail}`.split('\n'), ...hint].map((line) =>

@@ -1,4 +1,4 @@
-import { transformAndLoad } from '../../transform/load.js';
+import { transformAndLoad } from '../../operations/run.js';
 import type { Arguments } from '../arguments.js';
 import { isProjectSetting } from '../configure.js';
 import { perform } from '../perform.js';

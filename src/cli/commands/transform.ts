@@ -1,23 +1,23 @@
 import { resolve } from 'node:path';
 import { oneOf, whole } from '../../config/kinds.js';
-import { findConfigFile, loadConfig } from '../../config/load.js';
+import { findConfigFile, loadConfig } from '../../config/read.js';
 import { SetupError } from '../../errors.js';
 import { stringify } from '../../json/value.js';
+import { toHost } from '../../python/host-values.js';
+import { str } from '../../python/printing.js';
 import { ensureWritable, replaceFile } from '../../records/output-file.js';
 import { resourcesOf, resultsText } from '../../report/results-file.js';
 import { renderTerminal } from '../../report/terminal.js';
 import { printable } from '../../report/text.js';
-import type { Workspace } from '../../run/connect.js';
-import type { RunOptions } from '../../run/options.js';
 import { didYouMean } from '../../text/nearest.js';
 import { plural } from '../../text/words.js';
 import { cleanProject, compileProject, startProject } from '../../transform/housekeeping.js';
 import { inspectNode } from '../../transform/inspect.js';
 import { installPackage } from '../../transform/project/packages.js';
 import type { Installer, Project } from '../../transform/project/project.js';
-import { str } from '../../transform/python/printing.js';
-import { toHost } from '../../transform/sources/host-values.js';
-import { runProject, type TransformOptions } from '../../transform/transform.js';
+import { type TransformOptions, transformProject } from '../../transform/transform.js';
+import type { Workspace } from '../../workspace/connect.js';
+import type { RunOptions } from '../../workspace/options.js';
 import type { Arguments } from '../arguments.js';
 import { EXIT } from '../exit.js';
 import { showProgress } from '../progress.js';
@@ -90,8 +90,10 @@ async function withModel<T>(
   }
   const config = loadConfig({ file: file ?? false, params: objectValue(args, 'params') });
   if (snapshot)
-    return work((await import('../../run/offline.js')).offlineWorkspace(config, snapshot, options));
-  return (await import('../../run/connect.js')).withConnection(config, options, work);
+    return work(
+      (await import('../../workspace/offline.js')).offlineWorkspace(config, snapshot, options),
+    );
+  return (await import('../../workspace/connect.js')).withConnection(config, options, work);
 }
 
 async function transform(args: Arguments, terminal: Terminal): Promise<number> {
@@ -100,7 +102,7 @@ async function transform(args: Arguments, terminal: Terminal): Promise<number> {
   if (resultsFile) ensureWritable(resultsFile);
   const project = load(args, terminal);
   const progress = await showProgress(terminal);
-  const result = await runProject(project, {
+  const result = await transformProject(project, {
     ...optionsOf(args, terminal),
     onProgress: progress.update,
   }).finally(progress.stop);

@@ -6,13 +6,13 @@ import type { Resource } from '../../model/types.js';
 import { OutputFile } from '../../records/output-file.js';
 import { fileFor } from '../fetch/endpoint-file.js';
 import { projection } from '../fetch/projection.js';
-import type { DoomedList } from './doomed.js';
+import type { DeleteList } from './delete-list.js';
 
 /**
  * Saves every listed record into a new data folder under `parent`, and returns that folder once all
  * of it is on disk. It is done before the first DELETE, because deleting a link hides a person.
  */
-export function writeBackup(parent: string, list: DoomedList): string {
+export function writeBackup(parent: string, list: DeleteList): string {
   const folder = tryTo(`make a backup in ${parent}, so nothing was deleted`, () => {
     mkdirSync(parent, { recursive: true, mode: 0o700 });
     const time = new Date().toISOString().replace(/[-:]|\.\d+/g, '');
@@ -23,7 +23,7 @@ export function writeBackup(parent: string, list: DoomedList): string {
   return folder;
 }
 
-function writeEndpoint(folder: string, resource: Resource, list: DoomedList): string {
+function writeEndpoint(folder: string, resource: Resource, list: DeleteList): string {
   const file = new OutputFile(fileFor(folder, resource), { isPrivate: true });
   const lineOf = projection(resource, { portable: true });
   try {

@@ -3,9 +3,9 @@ import type { Row } from '../../api/rows.js';
 import { identityDigest, toHex } from '../../keys/digest.js';
 import { labelOf } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
-import type { Doomed } from './doomed.js';
+import type { RowToDelete } from './delete-list.js';
 
-export function doomedOf(resource: Resource, { id = '', value }: Row): Doomed {
+export function rowToDeleteOf(resource: Resource, { id = '', value }: Row): RowToDelete {
   return {
     id,
     key: toHex(identityDigest(resource, value)),
@@ -18,10 +18,10 @@ export async function confirmId(
   rows: RowsById,
   resource: Resource,
   { id, key }: { id: string; key: string },
-): Promise<{ doomed: Doomed; row: Row | undefined } | undefined> {
+): Promise<{ toDelete: RowToDelete; row: Row | undefined } | undefined> {
   const row = await rows.read(id);
   if (row === 'gone') return undefined;
-  if (row === 'hidden') return { doomed: { id, key, label: `id ${id}` }, row: undefined };
-  const doomed = doomedOf(resource, row);
-  return doomed.key === key ? { doomed, row } : undefined;
+  if (row === 'hidden') return { toDelete: { id, key, label: `id ${id}` }, row: undefined };
+  const toDelete = rowToDeleteOf(resource, row);
+  return toDelete.key === key ? { toDelete, row } : undefined;
 }

@@ -1,14 +1,14 @@
 import { guardRefusal } from '../../findings/redact.js';
 import type { Operation, RunResult } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
-import type { Connection } from '../../run/connect.js';
-import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import type { Ledger } from '../../state/ledger.js';
 import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
+import type { Connection } from '../../workspace/connect.js';
+import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
 import { writeBackup } from './backup.js';
-import { DoomedList } from './doomed.js';
-import { Remover } from './remover.js';
+import { DeleteList } from './delete-list.js';
+import { RowDeleter } from './row-deleter.js';
 
 /** What is about to be deleted, and where. */
 export interface DeletePlan {
@@ -34,7 +34,7 @@ export type GuardRefusal = NonNullable<RunResult['refusal']>;
 /** The one gate that every delete passes: the dry run, the limit, the confirmation, the backup. */
 export class Deletion {
   readonly tally: Tally;
-  readonly list: DoomedList;
+  readonly list: DeleteList;
   refusal: GuardRefusal | undefined;
   private readonly backupParent: string | undefined;
   private backup: string | undefined;
@@ -46,7 +46,7 @@ export class Deletion {
   ) {
     this.backupParent = options.backup ?? connection.config.backup_dir;
     this.tally = new Tally(operation, options, connection.model);
-    this.list = new DoomedList(this.tally, !!this.backupParent);
+    this.list = new DeleteList(this.tally, !!this.backupParent);
   }
 
   result(): RunResult {
@@ -78,9 +78,9 @@ export class Deletion {
     }
     if (this.backupParent && total > 0) this.backup = writeBackup(this.backupParent, list);
     connection.monitor.begin('Deleting', total);
-    const remover = new Remover(connection, ledger, this.tally, list);
-    await remover.run();
-    return new Set([...remover.survivors, ...list.spared]);
+    const deleter = new RowDeleter(connection, ledger, this.tally, list);
+    await deleter.run();
+    return new Set([...deleter.survivors, ...list.spared]);
   }
 
   private pretend(): void {

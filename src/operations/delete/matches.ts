@@ -5,8 +5,8 @@ import type { Problem } from '../../findings/finding.js';
 import { KeyIndex } from '../../keys/key-index.js';
 import { type Key, readKey } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
-import type { Connection } from '../../run/connect.js';
 import { Spool } from '../../state/spool.js';
+import type { Connection } from '../../workspace/connect.js';
 import { readCollection } from '../collection.js';
 import { problemsOfRead } from '../read-failure.js';
 
@@ -15,7 +15,7 @@ export interface Match {
   /** The rows whose whole key is equal, as text by id. */
   rows: Record<string, string>;
   /** A row's key differs only in letter case. */
-  hasCaseTwin?: boolean;
+  hasCaseVariant?: boolean;
   /** Why the API could not tell. */
   problems?: Problem[] | undefined;
 }
@@ -91,7 +91,7 @@ export class Matches {
       if (!key || !id) continue;
       const entry = this.wanted.find(key);
       if (entry >= 0) this.update(entry, (match) => ({ rows: { ...match.rows, [id]: row.text } }));
-      else this.update(this.wanted.findIgnoringCase(key), () => ({ hasCaseTwin: true }));
+      else this.update(this.wanted.findIgnoringCase(key), () => ({ hasCaseVariant: true }));
     }
   }
 

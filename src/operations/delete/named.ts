@@ -5,8 +5,6 @@ import type { Problem } from '../../findings/finding.js';
 import { keyHex } from '../../keys/digest.js';
 import { describeKey, type Key, keyNames, readKey } from '../../model/key.js';
 import type { DataRecord } from '../../records/record.js';
-import type { Connection } from '../../run/connect.js';
-import { type EndpointData, readData } from '../../run/data.js';
 import {
   type Deliveries,
   hasCriteria,
@@ -17,6 +15,8 @@ import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
 import { say } from '../../text/message.js';
 import { unsureKey } from '../../validate/unsure-key.js';
+import type { Connection } from '../../workspace/connect.js';
+import { type EndpointData, readData } from '../../workspace/data-folder.js';
 import { missingKey } from '../missing-key.js';
 import { problemsOfRead } from '../read-failure.js';
 import { confirmId } from './by-id.js';
@@ -109,7 +109,7 @@ export class NamedRecords {
       return this.conclude(record, 'skipped', [ambiguous(target.label, others.length + 1)]);
     try {
       const hidden = first ? undefined : await this.findHidden(target.key);
-      const id = first?.[0] ?? hidden?.doomed.id;
+      const id = first?.[0] ?? hidden?.toDelete.id;
       if (id === undefined) return this.notFound(record, target, match);
       const row = first ? rowFrom(first[1]) : hidden?.row;
       const isNew = this.deletion.list.add(resource, { ...target, id }, row);
@@ -136,7 +136,7 @@ export class NamedRecords {
       return;
     }
     this.absent.push(key);
-    const summary = match.hasCaseTwin
+    const summary = match.hasCaseVariant
       ? say`Not found: the API has this key only in another letter case`
       : say`Not found in the API, so there is nothing to delete`;
     const hint = this.data.resource.isPerson

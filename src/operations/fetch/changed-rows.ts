@@ -1,17 +1,17 @@
 import { hasChanges, idsDeletedSince, idsSince, plainId } from '../../api/changes.js';
 import type { Listing } from '../../api/pager.js';
 import type { Row } from '../../api/rows.js';
-import type { Connection } from '../../run/connect.js';
-import type { LineMark } from '../../state/bookmarks.js';
+import type { LineIdentity } from '../../state/bookmarks.js';
 import { Spool } from '../../state/spool.js';
 import { type Message, say } from '../../text/message.js';
+import type { Connection } from '../../workspace/connect.js';
 import { readCollection } from '../collection.js';
 import type { Filter } from '../filter.js';
-import { markOf } from './marks.js';
+import { identityOf } from './line-identity.js';
 
 export interface Line {
   text: string;
-  mark: LineMark;
+  mark: LineIdentity;
 }
 
 /** What has been written to one endpoint, or deleted from it, since a version. */
@@ -49,7 +49,7 @@ export class ChangedRows {
   }
 
   /** `/deletes` omits a row whose key exists again, but then a changed row has that key. */
-  outdates([id, key]: LineMark): boolean {
+  outdates([id, key]: LineIdentity): boolean {
     return this.ids.has(plainId(id)) || this.isDeleted(id) || this.keys.has(key);
   }
 
@@ -57,8 +57,8 @@ export class ChangedRows {
     return this.deleted.has(plainId(id));
   }
 
-  private note(row: Row): LineMark {
-    const mark = markOf(this.filter.resource, row);
+  private note(row: Row): LineIdentity {
+    const mark = identityOf(this.filter.resource, row);
     this.ids.add(plainId(mark[0]));
     if (mark[1]) this.keys.add(mark[1]);
     return mark;

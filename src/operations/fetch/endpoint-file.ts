@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Resource } from '../../model/types.js';
 import { OutputFile } from '../../records/output-file.js';
-import type { LineMark } from '../../state/bookmarks.js';
+import type { LineIdentity } from '../../state/bookmarks.js';
 
 export function fileFor(folder: string, { name }: Resource): string {
   return join(folder, `${name}.jsonl`);
@@ -10,12 +10,12 @@ export function fileFor(folder: string, { name }: Resource): string {
 /** One endpoint's file, written in parts side by side and joined in order at the end. */
 export class EndpointFile {
   count = 0;
-  private parts: { file: OutputFile; marks: LineMark[] }[] = [];
+  private parts: { file: OutputFile; marks: LineIdentity[] }[] = [];
 
   constructor(readonly path: string) {}
 
   /** Without a part, the line goes at the very end. */
-  add(line: string, mark?: LineMark, part = Math.max(0, this.parts.length - 1)): void {
+  add(line: string, mark?: LineIdentity, part = Math.max(0, this.parts.length - 1)): void {
     const target = this.parts[part] ?? { file: new OutputFile(this.path), marks: [] };
     this.parts[part] = target;
     target.file.write(`${line}\n`);
@@ -24,7 +24,7 @@ export class EndpointFile {
   }
 
   /** In the order of the lines. */
-  marks(): LineMark[] {
+  marks(): LineIdentity[] {
     return this.parts.flatMap(({ marks }) => marks);
   }
 

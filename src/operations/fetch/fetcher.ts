@@ -3,16 +3,16 @@ import { join } from 'node:path';
 import type { Row } from '../../api/rows.js';
 import type { Tally } from '../../findings/tally.js';
 import type { Resource } from '../../model/types.js';
-import type { Connection } from '../../run/connect.js';
-import { type EndpointFiles, listEndpointFiles } from '../../run/endpoint-files.js';
 import { type Message, safe, say } from '../../text/message.js';
+import type { Connection } from '../../workspace/connect.js';
+import { type EndpointFiles, listEndpointFiles } from '../../workspace/endpoint-files.js';
 import { readCollection } from '../collection.js';
 import type { Filter } from '../filter.js';
 import { reportUnreadable } from '../read-failure.js';
 import { EndpointFile, fileFor } from './endpoint-file.js';
 import type { ReferenceFollower } from './follow.js';
 import type { Incremental } from './incremental.js';
-import { markOf } from './marks.js';
+import { identityOf } from './line-identity.js';
 import { type ProjectionOptions, projection } from './projection.js';
 
 export interface FetchSetup extends ProjectionOptions {
@@ -99,7 +99,7 @@ export class Fetcher {
   private add(resource: Resource, rows: Row[], part?: number): void {
     const { file, lineOf } = this.outputOf(resource);
     for (const row of rows) {
-      file.add(lineOf(row), this.setup.incremental && markOf(resource, row), part);
+      file.add(lineOf(row), this.setup.incremental && identityOf(resource, row), part);
       this.setup.follower?.add(resource, row);
     }
     this.connection.monitor.advance(resource.name, rows.length);

@@ -5,10 +5,10 @@ import { KeyIndex } from '../../keys/key-index.js';
 import { type Key, keyText, type Parent, parentsIn, readKey } from '../../model/key.js';
 import { parentsOf } from '../../model/order.js';
 import type { Resource } from '../../model/types.js';
-import type { Connection } from '../../run/connect.js';
 import { Spool } from '../../state/spool.js';
 import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
+import type { Connection } from '../../workspace/connect.js';
 import { readCollection } from '../collection.js';
 
 /** A record that is referred to. An abstract reference has a candidate for each kind. */

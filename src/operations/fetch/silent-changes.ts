@@ -2,9 +2,9 @@ import { type ChangeFeed, hasChanges, keyChangesUpTo } from '../../api/changes.j
 import { carriedResources } from '../../model/carried-keys.js';
 import { PERSON_LINKS } from '../../model/exceptions.js';
 import type { Resource } from '../../model/types.js';
-import type { Connection } from '../../run/connect.js';
 import { fingerprint } from '../../state/cache.js';
 import { type Message, safe, say } from '../../text/message.js';
+import type { Connection } from '../../workspace/connect.js';
 
 /** Some claim sets show a student through this too. Most clients may not read it. */
 const RESPONSIBILITIES = 'ed-fi/studentEducationOrganizationResponsibilityAssociations';

@@ -1,8 +1,8 @@
 import type { Listing, Pager } from '../../api/pager.js';
 import { type Row, rowFrom } from '../../api/rows.js';
-import type { LineMark } from '../../state/bookmarks.js';
+import type { LineIdentity } from '../../state/bookmarks.js';
 import type { Filter } from '../filter.js';
-import { markOf } from './marks.js';
+import { identityOf } from './line-identity.js';
 
 const SAMPLE_ROWS = 25;
 const WIDENING = 16;
@@ -16,7 +16,7 @@ export class SpotCheck {
   private readonly unchanged: Listing;
   /** What the sampled rows should look like, by id, until their lines come by. */
   private readonly expected = new Map<string, string>();
-  private latest: LineMark | undefined;
+  private latest: LineIdentity | undefined;
   private total: number | undefined;
   private kept = 0;
   private differs = false;
@@ -42,7 +42,7 @@ export class SpotCheck {
     return true;
   }
 
-  keep(line: string, mark: LineMark): void {
+  keep(line: string, mark: LineIdentity): void {
     this.kept++;
     if (mark[2] >= (this.latest?.[2] ?? Number.NEGATIVE_INFINITY)) this.latest = mark;
     const expected = this.expected.get(mark[0]);
@@ -62,7 +62,9 @@ export class SpotCheck {
     const { resource } = this.filter;
     // A collection's rows and a row by id need not be laid out alike, so only the marks are compared.
     const reply = await this.pager.client.getById(resource, mark[0]);
-    return reply.status === 200 && String(markOf(resource, rowFrom(reply.body))) === String(mark);
+    return (
+      reply.status === 200 && String(identityOf(resource, rowFrom(reply.body))) === String(mark)
+    );
   }
 
   /** Rows do not show their versions, so this searches for a window that ends with the last of them. */
@@ -89,10 +91,10 @@ export class SpotCheck {
   }
 
   private looksOf(row: Row): string {
-    return looks(this.lineOf(row), markOf(this.filter.resource, row));
+    return looks(this.lineOf(row), identityOf(this.filter.resource, row));
   }
 }
 
-function looks(line: string, mark: LineMark): string {
+function looks(line: string, mark: LineIdentity): string {
   return `${mark} ${line}`;
 }

@@ -5,14 +5,14 @@ import { parentsIn, readField } from '../../model/key.js';
 import { parseRecord } from '../../model/number-spelling.js';
 import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
-import { readData } from '../../run/data.js';
-import type { DryRunOptions, RunOptions } from '../../run/options.js';
 import { Spool } from '../../state/spool.js';
-import { Courier, type Parcel, type Witness } from './courier.js';
-import { Fate, type Plan, type PlanInputs, SUPERSEDED } from './plan.js';
+import { readData } from '../../workspace/data-folder.js';
+import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
+import { Decision, type Plan, type PlanInputs, SUPERSEDED } from './plan.js';
+import { type OutgoingRecord, RecordSender, type SendListener } from './record-sender.js';
 
 /** A parcel as it waits on disk. */
-interface Stowed extends Omit<ReadableRecord, 'value' | 'problem'> {
+interface SpooledRecord extends Omit<ReadableRecord, 'value' | 'problem'> {
   plan: number;
   key: string;
   refusal?: Refusal;
@@ -21,9 +21,9 @@ interface Stowed extends Omit<ReadableRecord, 'value' | 'problem'> {
 /** Decides when each record goes, so that whatever it depends on has gone before. */
 export class Dispatcher {
   private readonly pool: Pool;
-  private readonly courier: Courier;
+  private readonly sender: RecordSender;
   /** Refused records that may succeed once the rest is in. */
-  private deferred = new Spool<Stowed>();
+  private deferred = new Spool<SpooledRecord>();
   private isRetrying = false;
   /** Records that may be one row go in file order: keys in another letter case, or unsure ones. */
   private readonly underWay = new Map<number, Promise<unknown>>();
@@ -32,10 +32,10 @@ export class Dispatcher {
     private readonly inputs: PlanInputs,
     private readonly plans: Plan[],
     private readonly options: RunOptions & DryRunOptions,
-    private readonly witness: Witness | undefined,
+    private readonly listener: SendListener | undefined,
   ) {
     this.pool = new Pool(inputs.connection.config.connection.pool_size);
-    this.courier = new Courier(inputs, options, witness);
+    this.sender = new RecordSender(inputs, options, listener);
   }
 
   async run(): Promise<void> {
@@ -51,7 +51,7 @@ export class Dispatcher {
 
   /** Endpoints of one order share the pool. Children within one follow a generation at a time. */
   private async sendStage(plans: Plan[]): Promise<void> {
-    const children = new Spool<Stowed>();
+    const children = new Spool<SpooledRecord>();
     try {
       await this.pool.drain(async () => {
         for (const plan of plans) await this.sendRoots(plan, children);
@@ -62,75 +62,75 @@ export class Dispatcher {
     }
   }
 
-  private async sendRoots(plan: Plan, children: Spool<Stowed>): Promise<void> {
-    const { data, fates, lineage } = plan;
-    if (fates.count(Fate.send) + fates.count(Fate.superseded) === 0) return;
+  private async sendRoots(plan: Plan, children: Spool<SpooledRecord>): Promise<void> {
+    const { data, decisions, hierarchy } = plan;
+    if (decisions.count(Decision.send) + decisions.count(Decision.superseded) === 0) return;
     for await (const records of readData(this.inputs.connection, data)) {
-      const roots: Parcel[] = [];
+      const roots: OutgoingRecord[] = [];
       for (const record of records) {
-        const fate = fates.get(record.ordinal);
-        if (fate === Fate.superseded)
+        const decision = decisions.get(record.ordinal);
+        if (decision === Decision.superseded)
           this.inputs.tally.report(data.resource.name, record, SUPERSEDED);
-        if (fate !== Fate.send || record.problem) continue;
-        const parcel = { plan, record, key: toHex(identityDigest(data.resource, record.value)) };
-        const depth = lineage?.depthOf(parcel.key) ?? 0;
-        if (depth > 0) children.add(depth, this.stow(parcel));
-        else roots.push(parcel);
+        if (decision !== Decision.send || record.problem) continue;
+        const outgoing = { plan, record, key: toHex(identityDigest(data.resource, record.value)) };
+        const depth = hierarchy?.depthOf(outgoing.key) ?? 0;
+        if (depth > 0) children.add(depth, this.toSpooled(outgoing));
+        else roots.push(outgoing);
       }
       await this.sendBatch(roots);
     }
   }
 
-  private async sendByRank(spool: Spool<Stowed>): Promise<void> {
+  private async sendByRank(spool: Spool<SpooledRecord>): Promise<void> {
     let current: number | undefined;
     for (const { rank, items } of spool.batches()) {
       if (rank !== current) await this.pool.settle();
       current = rank;
-      await this.sendBatch(items.map((item) => this.unstow(item)));
+      await this.sendBatch(items.map((item) => this.fromSpooled(item)));
     }
   }
 
-  private async sendBatch(parcels: Parcel[]): Promise<void> {
+  private async sendBatch(batch: OutgoingRecord[]): Promise<void> {
     if (!this.options.dryRun) {
-      for (const plan of new Set(parcels.map((parcel) => parcel.plan))) {
+      for (const plan of new Set(batch.map((outgoing) => outgoing.plan))) {
         if (plan.hasHistory)
           plan.deliveries.announce(
-            parcels.filter((parcel) => parcel.plan === plan).map(({ key }) => key),
+            batch.filter((outgoing) => outgoing.plan === plan).map(({ key }) => key),
           );
       }
-      this.witness?.intend(parcels);
+      this.listener?.intend(batch);
     }
     let started = 0;
     try {
-      for (const parcel of parcels) {
-        await this.pool.add(() => this.sendInTurn(parcel));
+      for (const outgoing of batch) {
+        await this.pool.add(() => this.sendInTurn(outgoing));
         started++;
       }
     } finally {
-      for (const parcel of parcels.slice(started)) this.witness?.withdrawn(parcel);
+      for (const outgoing of batch.slice(started)) this.listener?.notStored(outgoing);
     }
   }
 
-  private async sendInTurn(parcel: Parcel): Promise<void> {
-    const folded = caseBlindHash(parcel);
+  private async sendInTurn(outgoing: OutgoingRecord): Promise<void> {
+    const folded = caseBlindHash(outgoing);
     const earlier = this.underWay.get(folded);
     const sending = earlier
-      ? earlier.then(() => this.courier.send(parcel))
-      : this.courier.send(parcel);
+      ? earlier.then(() => this.sender.send(outgoing))
+      : this.sender.send(outgoing);
     this.underWay.set(folded, sending);
     const refusal = await sending;
     if (this.underWay.get(folded) === sending) this.underWay.delete(folded);
     if (!refusal) return;
 
-    const { resource } = parcel.plan.data;
-    if (!this.maySucceedLater(parcel, refusal)) return this.courier.giveUp(parcel, refusal);
+    const { resource } = outgoing.plan.data;
+    if (!this.maySucceedLater(outgoing, refusal)) return this.sender.giveUp(outgoing, refusal);
     // A person who is refused with 403 exists already, so nothing waits for them.
     if (refusal.rule !== 'api-forbidden')
-      this.inputs.failedParents.add(resource, parcel.record, 'deferred');
-    this.deferred.add(resource.order, { ...this.stow(parcel), refusal });
+      this.inputs.failedParents.add(resource, outgoing.record, 'deferred');
+    this.deferred.add(resource.order, { ...this.toSpooled(outgoing), refusal });
   }
 
-  private maySucceedLater({ plan, record }: Parcel, { rule }: Refusal): boolean {
+  private maySucceedLater({ plan, record }: OutgoingRecord, { rule }: Refusal): boolean {
     const { resource } = plan.data;
     // A person can be updated only once an association has made them the client's own.
     if (rule === 'api-forbidden') return resource.isPerson && !this.isRetrying;
@@ -151,22 +151,33 @@ export class Dispatcher {
   /** Goes round for as long as the last round delivered something. */
   private async retryDeferred(): Promise<void> {
     this.isRetrying = true;
-    for (let seen = 0; this.deferred.size > 0 && this.courier.deliveredCount > seen; ) {
-      seen = this.courier.deliveredCount;
+    for (let seen = 0; this.deferred.size > 0 && this.sender.deliveredCount > seen; ) {
+      seen = this.sender.deliveredCount;
       const round = this.deferred;
       this.deferred = new Spool();
       await this.pool.drain(() => this.sendByRank(round)).finally(() => round.close());
     }
     for (const { item } of this.deferred) {
-      if (item.refusal) this.courier.giveUp(this.unstow(item), item.refusal);
+      if (item.refusal) this.sender.giveUp(this.fromSpooled(item), item.refusal);
     }
   }
 
-  private stow({ plan, key, record: { file, line, ordinal, text } }: Parcel): Stowed {
+  private toSpooled({
+    plan,
+    key,
+    record: { file, line, ordinal, text },
+  }: OutgoingRecord): SpooledRecord {
     return { plan: this.plans.indexOf(plan), key, file, line, ordinal, text };
   }
 
-  private unstow({ plan: index, key, file, line, ordinal, text }: Stowed): Parcel {
+  private fromSpooled({
+    plan: index,
+    key,
+    file,
+    line,
+    ordinal,
+    text,
+  }: SpooledRecord): OutgoingRecord {
     const plan = this.plans[index] as Plan;
     const value = parseRecord(plan.data.resource, text);
     return { plan, key, record: { file, line, ordinal, text, value, problem: undefined } };
@@ -174,7 +185,7 @@ export class Dispatcher {
 }
 
 /** Rough and quick. Two keys that collide by chance merely wait for each other. */
-function caseBlindHash({ plan, record }: Parcel): number {
+function caseBlindHash({ plan, record }: OutgoingRecord): number {
   const { key, keyDoubt } = plan.data.resource;
   let hash = 0;
   for (const field of keyDoubt?.certain ?? key) {

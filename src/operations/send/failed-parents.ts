@@ -91,14 +91,14 @@ export function parentProblem(
   { resource, key, at, failure }: FailedParent,
   status?: number,
 ): Problem {
-  const fate = status === undefined ? 'Held back' : 'Refused';
+  const decision = status === undefined ? 'Held back' : 'Refused';
   const cause = failure.why === 'held-back' ? 'was held back' : 'was refused';
   const value = describeKey(keyNames(resource), key);
   return {
     rule: 'parent-failed',
     severity: 'error',
-    summary: say`${safe(fate)} because its parent in ${safe(resource.name)} ${safe(cause)}`,
-    message: `${fate} because its parent ${describeLocation(failure)} (${value}) ${cause}`,
+    summary: say`${safe(decision)} because its parent in ${safe(resource.name)} ${safe(cause)}`,
+    message: `${decision} because its parent ${describeLocation(failure)} (${value}) ${cause}`,
     path: at,
     value,
     hint: say`Fix the parent, and the next run sends both.`,

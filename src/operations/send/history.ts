@@ -5,7 +5,7 @@ import { type KeyHistory, UNSURE_KEY } from '../../state/key-changes.js';
 import type { PythonState } from '../../state/python-state.js';
 import { replacedIn } from '../../state/shared-ids.js';
 import type { RecordTable } from '../record-table.js';
-import { Fate, type Plan } from './plan.js';
+import { Decision, type Plan } from './plan.js';
 
 export function keyHistoryOf({ data, deliveries }: Plan, table: RecordTable): KeyHistory {
   const { resource } = data;
@@ -35,7 +35,7 @@ export function reviseLedger(plan: Plan, python: PythonState | undefined): void 
 
 /** Spares the records that the ledger shows as delivered, unless the criteria pick them. */
 export function skipDelivered(
-  { deliveries, fates }: Plan,
+  { deliveries, decisions }: Plan,
   table: RecordTable,
   resend: LedgerCriteria,
 ): void {
@@ -43,7 +43,7 @@ export function skipDelivered(
     for (let at = 0; at < entries.length; at += ENTRY_WORDS) {
       const row = table.find(entries, at);
       if (table.isKeyed(row) && table.hasContent(row, entries, at + KEY_WORDS)) {
-        fates.set(table.ordinalAt(row), Fate.unchanged);
+        decisions.set(table.ordinalAt(row), Decision.unchanged);
       }
     }
   }
@@ -52,10 +52,10 @@ export function skipDelivered(
 const KEYS_PER_WRITE = 20_000;
 
 /** What this run has found or been told to send must go, even if it is killed before it gets there. */
-export function doubtUnsent({ fates, deliveries }: Plan, table: RecordTable): void {
+export function doubtUnsent({ decisions, deliveries }: Plan, table: RecordTable): void {
   const keys: string[] = [];
   for (let at = 0; at < table.size; at++) {
-    if (fates.get(table.ordinalAt(at)) === Fate.send) keys.push(table.keyAt(at));
+    if (decisions.get(table.ordinalAt(at)) === Decision.send) keys.push(table.keyAt(at));
     if (keys.length === KEYS_PER_WRITE) deliveries.announce(keys.splice(0));
   }
   deliveries.announce(keys);

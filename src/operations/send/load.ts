@@ -1,30 +1,30 @@
 import { ApiError, InterruptedError, LightbeamError } from '../../errors.js';
 import type { Location, Problem } from '../../findings/finding.js';
-import { Grader } from '../../findings/grader.js';
+import { ProblemReporter } from '../../findings/problem-reporter.js';
 import { guardRefusal } from '../../findings/redact.js';
 import { type Operation, type RunResult, recordsIn } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
-import type { Connection } from '../../run/connect.js';
-import { DataFolder, type EndpointData } from '../../run/data.js';
-import { Selection } from '../../run/endpoints.js';
-import type { DryRunOptions, RunOptions } from '../../run/options.js';
-import { Rejects } from '../../run/rejects.js';
-import { reportUnread } from '../../run/unread-files.js';
 import type { LedgerCriteria } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
 import { PythonState } from '../../state/python-state.js';
 import { safe, say } from '../../text/message.js';
 import { unsureKey } from '../../validate/unsure-key.js';
 import { Validator } from '../../validate/validator.js';
+import type { Connection } from '../../workspace/connect.js';
+import { DataFolder, type EndpointData } from '../../workspace/data-folder.js';
+import { Selection } from '../../workspace/endpoints.js';
+import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
+import { Rejects } from '../../workspace/rejects.js';
+import { reportUnread } from '../../workspace/unread-files.js';
 import type { RecordTable } from '../record-table.js';
 import type { CheckOptions } from '../validate.js';
-import type { Witness } from './courier.js';
 import { Dispatcher } from './dispatcher.js';
 import { FailedParents } from './failed-parents.js';
 import { doubtUnsent, keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
 import { reportOverwrites } from './overwrites.js';
-import { Fate, type Plan, type PlanInputs, planEndpoint } from './plan.js';
+import { Decision, type Plan, type PlanInputs, planEndpoint } from './plan.js';
 import { skipPythonDeliveries } from './python-history.js';
+import type { SendListener } from './record-sender.js';
 import { failUnsent } from './unsent.js';
 import { skipVerified } from './verify.js';
 
@@ -47,7 +47,7 @@ export interface Upstream {
 }
 
 /** How sync follows a load. */
-export interface Follower extends Witness {
+export interface LoadListener extends SendListener {
   planned(plan: Plan, table: RecordTable): void;
 }
 
@@ -58,7 +58,7 @@ export class Load {
   readonly selection: Selection;
   /** Why nothing is sent, though validation has let the load go ahead. */
   refusal: RunResult['refusal'];
-  private readonly grader: Grader;
+  private readonly reporter: ProblemReporter;
   private readonly inputs: PlanInputs;
   private readonly plans: Plan[] = [];
   private readonly selected: EndpointData[];
@@ -93,7 +93,11 @@ export class Load {
       { ...options, sourceOf: upstream?.sourceOf },
       connection.model,
     );
-    this.grader = new Grader(this.tally, connection.config.validate.rules, options.strict);
+    this.reporter = new ProblemReporter(
+      this.tally,
+      connection.config.validate.rules,
+      options.strict,
+    );
     const resources = this.endpoints.map(({ resource }) => resource);
     const failedParents = new FailedParents(connection.pager, resources);
     this.inputs = { connection, tally: this.tally, rejects: this.rejects, failedParents };
@@ -142,22 +146,22 @@ export class Load {
   }
 
   /** Reads the files once, and decides what becomes of each record. Nothing is sent yet. */
-  async plan(ledger: Ledger, follower?: Follower): Promise<void> {
+  async plan(ledger: Ledger, listener?: LoadListener): Promise<void> {
     if (!this.validation)
-      reportUnread(this.grader, this.folder.unreadFiles(this.selection.includes));
+      reportUnread(this.reporter, this.folder.unreadFiles(this.selection.includes));
     if (ledger.store.wasFormat1 && !this.options.verify)
       this.connection.monitor.notice('info', FORMAT_1);
     this.connection.monitor.begin('Reading');
-    for (const data of this.endpoints) await this.planOne(data, ledger, this.options, follower);
+    for (const data of this.endpoints) await this.planOne(data, ledger, this.options, listener);
   }
 
-  async send(ledger: Ledger, follower?: Follower): Promise<void> {
+  async send(ledger: Ledger, listener?: LoadListener): Promise<void> {
     const { connection, inputs, plans, options } = this;
     ledger.store.now();
     const total = this.tally.result().totals.unfinished;
     if (total > 0 && !options.dryRun) await connection.client.signIn();
     connection.monitor.begin('Sending', total);
-    await new Dispatcher(inputs, plans, options, follower).run();
+    await new Dispatcher(inputs, plans, options, listener).run();
     for (const plan of options.dryRun ? [] : plans) {
       plan.deliveries.keyChanges.carryOver();
       await reportOverwrites(inputs, plan);
@@ -182,7 +186,7 @@ export class Load {
   /** Reports a problem with a whole endpoint. Returns whether it is an error. */
   reportWhole(endpoint: string, problem: Problem): boolean {
     this.tally.of(endpoint);
-    return this.grader.reportWhole(endpoint, undefined, problem);
+    return this.reporter.reportWhole(endpoint, undefined, problem);
   }
 
   /** Treats an error that was found after validation as validation would have. */
@@ -211,7 +215,7 @@ export class Load {
     data: EndpointData,
     ledger: Ledger,
     options: LoadOptions,
-    follower?: Follower,
+    listener?: LoadListener,
   ): Promise<void> {
     const { dryRun, verify, force } = options;
     const { resource } = data;
@@ -231,11 +235,11 @@ export class Load {
       if (!force) await this.narrow(plan, table, python, options);
       else if (!dryRun && (plan.hasHistory || python)) doubtUnsent(plan, table);
     } finally {
-      const toSend = plan.fates.count(Fate.send);
+      const toSend = plan.decisions.count(Decision.send);
       counts.skipped += counts.unfinished - toSend;
       counts.unfinished = toSend;
     }
-    follower?.planned(plan, table);
+    listener?.planned(plan, table);
     if (dryRun) return;
     plan.deliveries.forgetFailures((key) => table.find(key) >= 0);
     plan.deliveries.expect(counts.unfinished + counts.failed);
@@ -244,7 +248,7 @@ export class Load {
   private tellOfKey({ data, keyHistory }: Plan): void {
     const { resource, files } = data;
     const unsure = unsureKey(resource);
-    if (unsure && !this.validation) this.grader.reportWhole(resource.name, files[0], unsure);
+    if (unsure && !this.validation) this.reporter.reportWhole(resource.name, files[0], unsure);
     if (unsure || keyHistory !== 'old key') return;
     this.connection.monitor.notice(
       'info',

@@ -1,12 +1,12 @@
 import { describeLocation, type Location, type Problem } from '../../findings/finding.js';
 import { identityDigest, toHex } from '../../keys/digest.js';
-import { readData } from '../../run/data.js';
-import { replacedIn, type Sharer } from '../../state/shared-ids.js';
+import { replacedIn, type SharedIdEntry } from '../../state/shared-ids.js';
 import { say } from '../../text/message.js';
-import { Fate, type Plan, type PlanInputs } from './plan.js';
+import { readData } from '../../workspace/data-folder.js';
+import { Decision, type Plan, type PlanInputs } from './plan.js';
 
 /** A record of this load that shares its row in the API with another. */
-interface Member extends Location, Sharer {
+interface Member extends Location, SharedIdEntry {
   ordinal: number;
 }
 
@@ -36,15 +36,15 @@ export async function reportOverwrites(inputs: PlanInputs, plan: Plan): Promise<
 
 async function findInFiles(
   { connection }: PlanInputs,
-  { data, fates }: Plan,
-  sharers: Sharer[],
+  { data, decisions }: Plan,
+  sharers: SharedIdEntry[],
 ): Promise<Map<string, Member>> {
   const byKey = new Map(sharers.map((sharer) => [sharer.key, sharer]));
   const members = new Map<string, Member>();
   for await (const records of readData(connection, data)) {
     for (const { value, file, line, ordinal } of records) {
-      const fate = fates.get(ordinal);
-      if (!value || (fate !== Fate.send && fate !== Fate.unchanged)) continue;
+      const decision = decisions.get(ordinal);
+      if (!value || (decision !== Decision.send && decision !== Decision.unchanged)) continue;
       const sharer = byKey.get(toHex(identityDigest(data.resource, value)));
       if (sharer) members.set(sharer.key, { ...sharer, file, line, ordinal });
     }
@@ -53,13 +53,13 @@ async function findInFiles(
 }
 
 /** Every line gets a finding. The one that was answered last stays counted, as the API holds one. */
-function report({ tally }: PlanInputs, { data, fates }: Plan, members: Member[]): void {
+function report({ tally }: PlanInputs, { data, decisions }: Plan, members: Member[]): void {
   const [last, previous] = members as [Member, Member];
   const { name } = data.resource;
   for (const member of members) {
     tally.report(name, member, overwritten(member === last ? previous : last, members.length));
     if (member === last) continue;
-    const wasSent = fates.get(member.ordinal) === Fate.send;
+    const wasSent = decisions.get(member.ordinal) === Decision.send;
     tally.revoke(name, wasSent ? 'succeeded' : 'skipped', wasSent ? member.status : undefined);
   }
 }

@@ -1,22 +1,22 @@
 import type { Problem } from '../../findings/finding.js';
 import type { Tally } from '../../findings/tally.js';
 import { contentDigest, identityDigest } from '../../keys/digest.js';
-import { Marks } from '../../keys/marks.js';
+import { RecordFlags } from '../../keys/record-flags.js';
 import { readSureKey } from '../../model/key.js';
 import type { DataRecord, ReadableRecord } from '../../records/record.js';
-import type { Connection } from '../../run/connect.js';
-import { type EndpointData, readData } from '../../run/data.js';
-import type { Rejects } from '../../run/rejects.js';
 import type { Deliveries } from '../../state/deliveries.js';
 import type { KeyHistory } from '../../state/key-changes.js';
 import { say } from '../../text/message.js';
-import { Lineage, refersToItself } from '../lineage.js';
+import type { Connection } from '../../workspace/connect.js';
+import { type EndpointData, readData } from '../../workspace/data-folder.js';
+import type { Rejects } from '../../workspace/rejects.js';
+import { Hierarchy, refersToItself } from '../hierarchy.js';
 import { RecordTable } from '../record-table.js';
 import type { FailedParents } from './failed-parents.js';
 
 /** What is to become of a record. One that has already failed has no fate. */
-export const Fate = { send: 1, unchanged: 2, superseded: 3 } as const;
-export type Fate = (typeof Fate)[keyof typeof Fate];
+export const Decision = { send: 1, unchanged: 2, superseded: 3 } as const;
+export type Decision = (typeof Decision)[keyof typeof Decision];
 
 /** The outcome of a first pass over one endpoint's files. */
 export interface Plan {
@@ -25,10 +25,10 @@ export interface Plan {
   /** Whether anything vouches for earlier versions of these records. */
   hasHistory: boolean;
   keyHistory: KeyHistory;
-  fates: Marks<Fate>;
+  decisions: RecordFlags<Decision>;
   /** 1 for each record to send that has been counted as delivered or failed. */
-  settled: Marks;
-  lineage: Lineage | undefined;
+  settled: RecordFlags;
+  hierarchy: Hierarchy | undefined;
   /** Records without a whole and sure natural key. */
   keyless: number;
   /** The first record of each file that has any. */
@@ -63,28 +63,28 @@ export async function planEndpoint(
     verify,
   }: {
     deliveries: Deliveries;
-    invalid: Marks | undefined;
+    invalid: RecordFlags | undefined;
     verify: boolean | undefined;
   },
 ): Promise<{ plan: Plan; table: RecordTable }> {
   const { resource } = data;
   const counts = tally.of(resource.name);
-  const lineage =
-    refersToItself(resource) && !resource.keyDoubt ? new Lineage(resource) : undefined;
+  const hierarchy =
+    refersToItself(resource) && !resource.keyDoubt ? new Hierarchy(resource) : undefined;
   const hasHistory = !deliveries.isEmpty();
   const plan: Plan = {
     data,
     deliveries,
     hasHistory,
     keyHistory: 'same key',
-    fates: new Marks(),
-    settled: new Marks(),
-    lineage,
+    decisions: new RecordFlags(),
+    settled: new RecordFlags(),
+    hierarchy,
     keyless: 0,
     fileStarts: [],
   };
   const table = new RecordTable();
-  const supersede = (ordinal: number) => plan.fates.set(ordinal, Fate.superseded);
+  const supersede = (ordinal: number) => plan.decisions.set(ordinal, Decision.superseded);
 
   function add({ value, ordinal }: ReadableRecord): void {
     const key = readSureKey(resource, value);
@@ -92,8 +92,8 @@ export async function planEndpoint(
     const digest = identityDigest(resource, value, key);
     const row = key ? table.add(digest, ordinal, supersede) : table.addKeyless(digest, ordinal);
     if (hasHistory || verify) table.setContent(row, contentDigest(value));
-    lineage?.add(table.keyAt(row), value);
-    plan.fates.set(ordinal, Fate.send);
+    hierarchy?.add(table.keyAt(row), value);
+    plan.decisions.set(ordinal, Decision.send);
     counts.unfinished++;
   }
 

@@ -1,29 +1,29 @@
 import { CONTENT_WORDS, contentDigest, keyHex, toHex } from '../../keys/digest.js';
 import { readSureKey } from '../../model/key.js';
-import type { Connection } from '../../run/connect.js';
-import { readData } from '../../run/data.js';
 import { isPicked, type LedgerCriteria } from '../../state/deliveries.js';
 import type { PythonState } from '../../state/python-state.js';
-import { Fate, type Plan } from './plan.js';
+import type { Connection } from '../../workspace/connect.js';
+import { readData } from '../../workspace/data-folder.js';
+import { Decision, type Plan } from './plan.js';
 
 /** Spares the records that Python lightbeam delivered, and enters them in the ledger. */
 export async function skipPythonDeliveries(
   connection: Connection,
-  { data, fates, deliveries }: Plan,
+  { data, decisions, deliveries }: Plan,
   python: PythonState,
   { resend = {}, dryRun }: { resend?: LedgerCriteria | undefined; dryRun?: boolean | undefined },
 ): Promise<void> {
-  if (fates.count(Fate.send) === 0) return;
+  if (decisions.count(Decision.send) === 0) return;
   for await (const records of readData(connection, data)) {
     for (const { value, text, ordinal } of records) {
-      if (!value || fates.get(ordinal) !== Fate.send) continue;
+      if (!value || decisions.get(ordinal) !== Decision.send) continue;
       const values = readSureKey(data.resource, value);
       if (!values) continue;
       const key = keyHex(data.resource, values);
       const entry = python.delivery(key, text);
       // Whatever the ledger says of a key is newer.
       if (!entry || isPicked(entry, resend) || deliveries.has(key)) continue;
-      fates.set(ordinal, Fate.unchanged);
+      decisions.set(ordinal, Decision.unchanged);
       const content = toHex(contentDigest(value), CONTENT_WORDS);
       if (!dryRun) deliveries.record({ ...entry, key, content, serverId: undefined });
     }

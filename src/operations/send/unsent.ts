@@ -1,8 +1,8 @@
 import { LightbeamError } from '../../errors.js';
 import type { Problem } from '../../findings/finding.js';
-import { readData } from '../../run/data.js';
 import { say } from '../../text/message.js';
-import { Fate, type Plan, type PlanInputs } from './plan.js';
+import { readData } from '../../workspace/data-folder.js';
+import { Decision, type Plan, type PlanInputs } from './plan.js';
 
 const WORDS = say`The run was stopped by an error before the API had confirmed this record`;
 
@@ -19,7 +19,7 @@ const NOT_SENT: Problem = {
 /** Counts the records that an error kept from going as failed, since callers judge by that count. */
 export async function failUnsent(
   { connection, tally, rejects }: PlanInputs,
-  { data, fates, settled }: Plan,
+  { data, decisions, settled }: Plan,
 ): Promise<void> {
   const { resource } = data;
   const counts = tally.of(resource.name);
@@ -27,7 +27,8 @@ export async function failUnsent(
   try {
     for await (const records of readData(connection, data)) {
       for (const record of records) {
-        if (fates.get(record.ordinal) !== Fate.send || settled.get(record.ordinal)) continue;
+        if (decisions.get(record.ordinal) !== Decision.send || settled.get(record.ordinal))
+          continue;
         tally.settle(resource.name, 'failed');
         tally.report(resource.name, record, NOT_SENT);
         rejects?.add(resource, record.text);

@@ -1,13 +1,13 @@
 import { ReadFailure } from '../../api/rows.js';
 import { reasonOf } from '../../errors.js';
-import type { Connection } from '../../run/connect.js';
 import { Spool } from '../../state/spool.js';
 import { safe, say } from '../../text/message.js';
-import { compareEndpoint, Standing } from '../comparison.js';
+import type { Connection } from '../../workspace/connect.js';
+import { compareEndpoint, MatchStatus } from '../comparison.js';
 import { Filter } from '../filter.js';
 import type { RecordTable } from '../record-table.js';
 import { doubtUnsent } from './history.js';
-import { Fate, type Plan } from './plan.js';
+import { Decision, type Plan } from './plan.js';
 
 /** Spares the records that the API itself shows to be right, and corrects the ledger by that. */
 export async function skipVerified(
@@ -16,13 +16,13 @@ export async function skipVerified(
   table: RecordTable,
   dryRun = false,
 ): Promise<void> {
-  const { data, fates, deliveries } = plan;
+  const { data, decisions, deliveries } = plan;
   const { resource } = data;
   const confirmed = new Spool<{ ordinal: number; id: string | undefined }>();
   try {
-    const standings = await compareEndpoint(connection, data, {
+    const statuses = await compareEndpoint(connection, data, {
       filter: new Filter(resource),
-      includes: ({ ordinal }) => fates.get(ordinal) === Fate.send,
+      includes: ({ ordinal }) => decisions.get(ordinal) === Decision.send,
       onRow: ({ id }, match) => {
         if (match?.isSame && !dryRun) confirmed.add(0, { ordinal: match.ordinal, id });
       },
@@ -32,8 +32,8 @@ export async function skipVerified(
     const rowOf: number[] = [];
     for (let at = 0; at < table.size; at++) {
       const ordinal = table.ordinalAt(at);
-      if (standings.get(ordinal) !== Standing.same) continue;
-      fates.set(ordinal, Fate.unchanged);
+      if (statuses.get(ordinal) !== MatchStatus.same) continue;
+      decisions.set(ordinal, Decision.unchanged);
       rowOf[ordinal] = at;
     }
     if (!dryRun) doubtUnsent(plan, table);

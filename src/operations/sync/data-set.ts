@@ -1,23 +1,23 @@
 import { CONTENT_WORDS, toHex } from '../../keys/digest.js';
-import type { Connection } from '../../run/connect.js';
 import type { Claim } from '../../state/claims.js';
 import { type DataSetRow, DataSets } from '../../state/data-sets.js';
 import type { Ledger } from '../../state/ledger.js';
+import type { Connection } from '../../workspace/connect.js';
 import { meaningDigest } from '../comparison.js';
 import type { RecordTable } from '../record-table.js';
-import type { Parcel } from '../send/courier.js';
-import type { Follower } from '../send/load.js';
+import type { LoadListener } from '../send/load.js';
 import type { Plan } from '../send/plan.js';
-import { Holdings } from './holdings.js';
+import type { OutgoingRecord } from '../send/record-sender.js';
+import { EndpointClaims } from './endpoint-claims.js';
 
 /** Follows a load, and keeps the ledger's account of which records belong to this data set. */
-export class DataSet implements Follower {
+export class DataSet implements LoadListener {
   readonly dataSets: DataSets;
   /** As it stood before this run. */
   readonly row: DataSetRow;
-  private readonly byPlan = new Map<Plan, Holdings>();
+  private readonly byPlan = new Map<Plan, EndpointClaims>();
   /** The intents that this run has saved and not yet heard about. */
-  private readonly open = new Map<Parcel, string>();
+  private readonly open = new Map<OutgoingRecord, string>();
 
   constructor(
     private readonly connection: Connection,
@@ -38,7 +38,7 @@ export class DataSet implements Follower {
     return other.nameId === row.nameId || (other.folder ?? other.nameId) === ledger.folder;
   }
 
-  get holdings(): Holdings[] {
+  get endpointClaims(): EndpointClaims[] {
     return [...this.byPlan.values()];
   }
 
@@ -46,35 +46,35 @@ export class DataSet implements Follower {
     const { ledger, row, connection } = this;
     this.byPlan.set(
       plan,
-      new Holdings(plan, table, ledger, row.nameId, connection.config.data_dir),
+      new EndpointClaims(plan, table, ledger, row.nameId, connection.config.data_dir),
     );
   }
 
-  intend(parcels: Parcel[]): void {
-    if (parcels.length === 0) return;
+  intend(batch: OutgoingRecord[]): void {
+    if (batch.length === 0) return;
     this.ledger.store.now(() => {
-      for (const parcel of parcels) {
-        const { plan, record } = parcel;
+      for (const outgoing of batch) {
+        const { plan, record } = outgoing;
         const digest = meaningDigest(this.connection, plan.data.resource, record.value);
         const meaning = toHex(digest, CONTENT_WORDS);
-        const isNew = this.byPlan.get(plan)?.claims.intend(this.claimOf(parcel), meaning);
-        if (isNew) this.open.set(parcel, meaning);
+        const isNew = this.byPlan.get(plan)?.claims.intend(this.claimOf(outgoing), meaning);
+        if (isNew) this.open.set(outgoing, meaning);
       }
     });
   }
 
-  delivered(parcel: Parcel): void {
-    this.open.delete(parcel);
-    this.byPlan.get(parcel.plan)?.claims.claim(this.claimOf(parcel));
+  delivered(outgoing: OutgoingRecord): void {
+    this.open.delete(outgoing);
+    this.byPlan.get(outgoing.plan)?.claims.claim(this.claimOf(outgoing));
   }
 
-  withdrawn(parcel: Parcel): void {
-    const meaning = this.open.get(parcel);
-    this.open.delete(parcel);
-    if (meaning) this.byPlan.get(parcel.plan)?.claims.withdraw(parcel.key, meaning);
+  notStored(outgoing: OutgoingRecord): void {
+    const meaning = this.open.get(outgoing);
+    this.open.delete(outgoing);
+    if (meaning) this.byPlan.get(outgoing.plan)?.claims.dropIntent(outgoing.key, meaning);
   }
 
-  private claimOf({ plan, key, record }: Parcel): Claim {
-    return { key, file: (this.byPlan.get(plan) as Holdings).idOfFile(record.file) };
+  private claimOf({ plan, key, record }: OutgoingRecord): Claim {
+    return { key, file: (this.byPlan.get(plan) as EndpointClaims).idOfFile(record.file) };
   }
 }

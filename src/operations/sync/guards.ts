@@ -4,7 +4,7 @@ import type { RunResult } from '../../findings/result.js';
 import { safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import { type DeletePlan, type GuardRefusal, overLimit } from '../delete/deletion.js';
-import type { Holdings } from './holdings.js';
+import type { EndpointClaims } from './endpoint-claims.js';
 import { isMostlyReplaced, type Turnover } from './turnover.js';
 
 const USUAL_PERCENT = 10;
@@ -14,10 +14,10 @@ const ALWAYS_ALLOWED = 10;
 /** A record that could not be made, read or sent may be the very one that seems to have left. */
 export function unsoundRun(
   { totals, transformation }: RunResult,
-  holdings: Holdings[],
+  endpointClaims: EndpointClaims[],
 ): GuardRefusal | undefined {
   const failed = totals.failed + (transformation?.totals.failed ?? 0);
-  const unwritten = holdings.reduce((sum, { failedRows }) => sum + failedRows, 0);
+  const unwritten = endpointClaims.reduce((sum, { failedRows }) => sum + failedRows, 0);
   if (failed + unwritten === 0) return undefined;
   const reason =
     failed > 0
@@ -34,13 +34,13 @@ export function unsoundRun(
  * in the settings is a cap for ordinary nights, so only this run's own limit or a share lifts it.
  */
 export function replacement(
-  holdings: Holdings[],
+  endpointClaims: EndpointClaims[],
   limit: DeleteLimit | undefined,
   isStanding: boolean,
 ): GuardRefusal | undefined {
   const lifting = isStanding && typeof limit === 'number' ? undefined : limit;
   // Under another definition of the key, every key is new.
-  for (const each of holdings.filter(({ plan }) => plan.keyHistory === 'same key')) {
+  for (const each of endpointClaims.filter(({ plan }) => plan.keyHistory === 'same key')) {
     const found = replacedPart(each);
     if (!found) continue;
     const { leaving, staying, arriving } = found.turnover;
@@ -53,14 +53,18 @@ export function replacement(
   return undefined;
 }
 
-function replacedPart(holdings: Holdings): { what: string; turnover: Turnover } | undefined {
-  const { whole, byFile } = holdings.turnovers;
+function replacedPart(
+  endpointClaims: EndpointClaims,
+): { what: string; turnover: Turnover } | undefined {
+  const { whole, byFile } = endpointClaims.turnovers;
   if (isMostlyReplaced(whole) && Math.max(whole.leaving, whole.arriving) > ALWAYS_ALLOWED) {
     return { what: 'the files', turnover: whole };
   }
   const [file, turnover] =
     [...byFile].find(([, each]) => isMostlyReplaced(each) && each.leaving > ALWAYS_ALLOWED) ?? [];
-  return file === undefined ? undefined : turnover && { what: holdings.nameOfFile(file), turnover };
+  return file === undefined
+    ? undefined
+    : turnover && { what: endpointClaims.nameOfFile(file), turnover };
 }
 
 /** Rows that could not be read back count too, or a faulty API would let a few through each night. */
@@ -79,13 +83,13 @@ export function withUnread(plan: DeletePlan, { totals, endpoints }: RunResult): 
 /** An export that was cut off looks just like a mass withdrawal. */
 export function tooMany(
   plan: DeletePlan,
-  holdings: Holdings[],
+  endpointClaims: EndpointClaims[],
   limit: DeleteLimit | undefined,
 ): GuardRefusal | undefined {
   if (typeof limit === 'number') return overLimit(plan, limit);
   const share = limit ?? `${USUAL_PERCENT}%`;
   for (const { endpoint, count } of plan.endpoints) {
-    const own = holdings.find(({ plan: { data } }) => data.resource.name === endpoint);
+    const own = endpointClaims.find(({ plan: { data } }) => data.resource.name === endpoint);
     const before = Math.max(own?.usualSize ?? 0, count);
     if (isWithin(share, count, before) || (limit === undefined && count <= ALWAYS_ALLOWED))
       continue;

@@ -1,9 +1,9 @@
 import type { Problem } from '../../findings/finding.js';
 import { type Json, type JsonObject, stringify } from '../../json/value.js';
-import type { Row } from '../engine/table.js';
+import type { Row } from '../engine/row.js';
 import type { ListMapping, Mapping, ObjectMapping, ValueMapping } from './mapping.js';
-import { Misfit } from './misfit.js';
 import { converted } from './types.js';
+import { MappingValueError } from './value-error.js';
 
 /** Makes one part of a record from a row. Several results are one for each item of the list around it. */
 export interface Builder {
@@ -24,10 +24,10 @@ export function builderOf(
 }
 
 async function valueBuilder(
-  { leaf, scalar, path }: ValueMapping,
+  { mapping, scalar, path }: ValueMapping,
   columns: readonly string[],
 ): Promise<Builder> {
-  const { read, isLiteral } = await leaf.bind(columns);
+  const { read, isLiteral } = await mapping.bind(columns);
   const isInList = path.includes('[');
   return {
     isLiteral,
@@ -36,7 +36,7 @@ async function valueBuilder(
         const values = read(row);
         return (isInList ? values.flat() : values).map((value) => converted(value, scalar.type));
       } catch (error) {
-        if (!(error instanceof Misfit)) throw error;
+        if (!(error instanceof MappingValueError)) throw error;
         problems.push(error.at(path));
         return [];
       }

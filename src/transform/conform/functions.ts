@@ -1,29 +1,17 @@
 import { oneOf } from '../../config/kinds.js';
-import type { Resource } from '../../model/types.js';
+import { NAN, PythonError, table, type Value } from '../../python/values.js';
 import { orRedacted, safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { isBlank } from '../engine/columns.js';
 import { positionOf } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { NAN, PythonError, table, type Value } from '../python/values.js';
 import { cast } from '../query/methods.js';
 import { compileQuery } from '../query/query.js';
-import type { Domain, Domains } from './domains.js';
-import { Misfit } from './misfit.js';
+import type { DescriptorValues } from './descriptors.js';
 import { descriptorAt, regexFind, regexSub } from './patterns.js';
+import type { Planner } from './planner.js';
 import { plainText } from './types.js';
-
-/** What a function knows of its place in a mapping. */
-export interface Site {
-  domains: Domains;
-  /** The descriptor type of the property that is being filled, if it has one. */
-  descriptor: Resource | undefined;
-  /** The names of the values that it is given. */
-  names: string[];
-}
-
-/** Checks its options at once. Descriptor values are loaded later, when the rows are about to come. */
-export type Planner<Apply> = (options: Options, site: Site) => () => Apply | Promise<Apply>;
+import { MappingValueError } from './value-error.js';
 
 const direct: Planner<(value: Value) => Value> = (options) => {
   const type =
@@ -36,7 +24,7 @@ const direct: Planner<(value: Value) => Value> = (options) => {
       return cast(type === 'int' ? plainText(value).replace(/\.0*$/, '') : value, type);
     } catch (error) {
       if (!(error instanceof PythonError)) throw error;
-      throw new Misfit(
+      throw new MappingValueError(
         'wrong-type',
         say`cannot be cast to ${safe(type)}`,
         plainText(value),
@@ -70,7 +58,7 @@ const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
   const endpoint = options.get('table');
   const named =
     endpoint &&
-    (descriptorAt(site.domains, endpoint.text(), options.need('field').text()) ??
+    (descriptorAt(site.catalog, endpoint.text(), options.need('field').text()) ??
       endpoint.fail(say`table and field must name a descriptor property of an endpoint.`));
   const type =
     named ??
@@ -83,14 +71,14 @@ const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
   options.get('default');
   const fallback = options.children().find(({ name }) => name === 'default');
   return async () => {
-    const domain = await site.domains.of(type);
+    const domain = await site.catalog.of(type);
     const otherwise = fallback && defaultIn(domain, fallback, namespace);
     return (value) => {
       const text = plainText(value);
       if (text.trim() === '') return otherwise ?? value;
       const [uri, another] = domain.find(text, namespace);
       if (another)
-        throw new Misfit(
+        throw new MappingValueError(
           'unknown-descriptor',
           say`is in several namespaces of the ${safe(type.name)}`,
           text,
@@ -98,7 +86,7 @@ const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
         );
       const found = uri ?? otherwise;
       if (found !== undefined) return found;
-      throw new Misfit(
+      throw new MappingValueError(
         'unknown-descriptor',
         say`is not one of the ${safe(type.name)}`,
         text,
@@ -108,7 +96,11 @@ const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
   };
 };
 
-function defaultIn(domain: Domain, fallback: Options, namespace: string | undefined): string {
+function defaultIn(
+  domain: DescriptorValues,
+  fallback: Options,
+  namespace: string | undefined,
+): string {
   const text = literalOf(fallback);
   const [uri, another] = domain.find(text, namespace);
   if (another)

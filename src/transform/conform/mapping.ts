@@ -1,8 +1,8 @@
 import type { ListShape, ObjectShape, Property, Scalar, Shape } from '../../model/types.js';
 import { didYouMean } from '../../text/nearest.js';
 import type { Options } from '../project/options.js';
-import type { Domains } from './domains.js';
-import { type Leaf, planLeaf } from './leaf.js';
+import type { DescriptorCatalog } from './descriptors.js';
+import { type PropertyMapping, planProperty } from './property-mapping.js';
 
 /** A `conform` block, laid over the model's shape. */
 export type Mapping = ValueMapping | ObjectMapping | ListMapping;
@@ -11,7 +11,7 @@ export interface ValueMapping {
   kind: 'value';
   scalar: Scalar;
   path: string;
-  leaf: Leaf;
+  mapping: PropertyMapping;
 }
 
 export interface ObjectMapping {
@@ -27,10 +27,14 @@ export interface ListMapping {
 }
 
 /** Checks every key against the model. No row is needed for that. */
-export function mappingOf(conform: Options, shape: ObjectShape, domains: Domains): ObjectMapping {
+export function mappingOf(
+  conform: Options,
+  shape: ObjectShape,
+  catalog: DescriptorCatalog,
+): ObjectMapping {
   const root: ObjectMapping = { kind: 'object', shape, members: new Map() };
   for (const child of conform.children())
-    new Placer(child, domains).inObject(root, stepsOf(child.name), '$');
+    new Placer(child, catalog).inObject(root, stepsOf(child.name), '$');
   return root;
 }
 
@@ -43,7 +47,7 @@ function stepsOf(key: string): string[] {
 class Placer {
   constructor(
     private readonly options: Options,
-    private readonly domains: Domains,
+    private readonly catalog: DescriptorCatalog,
   ) {}
 
   inObject(mapping: ObjectMapping, [name = '', ...rest]: string[], path: string): void {
@@ -83,7 +87,7 @@ class Placer {
       this.inObject(mapping, [this.onlyProperty(shape, path).name], path);
     else
       for (const child of this.options.children())
-        new Placer(child, this.domains).inObject(mapping, stepsOf(child.name), path);
+        new Placer(child, this.catalog).inObject(mapping, stepsOf(child.name), path);
     return mapping;
   }
 
@@ -99,7 +103,7 @@ class Placer {
     else if (steps.length > 0) put(this, 0, steps);
     else
       for (const [index, each] of this.options.items().entries())
-        put(new Placer(each, this.domains), index, []);
+        put(new Placer(each, this.catalog), index, []);
     return mapping;
   }
 
@@ -112,13 +116,13 @@ class Placer {
     const { options } = this;
     if (steps.length > 0) options.fail(`${path} holds a value, and has no property ${steps[0]}.`);
     if (known) options.fail(`${path} is mapped twice.`);
-    const leaf = planLeaf(options, scalar, this.domains);
-    if (leaf.count > 1 && !path.includes('['))
+    const mapping = planProperty(options, scalar, this.catalog);
+    if (mapping.count > 1 && !path.includes('['))
       options.fail(
-        `${path} takes one value, and is given ${leaf.count}.`,
+        `${path} takes one value, and is given ${mapping.count}.`,
         'Join them with the function concatenate.',
       );
-    return { kind: 'value', scalar, path, leaf };
+    return { kind: 'value', scalar, path, mapping };
   }
 
   private isValue({ properties }: ObjectShape): boolean {

@@ -1,21 +1,21 @@
 import type { Resource } from '../../model/types.js';
+import { expand, pythonRegExp, substitute } from '../../python/regex.js';
+import { NAN, type Value } from '../../python/values.js';
 import { escapeRegExp } from '../../text/wildcard.js';
 import type { Options } from '../project/options.js';
-import { expand, pythonRegExp, substitute } from '../python/regex.js';
-import { NAN, type Value } from '../python/values.js';
-import type { Domains } from './domains.js';
-import type { Planner } from './functions.js';
+import type { DescriptorCatalog } from './descriptors.js';
+import type { Planner } from './planner.js';
 import { plainText } from './types.js';
 
 const DOMAIN = /domain_([a-zA-Z]+)_([a-zA-Z]+)/g;
 
 /** The descriptor type of a property, named by its path or by its last part. */
 export function descriptorAt(
-  domains: Domains,
+  catalog: DescriptorCatalog,
   endpoint: string,
   property: string,
 ): Resource | undefined {
-  const uses = domains.endpoints.get(endpoint.toLowerCase())?.descriptors ?? [];
+  const uses = catalog.endpoints.get(endpoint.toLowerCase())?.descriptors ?? [];
   const isNamed = (name: string) => name.toLowerCase() === property.toLowerCase();
   return (
     uses.find(({ path }) => isNamed(path.text.replaceAll('[]', ''))) ??
@@ -24,12 +24,12 @@ export function descriptorAt(
 }
 
 /** `domain_<endpoint>_<property>` stands for that property's code values, in any letter case. */
-function planPattern(options: Options, domains: Domains): () => Promise<RegExp> {
+function planPattern(options: Options, catalog: DescriptorCatalog): () => Promise<RegExp> {
   const pattern = options.text();
   const types = Array.from(
     pattern.matchAll(DOMAIN),
     ([keyword, endpoint = '', property = '']) =>
-      descriptorAt(domains, endpoint, property) ??
+      descriptorAt(catalog, endpoint, property) ??
       options.fail(
         `${keyword} names no descriptor property.`,
         'Write it as domain_students_birthSexDescriptor.',
@@ -39,7 +39,7 @@ function planPattern(options: Options, domains: Domains): () => Promise<RegExp> 
     options.compiling(() => pythonRegExp(text, types.length > 0 ? 'gi' : 'g'));
   compile(pattern);
   return async () => {
-    const lists = await Promise.all(types.map((type) => domains.of(type)));
+    const lists = await Promise.all(types.map((type) => catalog.of(type)));
     // The longest first, so that "North" does not win over "Northwest".
     const choices = lists.map(
       ({ codes }) =>
@@ -64,8 +64,8 @@ function replacer(options: Options): (match: RegExpMatchArray) => string {
   return ([matched]) => lookup.get(matched.toLowerCase()) ?? matched;
 }
 
-export const regexSub: Planner<(value: Value) => Value> = (options, { domains }) => {
-  const load = planPattern(options.need('pattern'), domains);
+export const regexSub: Planner<(value: Value) => Value> = (options, { catalog }) => {
+  const load = planPattern(options.need('pattern'), catalog);
   const replace = replacer(options);
   const count = options.get('count')?.integer();
   return async () => {
@@ -75,8 +75,8 @@ export const regexSub: Planner<(value: Value) => Value> = (options, { domains })
   };
 };
 
-export const regexFind: Planner<(value: Value) => Value> = (options, { domains }) => {
-  const load = planPattern(options.need('pattern'), domains);
+export const regexFind: Planner<(value: Value) => Value> = (options, { catalog }) => {
+  const load = planPattern(options.need('pattern'), catalog);
   const matchIndex = options.get('match_index')?.integer(-1000) ?? 0;
   const groupIndexes = options
     .get('group_index')
@@ -85,7 +85,7 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { domains }
   const strips = options.isOn('strip_result');
   const beforehand = options.get('sub_inplace');
   const preparation = beforehand && {
-    load: planPattern(beforehand.need('pattern'), domains),
+    load: planPattern(beforehand.need('pattern'), catalog),
     replace: replacer(beforehand),
   };
   return async () => {

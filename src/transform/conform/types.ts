@@ -2,10 +2,10 @@ import { type Json, LongNumber } from '../../json/value.js';
 import { readDate } from '../../model/calendar.js';
 import { readNumber } from '../../model/meaning.js';
 import type { ScalarType } from '../../model/types.js';
+import { str } from '../../python/printing.js';
+import { Dict, Float, isMissing, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { str } from '../python/printing.js';
-import { Dict, Float, isMissing, type Value } from '../python/values.js';
-import { Misfit } from './misfit.js';
+import { MappingValueError } from './value-error.js';
 
 const CONVERTERS: Record<ScalarType, (text: string) => Json> = {
   string: (text) => text,
@@ -43,7 +43,7 @@ function numberIn(text: string, form: RegExp): Json | undefined {
 }
 
 function wrong(text: string, wanted: string): never {
-  throw new Misfit(
+  throw new MappingValueError(
     'wrong-type',
     say`is not ${safe(wanted)}`,
     text,

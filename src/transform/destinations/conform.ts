@@ -4,17 +4,23 @@ import { parseJson } from '../../json/parse.js';
 import { asObject, type JsonObject, stringify } from '../../json/value.js';
 import { keyText, readKey } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
+import { str } from '../../python/printing.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { builderOf } from '../conform/builder.js';
-import type { Domains } from '../conform/domains.js';
+import type { DescriptorCatalog } from '../conform/descriptors.js';
 import { mappingOf } from '../conform/mapping.js';
 import { Merger } from '../conform/merge.js';
-import { type Fold, RowBag } from '../engine/row-bag.js';
-import { cellAt, inBatches, jointOrigin, type Row, type Run, type Table } from '../engine/table.js';
-
+import type { Row } from '../engine/row.js';
+import { type Fold, RowGroups } from '../engine/row-groups.js';
+import {
+  cellAt,
+  inBatches,
+  jointOrigin,
+  type Table,
+  type TransformContext,
+} from '../engine/table.js';
 import type { Node } from '../project/graph.js';
-import { str } from '../python/printing.js';
 import type { Piece, Writer } from './template.js';
 
 interface Made {
@@ -25,13 +31,13 @@ interface Made {
 /** Writes a destination from its `conform` mapping. A row that does not fit is a finding, and is left out. */
 export function conformWriter(
   { name, options }: Node,
-  domains: Domains,
+  catalog: DescriptorCatalog,
   tally: Tally,
-  run: Run,
+  context: TransformContext,
 ): Writer {
-  const names = [...domains.workspace.model.resources.values()].map((endpoint) => endpoint.name);
+  const names = [...catalog.workspace.model.resources.values()].map((endpoint) => endpoint.name);
   const resource =
-    domains.endpoints.get(name.toLowerCase()) ??
+    catalog.endpoints.get(name.toLowerCase()) ??
     options.fail(
       `a destination with conform is named after its endpoint, and the API has no ${name}.`,
       didYouMean(name, names),
@@ -39,13 +45,13 @@ export function conformWriter(
   if (options.get('template'))
     options.fail('a destination has a template or a conform mapping, not both.');
   const conform = options.need('conform');
-  const mapping = mappingOf(conform, resource.shape, domains);
+  const mapping = mappingOf(conform, resource.shape, catalog);
   const merges = options.isOn('merge');
   const unmapped = [...resource.shape.properties.values()].filter(
     (property) => property.required && !mapping.members.has(property.name),
   );
   if (unmapped.length > 0)
-    run.monitor.warn(
+    context.monitor.warn(
       say`${safe(conform.place)}: the API requires ${safe(unmapped.map((property) => property.name).join(', '))}, which the mapping leaves out.`,
     );
 
@@ -76,7 +82,7 @@ export function conformWriter(
   return async function* (table) {
     tally.of(resource.name);
     const records = recordsOf(table);
-    for await (const batch of merges ? merged(records, resource, run, fail) : records)
+    for await (const batch of merges ? merged(records, resource, context, fail) : records)
       yield batch.map(written);
   };
 }
@@ -84,15 +90,15 @@ export function conformWriter(
 async function* merged(
   batches: AsyncIterable<Made[]>,
   resource: Resource,
-  run: Run,
+  context: TransformContext,
   fail: (problems: Problem[], origin: string) => [],
 ): AsyncGenerator<Made[]> {
-  const bag = new RowBag(run.spill);
+  const groups = new RowGroups(context.spill);
   for await (const batch of batches) {
     // A record without its key joins no other. Validation will name what it lacks.
     yield batch.filter(({ record, origin }) => {
       const key = readKey(resource, record);
-      if (key) bag.add(keyText(resource.key, key), { cells: [stringify(record)], origin });
+      if (key) groups.add(keyText(resource.key, key), { cells: [stringify(record)], origin });
       return !key;
     });
   }
@@ -111,7 +117,7 @@ async function* merged(
         disagreeing ? fail(merger.problems, jointOrigin(disagreeing, origin)) : { record, origin },
     };
   };
-  for (const batch of inBatches(bag.folded(join))) yield batch.flat();
+  for (const batch of inBatches(groups.folded(join))) yield batch.flat();
 }
 
 /** These findings have no line in a data file, so they point at the first of their source rows. */

@@ -1,9 +1,14 @@
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { clearGaps, type Gaps, hasGaps, writeGaps } from '../../records/gaps.js';
+import {
+  type IncompleteNote,
+  isIncomplete,
+  removeIncompleteNote,
+  writeIncompleteNote,
+} from '../../records/incomplete-note.js';
 import { OutputFile } from '../../records/output-file.js';
-import type { Pipeline } from '../engine/pipeline.js';
-import type { Run } from '../engine/table.js';
+import type { TransformContext } from '../engine/table.js';
+import type { Pipeline } from '../pipeline.js';
 import { type Node, withInputs } from '../project/graph.js';
 import { isInside } from '../project/options.js';
 import type { Origins } from './origins.js';
@@ -31,7 +36,7 @@ export function outputFileOf({ name, options }: Node, outputDir: string): string
 export async function writeDestinations(
   destinations: Destination[],
   pipeline: Pipeline,
-  { monitor, absentSources }: Run,
+  { monitor, absentSources }: TransformContext,
   origins?: Origins,
 ): Promise<void> {
   const drafts: OutputFile[] = [];
@@ -50,17 +55,21 @@ export async function writeDestinations(
         monitor.throwIfStopped();
       }
     }
-    const outputs = destinations.map((each) => ({ ...each, gaps: gapsOf(each, absentSources) }));
+    const outputs = destinations.map((each) => ({
+      ...each,
+      notes: incompleteNoteOf(each, absentSources),
+    }));
     // In this order, a kill never leaves a file that lacks records without the note that says so.
-    for (const { file, gaps } of outputs) if (hasGaps(gaps)) writeGaps(file, gaps);
+    for (const { file, notes } of outputs)
+      if (isIncomplete(notes)) writeIncompleteNote(file, notes);
     for (const draft of drafts) draft.finish();
-    for (const { file, gaps } of outputs) if (!hasGaps(gaps)) clearGaps(file);
+    for (const { file, notes } of outputs) if (!isIncomplete(notes)) removeIncompleteNote(file);
   } finally {
     for (const draft of drafts) draft.discard();
   }
 }
 
-function gapsOf({ node, failedRows }: Destination, absent: Set<string>): Gaps {
+function incompleteNoteOf({ node, failedRows }: Destination, absent: Set<string>): IncompleteNote {
   const sources = withInputs([node]).filter(({ kind }) => kind === 'sources');
   return {
     failedRows: failedRows(),

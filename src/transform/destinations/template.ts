@@ -1,11 +1,12 @@
+import type { Template } from '../../jinja/template.js';
+import { toJson } from '../../python/printing.js';
 import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
+import type { Row } from '../engine/row.js';
 import { outputValue, RowContext } from '../engine/row-context.js';
-import { type Row, type Run, type Table, warnerAt } from '../engine/table.js';
-import type { Template } from '../jinja/template.js';
+import { type Table, type TransformContext, warnerAt } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
-import { toJson } from '../python/printing.js';
 
 /** A piece of an output file, and the source row behind it. */
 export interface Piece {
@@ -16,8 +17,8 @@ export interface Piece {
 /** Turns a destination's rows into its file. */
 export type Writer = (table: Table) => AsyncIterable<Piece[]>;
 
-export function templateWriter(options: Options, file: string, run: Run): Writer {
-  const { templates } = run.project;
+export function templateWriter(options: Options, file: string, context: TransformContext): Writer {
+  const { templates } = context.project;
   const linearize = options.isOn('linearize', true);
   const isJsonl = /\.jsonl$/i.test(file);
   const path = options.get('template');
@@ -28,10 +29,10 @@ export function templateWriter(options: Options, file: string, run: Run): Writer
   });
 
   return async function* ({ columns, rows }) {
-    const context = new RowContext(columns, warnerAt(path ?? options, run), true);
+    const variables = new RowContext(columns, warnerAt(path ?? options, context), true);
     const render = (template: Template, { cells, origin }: Row): string => {
       try {
-        return `${template.render(context.at(cells))}\n`;
+        return `${template.render(variables.at(cells))}\n`;
       } catch (error) {
         return options.rethrow(error, origin);
       }
@@ -59,7 +60,7 @@ export function templateWriter(options: Options, file: string, run: Run): Writer
     }
     yield [...(first ? [] : edge(header)), ...edge(footer)];
     if (invalid.count > 0) {
-      run.monitor.warn(
+      context.monitor.warn(
         say`${safe(file)}: the template made text that is not valid JSON from ${safe(plural(invalid.count, 'row'))}. The first is ${safe(invalid.first)}. Look for a quote in a value, which the filter tojson would escape, or an empty number.`,
       );
     }

@@ -1,21 +1,22 @@
+import { str } from '../../python/printing.js';
 import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import type { Options } from '../project/options.js';
-import { str } from '../python/printing.js';
+import type { Row } from './row.js';
 import { RowContext } from './row-context.js';
-import { type Row, type Run, type Table, warnerAt } from './table.js';
+import { type Table, type TransformContext, warnerAt } from './table.js';
 
 const DEBUG_ROWS = 5;
 
 /** `expect`, `require_rows` and `debug`, which any node may have. They judge rows as they pass. */
 export function nodeChecks(
   options: Options,
-  run: Run,
+  context: TransformContext,
   onCount: (rows: number) => void,
 ): (table: Table) => Table {
   const expectations = (options.get('expect')?.items() ?? []).map((item) => ({
     item,
-    template: run.project.templates.inline(item, `{{ ${item.text()} }}`),
+    template: context.project.templates.inline(item, `{{ ${item.text()} }}`),
   }));
   const required = options.get('require_rows');
   const fewest =
@@ -25,19 +26,19 @@ export function nodeChecks(
   return (table) => ({
     columns: table.columns,
     async *rows() {
-      const context = new RowContext(table.columns, warnerAt(options, run));
+      const variables = new RowContext(table.columns, warnerAt(options, context));
       const tallies = expectations.map((expectation) => ({ ...expectation, failed: 0, first: '' }));
       const head: Row[] = [];
       let count = 0;
       for await (const rows of table.rows()) {
-        run.monitor.throwIfStopped();
+        context.monitor.throwIfStopped();
         count += rows.length;
         if (isDebugged) head.push(...rows.slice(0, DEBUG_ROWS - head.length));
         for (const tally of tallies) {
           for (const { cells, origin } of rows) {
             try {
               if (
-                tally.template.render(context.at(cells)).trim() === 'False' &&
+                tally.template.render(variables.at(cells)).trim() === 'False' &&
                 tally.failed++ === 0
               )
                 tally.first = origin;
@@ -50,7 +51,7 @@ export function nodeChecks(
       }
       onCount(count);
       if (isDebugged)
-        run.debug(say`${safe(options.label)}: ${safe(plural(count, 'row'))}`, {
+        context.debug(say`${safe(options.label)}: ${safe(plural(count, 'row'))}`, {
           columns: [...table.columns],
           rows: head.map(({ cells }) => cells.map(str)),
         });

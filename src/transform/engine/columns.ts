@@ -1,7 +1,9 @@
-import { Float, isMissing, NAN, type Value } from '../python/values.js';
+import { str } from '../../python/printing.js';
+import { Float, isMissing, NAN, type Value } from '../../python/values.js';
+import type { Row } from './row.js';
 import { RowList } from './row-list.js';
 import type { Spill } from './spill.js';
-import { cellAt, editRows, mapBatches, type Row, type Table } from './table.js';
+import { cellAt, editRows, mapBatches, type Table } from './table.js';
 
 export const isWholeNumber = (cell: Value) => typeof cell === 'number' || typeof cell === 'bigint';
 
@@ -94,4 +96,8 @@ export function padded(row: Row, length: number, filler: Value): Row {
 
 export function isBlank(cell: Value): boolean {
   return cell === '' || isMissing(cell);
+}
+
+export function cellText(cell: Value): string {
+  return isMissing(cell) ? '' : str(cell);
 }

@@ -1,6 +1,7 @@
-import { repr } from '../python/printing.js';
-import { isMissing, numberOf, type Value } from '../python/values.js';
-import { cellAt, type Row } from './table.js';
+import { repr } from '../../python/printing.js';
+import { isMissing, numberOf, type Value } from '../../python/values.js';
+import type { Row } from './row.js';
+import { cellAt } from './table.js';
 
 const bits = new DataView(new ArrayBuffer(8));
 

@@ -1,5 +1,5 @@
-import { Dict, Float, NAN, sequenceOf, type Value } from '../python/values.js';
-import type { Row } from './table.js';
+import { Dict, Float, NAN, sequenceOf, type Value } from '../../python/values.js';
+import type { Row } from './row.js';
 
 type Packed =
   | string

@@ -1,8 +1,8 @@
+import { type Context, interned } from '../../jinja/scope.js';
+import { str } from '../../python/printing.js';
+import { Dict, Float, isMissing, type Value } from '../../python/values.js';
 import { orRedacted, safe, say, type Wording } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
-import { type Context, interned } from '../jinja/scope.js';
-import { str } from '../python/printing.js';
-import { Dict, Float, isMissing, type Value } from '../python/values.js';
 
 const WHOLE_ROW = '__row_data__';
 

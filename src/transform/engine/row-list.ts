@@ -1,7 +1,8 @@
 import type Database from 'better-sqlite3';
 import { packPage, unpackPage } from './packing.js';
+import type { Row } from './row.js';
 import { detached, type Spill, sizeOf } from './spill.js';
-import { narrowed, type Row, type Table } from './table.js';
+import { narrowed, type Table } from './table.js';
 
 /** These are read in order, for which fewer and larger reads are quicker. */
 const LARGE_PAGE = 32_768;

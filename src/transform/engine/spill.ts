@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type Database from 'better-sqlite3';
 import { errorCode, SetupError, tryTo } from '../../errors.js';
 import { safe, say } from '../../text/message.js';
-import type { Row } from './table.js';
+import type { Row } from './row.js';
 
 /** A rough cost in memory of a row and of a cell, apart from text. */
 const ROW_BYTES = 120;

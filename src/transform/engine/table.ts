@@ -1,18 +1,12 @@
-import type { Monitor } from '../../run/monitor.js';
+import type { Value } from '../../python/values.js';
 import { type Message, safe, say, type Wording } from '../../text/message.js';
 import { escapeRegExp } from '../../text/wildcard.js';
+import type { Monitor } from '../../workspace/monitor.js';
 import type { Options } from '../project/options.js';
 import type { Project } from '../project/project.js';
-import type { Value } from '../python/values.js';
 import { type ColumnNames, missingColumn } from './column-names.js';
+import type { Row } from './row.js';
 import type { Spill } from './spill.js';
-
-/** Rows are shared between nodes, and so are never changed. */
-export interface Row {
-  readonly cells: readonly Value[];
-  /** The source row behind it, such as `roster.csv:3`. */
-  readonly origin: string;
-}
 
 /** Rows that stream in batches. */
 export interface Table {
@@ -23,7 +17,7 @@ export interface Table {
 }
 
 /** What sources, operations and destinations share during one transform. */
-export interface Run {
+export interface TransformContext {
   readonly project: Project;
   readonly monitor: Monitor;
   readonly spill: Spill;
@@ -46,12 +40,15 @@ export interface Preview {
 }
 
 /** Reads its options at once, so that a mistake shows before any row is read. */
-export type Operation = (options: Options, run: Run) => Step;
+export type Operation = (options: Options, context: TransformContext) => Step;
 
 /** `others` are the tables that the operation's `sources` name. */
 export type Step = (table: Table, others: Table[]) => Table | Promise<Table>;
 
-export function warnerAt({ place }: Options, { monitor }: Run): (message: Wording) => void {
+export function warnerAt(
+  { place }: Options,
+  { monitor }: TransformContext,
+): (message: Wording) => void {
   return (message) => monitor.warn(say`${safe(place)}: ${message}`);
 }
 
@@ -163,4 +160,11 @@ export function jointOrigin(soFar: string, next: string): string {
   return known.length >= MOST_ORIGINS
     ? soFar
     : [...new Set([...known, ...next.split(', ')])].slice(0, MOST_ORIGINS).join(', ');
+}
+
+export function renamed(table: Table, columns: readonly string[], options: Options): Table {
+  const twice = columns.find((name, position) => columns.indexOf(name) < position);
+  if (twice !== undefined)
+    options.fail(say`two columns would be named ${twice}.`, say`Drop or rename one of them first.`);
+  return { columns, rows: () => table.rows() };
 }

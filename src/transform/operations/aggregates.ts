@@ -1,14 +1,14 @@
+import { parseDecimal, parseInteger } from '../../python/numbers.js';
+import { ARITHMETIC, compare } from '../../python/operators.js';
+import { dumps } from '../../python/printing.js';
+import { Float, isMissing, NAN, numberOf, table, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
-import { isBlank, isWholeNumber } from '../engine/columns.js';
-import type { Fold } from '../engine/row-bag.js';
-import { cellAt, type Row, type Run } from '../engine/table.js';
+import { cellText, isBlank, isWholeNumber } from '../engine/columns.js';
+import type { Row } from '../engine/row.js';
+import type { Fold } from '../engine/row-groups.js';
+import { cellAt, type TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { parseDecimal, parseInteger } from '../python/numbers.js';
-import { ARITHMETIC, compare } from '../python/operators.js';
-import { dumps } from '../python/printing.js';
-import { Float, isMissing, NAN, numberOf, table, type Value } from '../python/values.js';
-import { textOf } from './values.js';
 
 /** `count` is the number of rows, which is more than the cells once those have been condensed. */
 type Reduce = (cells: Value[], argument: string, count: number) => Value;
@@ -29,8 +29,9 @@ const extreme =
 
 const OF_TEXT = table<Reduce>({
   count: (_cells, _argument, count) => count,
-  agg: (cells, separator) => cells.map(textOf).join(separator),
-  json_array_agg: (cells, type) => `[${cells.map(type === 'str' ? pandasJson : textOf).join(',')}]`,
+  agg: (cells, separator) => cells.map(cellText).join(separator),
+  json_array_agg: (cells, type) =>
+    `[${cells.map(type === 'str' ? pandasJson : cellText).join(',')}]`,
   str_max: extreme(1),
   str_min: extreme(-1),
 });
@@ -73,7 +74,7 @@ const ALIASES = table({
 });
 
 /** One of `create_columns`, such as `agg(name,;)`. */
-export function aggregateOf(options: Options, run: Run) {
+export function aggregateOf(options: Options, context: TransformContext) {
   const [, written = '', column = '', argument = ''] =
     /(\w*)\(([^,]*?)(?:,(.*))?\)\s*$/s.exec(options.text()) ??
     options.fail('write a function and a column, as in sum(score).');
@@ -92,14 +93,14 @@ export function aggregateOf(options: Options, run: Run) {
     const cell = cellAt(row, position);
     if (isBlank(cell)) return NAN;
     if (typeof cell !== 'string' && numberOf(cell) !== undefined) return cell;
-    const decimal = parseDecimal(textOf(cell));
+    const decimal = parseDecimal(cellText(cell));
     if (decimal === undefined)
       options.reject(
         row.origin,
-        say`${safe(column)} is ${run.quote(cell)}, which is no number.`,
+        say`${safe(column)} is ${context.quote(cell)}, which is no number.`,
         say`Filter such rows out first, or use str_min or str_max.`,
       );
-    return parseInteger(textOf(cell)) ?? new Float(decimal);
+    return parseInteger(cellText(cell)) ?? new Float(decimal);
   };
   const condenser = CONDENSED_BY.get(name) ?? '';
   const condense = OF_TEXT.get(condenser) ?? OF_NUMBERS.get(condenser);

@@ -1,3 +1,4 @@
+import type { Value } from '../../python/values.js';
 import { joined, orRedacted, safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import {
@@ -8,19 +9,18 @@ import {
   type Operation,
   placeFor,
   positionOf,
-  type Run,
-  type Table,
+  renamed,
+  type TransformContext,
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import type { Value } from '../python/values.js';
 
-export const duplicateColumns: Operation = (options, run) => {
+export const duplicateColumns: Operation = (options, context) => {
   const pairs = options.need('columns').children();
   return (table) => {
     const columns = [...table.columns];
     const copies = pairs.map((pair) => {
       if (columns.includes(pair.text()) && pair.text() !== pair.name)
-        run.monitor.notice(
+        context.monitor.notice(
           'debug',
           say`${safe(pair.place)}: this overwrites the column ${safe(pair.text())}.`,
         );
@@ -45,13 +45,6 @@ export function recased(recase: (name: string) => string): Operation {
   return (options) => (table) => renamed(table, table.columns.map(recase), options);
 }
 
-export function renamed(table: Table, columns: readonly string[], options: Options): Table {
-  const twice = columns.find((name, position) => columns.indexOf(name) < position);
-  if (twice !== undefined)
-    options.fail(say`two columns would be named ${twice}.`, say`Drop or rename one of them first.`);
-  return { columns, rows: () => table.rows() };
-}
-
 export function snakeCase(name: string): string {
   return name
     .replace(/(.)([A-Z][a-z]+)/g, '$1_$2')
@@ -66,11 +59,11 @@ export const keepListedColumns: Operation = (options) => {
   return (table) => keepColumns(table, matchColumns(table.columns, patterns));
 };
 
-export const dropColumns: Operation = (options, run) => {
+export const dropColumns: Operation = (options, context) => {
   const patterns = options.need('columns').items();
   return (table) => {
     const dropped = patterns.flatMap((pattern) =>
-      columnsIfAny(table.columns, pattern, pattern.text(), run),
+      columnsIfAny(table.columns, pattern, pattern.text(), context),
     );
     return keepColumns(
       table,
@@ -84,7 +77,7 @@ export function columnsIfAny(
   columns: readonly string[],
   options: Options,
   pattern: string,
-  { monitor }: Run,
+  { monitor }: TransformContext,
 ): string[] {
   const found = columnsLike(columns, pattern);
   if (found.length === 0 && !pattern.includes('*')) {

@@ -1,8 +1,9 @@
 import { oneOf } from '../../config/kinds.js';
+import { str } from '../../python/printing.js';
+import { isMissing } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { cellAt, type Operation, type Preview, type Row } from '../engine/table.js';
-import { str } from '../python/printing.js';
-import { isMissing } from '../python/values.js';
+import type { Row } from '../engine/row.js';
+import { cellAt, type Operation, type Preview } from '../engine/table.js';
 
 /** Watches rows pass, and then says what it saw. */
 interface Watcher {
@@ -10,7 +11,7 @@ interface Watcher {
   preview(): Preview;
 }
 
-export const debug: Operation = (options, run) => {
+export const debug: Operation = (options, context) => {
   const shown =
     options.get('function')?.as(oneOf(['head', 'tail', 'describe', 'columns'])) ?? 'head';
   const count = options.get('rows')?.integer(1) ?? 5;
@@ -34,7 +35,7 @@ export const debug: Operation = (options, run) => {
         yield rows;
       }
       const preview = watcher.preview();
-      run.debug(
+      context.debug(
         say`${safe(options.label)} (${safe(shown)})`,
         isTransposed || shown === 'columns' ? transposed(preview) : preview,
       );

@@ -1,8 +1,10 @@
+import { isMissing, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import { withOneNumberType } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
-import { type Fold, RowBag } from '../engine/row-bag.js';
+import type { Row } from '../engine/row.js';
+import { type Fold, RowGroups } from '../engine/row-groups.js';
 import {
   cellAt,
   editRows,
@@ -12,26 +14,24 @@ import {
   placeFor,
   positionOf,
   positionsOf,
-  type Row,
-  type Run,
   type Table,
+  type TransformContext,
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { isMissing, type Value } from '../python/values.js';
 import { aggregateOf } from './aggregates.js';
 
-export const groupBy: Operation = (options, run) => {
+export const groupBy: Operation = (options, context) => {
   const by = options.need('group_by_columns');
   const created = options
     .need('create_columns')
     .children()
-    .map((column) => aggregateOf(column, run));
+    .map((column) => aggregateOf(column, context));
   return async (table) => {
     const keys = positionsOf(table.columns, by);
     const inputs = created.map(({ options: written, column }) =>
       column === undefined ? 0 : positionOf(table.columns, written, column),
     );
-    const groups = await groupsOf(table, keys, inputs, options, run);
+    const groups = await groupsOf(table, keys, inputs, options, context);
     const summarize = (first: Row): Fold<Row> => {
       const folds = created.map(({ start }, at) => start(keys.length + at));
       return {
@@ -52,7 +52,7 @@ export const groupBy: Operation = (options, run) => {
     return withOneNumberType(
       { columns, rows: () => inBatches(groups.folded(summarize)) },
       numeric,
-      run.spill,
+      context.spill,
     );
   };
 };
@@ -63,24 +63,24 @@ export async function groupsOf(
   keys: number[],
   others: number[],
   options: Options,
-  run: Run,
-): Promise<RowBag> {
-  const bag = new RowBag(run.spill);
+  context: TransformContext,
+): Promise<RowGroups> {
+  const groups = new RowGroups(context.spill);
   const kept = [...keys, ...others];
   const dropped = { count: 0, first: '' };
   for await (const rows of table.rows()) {
     for (const row of rows) {
       if (!keys.some((key) => isMissing(cellAt(row, key))))
-        bag.add(keyOf(row, keys), narrowed(row, kept));
+        groups.add(keyOf(row, keys), narrowed(row, kept));
       else if (dropped.count++ === 0) dropped.first = row.origin;
     }
   }
   if (dropped.count > 0) {
-    run.monitor.warn(
+    context.monitor.warn(
       say`${safe(options.place)}: left out ${safe(plural(dropped.count, 'row'))} with a missing key, as earthmover does. The first is ${safe(dropped.first)}.`,
     );
   }
-  return bag;
+  return groups;
 }
 
 export const groupByWithRank: Operation = (options) => {

@@ -1,7 +1,7 @@
-import type { Operation, Run, Step } from '../engine/table.js';
-import { handlerOperation } from '../handler.js';
+import { table } from '../../python/values.js';
+import { handlerOperation } from '../engine/handler.js';
+import type { Operation, Step, TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { table } from '../python/values.js';
 import {
   dropColumns,
   duplicateColumns,
@@ -45,10 +45,10 @@ const OPERATIONS = table<Operation>({
   handler: handlerOperation,
 });
 
-export function planOperation(options: Options, run: Run): Step {
+export function planOperation(options: Options, context: TransformContext): Step {
   const isHandler = !options.get('operation') && options.get('handler');
   return (isHandler ? handlerOperation : options.need('operation').choice(OPERATIONS))(
     options,
-    run,
+    context,
   );
 }

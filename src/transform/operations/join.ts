@@ -1,7 +1,9 @@
 import { oneOf } from '../../config/kinds.js';
+import { NAN, type Value } from '../../python/values.js';
 import { isWholeNumber, withOneNumberType } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
-import { RowBag } from '../engine/row-bag.js';
+import type { Row } from '../engine/row.js';
+import { RowGroups } from '../engine/row-groups.js';
 import type { Spill } from '../engine/spill.js';
 import {
   cellAt,
@@ -9,12 +11,10 @@ import {
   keepColumns,
   type Operation,
   positionsOf,
-  type Row,
+  renamed,
   type Table,
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { NAN, type Value } from '../python/values.js';
-import { renamed } from './columns.js';
 
 const JOIN_TYPES = ['inner', 'left', 'right', 'outer'] as const;
 type JoinType = (typeof JOIN_TYPES)[number];
@@ -26,12 +26,12 @@ interface Side {
 
 /** A side that is held in full. */
 interface HeldSide {
-  bag: RowBag;
+  groups: RowGroups;
   /** Its columns that have only whole numbers, which a missing value would turn to floats. */
   wholeNumbers: number[];
 }
 
-export const join: Operation = (options, run) => {
+export const join: Operation = (options, context) => {
   options.need('sources');
   const type = options.need('join_type').as(oneOf(JOIN_TYPES));
   const [left, right] = [sideOptions(options, 'left'), sideOptions(options, 'right')];
@@ -43,7 +43,7 @@ export const join: Operation = (options, run) => {
       const pair = new Join(
         { table, keys: positionsOf(table.columns, left.keys) },
         { table: other, keys: positionsOf(other.columns, right.keys) },
-        run.spill,
+        context.spill,
       );
       const joined = await pair.as(type);
       table = renamed(joined, joined.columns, options);
@@ -107,10 +107,10 @@ class Join {
     const left = type === 'right' || type === 'outer' ? await this.hold(this.left) : undefined;
     const right = type === 'right' ? undefined : await this.hold(this.right);
     const rows = () => {
-      if (left && right) return this.outer(left.bag, right.bag);
+      if (left && right) return this.outer(left.groups, right.groups);
       if (left)
-        return this.stream(this.right, left.bag, true, (row, match) => this.combine(match, row));
-      return this.stream(this.left, (right as HeldSide).bag, type === 'left', (row, match) =>
+        return this.stream(this.right, left.groups, true, (row, match) => this.combine(match, row));
+      return this.stream(this.left, (right as HeldSide).groups, type === 'left', (row, match) =>
         this.combine(row, match),
       );
     };
@@ -126,38 +126,38 @@ class Join {
   }
 
   private async hold({ table, keys }: Side): Promise<HeldSide> {
-    const bag = new RowBag(this.spill);
+    const groups = new RowGroups(this.spill);
     let wholeNumbers: number[] | undefined;
     for await (const rows of table.rows()) {
       for (const row of rows) {
         wholeNumbers = (wholeNumbers ?? [...table.columns.keys()]).filter((position) =>
           isWholeNumber(cellAt(row, position)),
         );
-        bag.add(keyOf(row, keys), row);
+        groups.add(keyOf(row, keys), row);
       }
     }
-    return { bag, wholeNumbers: wholeNumbers ?? [] };
+    return { groups, wholeNumbers: wholeNumbers ?? [] };
   }
 
   private async *stream(
     { table, keys }: Side,
-    bag: RowBag,
+    groups: RowGroups,
     keepsAll: boolean,
     combine: (row: Row, match?: Row) => Row,
   ): AsyncGenerator<Row[]> {
     function* joined(rows: Row[]): Generator<Row> {
       for (const row of rows) {
-        const matches = bag.get(keyOf(row, keys));
+        const matches = groups.get(keyOf(row, keys));
         if (matches.length === 0 && keepsAll) yield combine(row);
         for (const match of matches) yield combine(row, match);
       }
     }
     for await (const rows of table.rows()) yield* inBatches(joined(rows));
-    bag.close();
+    groups.close();
   }
 
-  private *outer(left: RowBag, right: RowBag): Generator<Row[]> {
-    const all = new RowBag(this.spill);
+  private *outer(left: RowGroups, right: RowGroups): Generator<Row[]> {
+    const all = new RowGroups(this.spill);
     for (const [key, row] of left.sorted()) {
       const matches = right.get(key);
       for (const match of matches.length > 0 ? matches : [undefined])

@@ -1,6 +1,11 @@
+import { sortedBy } from '../../python/operators.js';
+import { str } from '../../python/printing.js';
+import { strip } from '../../python/string-methods.js';
+import { isMissing, NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { withOneNumberType } from '../engine/columns.js';
-import { type Fold, RowBag } from '../engine/row-bag.js';
+import type { Row } from '../engine/row.js';
+import { type Fold, RowGroups } from '../engine/row-groups.js';
 import {
   cellAt,
   inBatches,
@@ -9,13 +14,8 @@ import {
   type Operation,
   positionOf,
   positionsOf,
-  type Row,
+  renamed,
 } from '../engine/table.js';
-import { sortedBy } from '../python/operators.js';
-import { str } from '../python/printing.js';
-import { strip } from '../python/string-methods.js';
-import { isMissing, NAN, type Value } from '../python/values.js';
-import { renamed } from './columns.js';
 import { groupsOf } from './group.js';
 
 export const flatten: Operation = (options) => {
@@ -46,7 +46,7 @@ export const flatten: Operation = (options) => {
   };
 };
 
-export const melt: Operation = (options, run) => {
+export const melt: Operation = (options, context) => {
   const [ids, values] = [options.get('id_vars'), options.get('value_vars')];
   const added = [
     options.get('var_name')?.text() ?? 'melt_variable',
@@ -65,21 +65,21 @@ export const melt: Operation = (options, run) => {
       key: String(at).padStart(6, '0'),
     }));
     async function* rows(): AsyncGenerator<Row[]> {
-      const bag = new RowBag(run.spill);
+      const groups = new RowGroups(context.spill);
       for await (const batch of table.rows()) {
         for (const row of batch) {
           const { cells, origin } = narrowed(row, kept);
           for (const { position, name, key } of variables)
-            bag.add(key, { cells: [...cells, name, cellAt(row, position)], origin });
+            groups.add(key, { cells: [...cells, name, cellAt(row, position)], origin });
         }
       }
-      yield* bag.drain();
+      yield* groups.drain();
     }
     return renamed({ columns, rows }, columns, options);
   };
 };
 
-export const pivot: Operation = (options, run) => {
+export const pivot: Operation = (options, context) => {
   const [by, heads, values] = [
     options.get('rows_by'),
     options.need('cols_by'),
@@ -99,7 +99,7 @@ export const pivot: Operation = (options, run) => {
       keys,
       [head, positionOf(table.columns, values)],
       options,
-      run,
+      context,
     );
     const names = options.compiling(() => sortedBy([...found.values()], (cell) => cell)).map(str);
 
@@ -135,7 +135,7 @@ export const pivot: Operation = (options, run) => {
     return withOneNumberType(
       wide,
       names.map((_, at) => labels.length + at),
-      run.spill,
+      context.spill,
     );
   };
 };

@@ -3,8 +3,9 @@ import { oneOf } from '../../config/kinds.js';
 import { say } from '../../text/message.js';
 import { stacked, withOneNumberType } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
-import { RowBag } from '../engine/row-bag.js';
-import { mapBatches, type Operation, positionOf, positionsOf, type Row } from '../engine/table.js';
+import type { Row } from '../engine/row.js';
+import { RowGroups } from '../engine/row-groups.js';
+import { mapBatches, type Operation, positionOf, positionsOf } from '../engine/table.js';
 
 import { compileQuery } from '../query/query.js';
 
@@ -46,7 +47,7 @@ export const filterRows: Operation = (options) => {
   };
 };
 
-export const sortRows: Operation = (options, run) => {
+export const sortRows: Operation = (options, context) => {
   const items = options.need('columns').items();
   const allDescend = options.isOn('descending');
   const descending = items.map((item) => allDescend || item.text().startsWith('-'));
@@ -57,10 +58,10 @@ export const sortRows: Operation = (options, run) => {
     return {
       columns: table.columns,
       async *rows() {
-        const bag = new RowBag(run.spill);
+        const groups = new RowGroups(context.spill);
         for await (const rows of table.rows())
-          for (const row of rows) bag.add(keyOf(row, positions, descending), row);
-        yield* bag.drain();
+          for (const row of rows) groups.add(keyOf(row, positions, descending), row);
+        yield* groups.drain();
       },
     };
   };
@@ -78,7 +79,7 @@ export const limitRows: Operation = (options) => {
   };
 };
 
-export const union: Operation = (options, run) => {
+export const union: Operation = (options, context) => {
   options.need('sources');
   const fills = options.isOn('fill_missing_columns');
   return (first, others) => {
@@ -88,14 +89,14 @@ export const union: Operation = (options, run) => {
     const partial = columns.filter((name) => tables.some((table) => !table.columns.includes(name)));
     if (partial.length > 0 && !fills) {
       options.fail(
-        say`not every source has the columns ${run.columns.list(partial)}.`,
+        say`not every source has the columns ${context.columns.list(partial)}.`,
         say`Rename them, or set fill_missing_columns: true.`,
       );
     }
     return withOneNumberType(
       all,
       partial.map((name) => columns.indexOf(name)),
-      run.spill,
+      context.spill,
     );
   };
 };

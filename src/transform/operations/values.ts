@@ -1,21 +1,21 @@
+import { dateFormatter, dateParser } from '../../python/dates.js';
+import { str } from '../../python/printing.js';
+import { Dict, isMissing, NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { isBlank } from '../engine/columns.js';
+import { cellText, isBlank } from '../engine/columns.js';
 import { RowContext } from '../engine/row-context.js';
 import {
   editRows,
   matchColumns,
   type Operation,
   placeFor,
-  type Run,
   type Step,
   type Table,
+  type TransformContext,
   warnerAt,
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
-import { dateFormatter, dateParser } from '../python/dates.js';
-import { str } from '../python/printing.js';
-import { Dict, isMissing, NAN, type Value } from '../python/values.js';
 import { readSmallCsv } from '../sources/csv.js';
 import { columnsIfAny } from './columns.js';
 
@@ -24,17 +24,17 @@ type Compute = (cells: Value[], origin: string) => Value;
 /** A column's constant or template. It is bound once the columns are known, and with them its own position if it has one. */
 function formula(
   options: Options,
-  run: Run,
+  context: TransformContext,
 ): (columns: readonly string[], own?: number) => Compute {
   const { value } = options;
   if (typeof value === 'string' && hasJinja(value)) {
-    const template = run.project.templates.inline(options);
+    const template = context.project.templates.inline(options);
     return (columns, own) => {
-      const context = new RowContext(columns, warnerAt(options, run));
-      if (own !== undefined) context.alias('value', own);
+      const variables = new RowContext(columns, warnerAt(options, context));
+      if (own !== undefined) variables.alias('value', own);
       return (cells, origin) => {
         try {
-          return template.render(context.at(cells));
+          return template.render(variables.at(cells));
         } catch (error) {
           return options.rethrow(error, origin);
         }
@@ -60,11 +60,11 @@ function assign(
   });
 }
 
-export const addColumns: Operation = (options, run) => {
+export const addColumns: Operation = (options, context) => {
   const added = options
     .need('columns')
     .children()
-    .map((column) => ({ name: column.name, bind: formula(column, run) }));
+    .map((column) => ({ name: column.name, bind: formula(column, context) }));
   return (table) => {
     const columns = [...table.columns];
     const assignments = added.map(({ name, bind }) => ({
@@ -75,15 +75,15 @@ export const addColumns: Operation = (options, run) => {
   };
 };
 
-export const modifyColumns: Operation = (options, run) => {
+export const modifyColumns: Operation = (options, context) => {
   const changed = options
     .need('columns')
     .children()
-    .map((column) => ({ column, bind: formula(column, run) }));
+    .map((column) => ({ column, bind: formula(column, context) }));
   return (table) => {
     const { columns } = table;
     const assignments = changed.flatMap(({ column, bind }) =>
-      columnsIfAny(columns, column, column.name, run).map((name) => {
+      columnsIfAny(columns, column, column.name, context).map((name) => {
         const position = columns.indexOf(name);
         return { position, compute: bind(columns, position) };
       }),
@@ -100,14 +100,10 @@ export const combineColumns: Operation = (options) => {
     const parts = matchColumns(table.columns, patterns).map((part) => table.columns.indexOf(part));
     const columns = [...table.columns];
     const compute: Compute = (cells) =>
-      parts.map((part) => textOf(cells[part] as Value)).join(separator);
+      parts.map((part) => cellText(cells[part] as Value)).join(separator);
     return assign(table, columns, [{ position: placeFor(columns, name), compute }]);
   };
 };
-
-export function textOf(cell: Value): string {
-  return isMissing(cell) ? '' : str(cell);
-}
 
 /** Changes each cell of the operation's `column` or `columns`. */
 function eachCell(
@@ -153,7 +149,7 @@ function readMapFile(options: Options): Dict {
   );
 }
 
-export const dateFormat: Operation = (options, run) => {
+export const dateFormat: Operation = (options, context) => {
   const from = options.need('from_format').text();
   const parse = options.compiling(() => dateParser(from, options.isOn('exact_match')));
   const format = options.compiling(() => dateFormatter(options.need('to_format').text()));
@@ -165,7 +161,7 @@ export const dateFormat: Operation = (options, run) => {
     if (ignoresErrors) return NAN;
     return options.reject(
       origin,
-      say`${run.columns.one(column)} is ${run.quote(cell)}, which is no date of the form ${safe(from)}.`,
+      say`${context.columns.one(column)} is ${context.quote(cell)}, which is no date of the form ${safe(from)}.`,
       say`Correct from_format, or set ignore_errors: true to leave such dates empty.`,
     );
   });

@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { YamlReader } from '../../config/yaml.js';
 import { SetupError } from '../../errors.js';
-import type { Trace } from '../jinja/scope.js';
-import { RenderError } from '../jinja/template.js';
-import { str } from '../python/printing.js';
+import type { Trace } from '../../jinja/scope.js';
+import { RenderError } from '../../jinja/template.js';
+import { str } from '../../python/printing.js';
 import { type Entry, entryOf } from './entry.js';
 import { positionBefore, withStandardIndentation } from './indentation.js';
 import { Options } from './options.js';

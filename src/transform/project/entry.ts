@@ -1,5 +1,5 @@
 import type { ConfigNode } from '../../config/node.js';
-import { Dict, Float, int, type Value } from '../python/values.js';
+import { Dict, Float, int, type Value } from '../../python/values.js';
 
 /** A piece of a project file, which remembers where it was written. */
 export interface Entry {

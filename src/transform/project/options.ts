@@ -1,11 +1,11 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { flag, type Kind, path, whole } from '../../config/kinds.js';
 import { DataError, reasonOf, SetupError } from '../../errors.js';
+import { RenderError } from '../../jinja/template.js';
+import { TemplateError } from '../../jinja/tokens.js';
+import { PythonError, type Value } from '../../python/values.js';
 import { joined, type Message, safe, say, type Wording } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
-import { RenderError } from '../jinja/template.js';
-import { TemplateError } from '../jinja/tokens.js';
-import { PythonError, type Value } from '../python/values.js';
 import { type Entry, valueIn } from './entry.js';
 
 /** Reads one part of a project. Every error names the file, the line, the node and the operation. */

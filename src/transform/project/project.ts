@@ -39,7 +39,7 @@ export type Installer = (
 
 const DEEPEST_PACKAGE = 16;
 
-export function loadProject(
+export function readProject(
   options: ProjectOptions,
   warn: (message: string) => void,
   install?: Installer,

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { tryTo } from '../../errors.js';
+import { Template } from '../../jinja/template.js';
+import { PythonError } from '../../python/values.js';
 import { decodeText } from '../../text/encoding.js';
 import { say } from '../../text/message.js';
-import { Template } from '../jinja/template.js';
-import { PythonError } from '../python/values.js';
 import { displayed, isInside, type Options } from './options.js';
 
 export function readText(file: string): string {

@@ -1,10 +1,8 @@
-import { say } from '../../text/message.js';
-import { escapeRegExp } from '../../text/wildcard.js';
-import { toFloat, toInt } from '../python/numbers.js';
-import { compare, contains, itemOf, lengthOf, sliceOf } from '../python/operators.js';
-import { str } from '../python/printing.js';
-import { expand, pythonRegExp, substitute } from '../python/regex.js';
-import { STRING_METHODS } from '../python/string-methods.js';
+import { toFloat, toInt } from '../../python/numbers.js';
+import { compare, contains, itemOf, lengthOf, sliceOf } from '../../python/operators.js';
+import { str } from '../../python/printing.js';
+import { expand, pythonRegExp, substitute } from '../../python/regex.js';
+import { STRING_METHODS } from '../../python/string-methods.js';
 import {
   type Builtin,
   Float,
@@ -16,7 +14,9 @@ import {
   table,
   textArgument,
   type Value,
-} from '../python/values.js';
+} from '../../python/values.js';
+import { say } from '../../text/message.js';
+import { escapeRegExp } from '../../text/wildcard.js';
 
 const missing: Builtin<Value> = [[], isMissing];
 const present: Builtin<Value> = [[], (cell) => !isMissing(cell)];
@@ -61,12 +61,12 @@ function compiled(pattern: string, flags: string): RegExp {
 }
 
 /** Anything but text gives the argument `na`, or a missing value. */
-function ofText([parameters, run]: Builtin<string>): Builtin<Value> {
+function ofText([parameters, context]: Builtin<string>): Builtin<Value> {
   return [
     parameters,
     (cell, args, keywords) =>
       typeof cell === 'string'
-        ? run(cell, args, keywords)
+        ? context(cell, args, keywords)
         : (args[parameters.indexOf('na')] ?? NAN),
   ];
 }

@@ -1,7 +1,7 @@
-import type { Expression } from '../jinja/ast.js';
-import { ExpressionParser } from '../jinja/expression-parser.js';
-import { afterSpace, matchAt, wordAt } from '../jinja/lexer.js';
-import { type Token, TokenStream } from '../jinja/tokens.js';
+import type { Expression } from '../../jinja/ast.js';
+import { ExpressionParser } from '../../jinja/expression-parser.js';
+import { afterSpace, matchAt, wordAt } from '../../jinja/lexer.js';
+import { type Token, TokenStream } from '../../jinja/tokens.js';
 
 /** pandas reads `&` and `|` as the words, so they bind more loosely than a comparison. */
 const REWRITTEN = new Map<string, Pick<Token, 'kind' | 'text'>>([

@@ -1,9 +1,5 @@
-import { safe, say } from '../../text/message.js';
-import { didYouMean } from '../../text/nearest.js';
-import { cellAt, positionOf, type Row } from '../engine/table.js';
-import type { Expression } from '../jinja/ast.js';
-import { compileComparison } from '../jinja/expressions.js';
-import type { Options } from '../project/options.js';
+import type { Expression } from '../../jinja/ast.js';
+import { compileComparison } from '../../jinja/expressions.js';
 import {
   ARITHMETIC,
   COMPARISONS,
@@ -12,7 +8,7 @@ import {
   itemOf,
   negated,
   sliceOf,
-} from '../python/operators.js';
+} from '../../python/operators.js';
 import {
   invoke,
   isMissing,
@@ -22,7 +18,12 @@ import {
   Tuple,
   typeName,
   type Value,
-} from '../python/values.js';
+} from '../../python/values.js';
+import { safe, say } from '../../text/message.js';
+import { didYouMean } from '../../text/nearest.js';
+import type { Row } from '../engine/row.js';
+import { cellAt, positionOf } from '../engine/table.js';
+import type { Options } from '../project/options.js';
 import { COLUMN_METHODS, TEXT_METHODS } from './methods.js';
 import { parseQuery } from './parse.js';
 

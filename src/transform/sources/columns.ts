@@ -1,15 +1,14 @@
 import { safe, say } from '../../text/message.js';
-import { padded } from '../engine/columns.js';
+import { cellText, padded } from '../engine/columns.js';
 import {
   editRows,
   keepColumns,
   mapBatches,
   positionOf,
   positionsOf,
+  renamed,
   type Table,
 } from '../engine/table.js';
-import { renamed } from '../operations/columns.js';
-import { textOf } from '../operations/values.js';
 import type { Options } from '../project/options.js';
 
 /** `columns` picks columns, or with `rename_cols` names them. `optional_fields` adds those that are absent. */
@@ -53,7 +52,7 @@ export function planPatch(options: Options): (table: Table) => Table {
     }));
     return editRows(table, table.columns, (cells) => {
       for (const { position, fixes } of placed) {
-        const fixed = fixes.get(textOf(cells[position] ?? null));
+        const fixed = fixes.get(cellText(cells[position] ?? null));
         if (fixed !== undefined) cells[position] = fixed;
       }
     });

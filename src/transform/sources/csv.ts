@@ -46,7 +46,7 @@ async function* rowsOf(input: Input, usual: string): AsyncGenerator<CsvRow[]> {
 }
 
 /** Excel writes semicolons where a comma marks decimals, and tabs for "Unicode text". */
-function delimiterOf(start: string, usual: string, { name, options, run }: Input): string {
+function delimiterOf(start: string, usual: string, { name, options, context }: Input): string {
   const declared = /^"?sep=(.)"?\n/.exec(start)?.[1];
   if (declared) return declared;
   const header =
@@ -57,7 +57,7 @@ function delimiterOf(start: string, usual: string, { name, options, run }: Input
   const count = (delimiter: string) => header.replace(/"[^"]*"/g, '').split(delimiter).length - 1;
   const [likeliest = usual] = [...DELIMITERS.keys()].sort((a, b) => count(b) - count(a));
   if (count(usual) > 0 || count(likeliest) === 0) return usual;
-  run.monitor.warn(
+  context.monitor.warn(
     say`${safe(name)} was read as separated by ${safe(DELIMITERS.get(likeliest) ?? likeliest)}. Set the source's delimiter to confirm or change that.`,
   );
   return likeliest;

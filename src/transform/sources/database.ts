@@ -1,12 +1,18 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { errorMessage, LightbeamError, reasonOf } from '../../errors.js';
+import { fromHost } from '../../python/host-values.js';
 import { safe, say } from '../../text/message.js';
-import { BATCH_ROWS, inBatches, type Row, type Run, type Table } from '../engine/table.js';
-import { renamed } from '../operations/columns.js';
+import type { Row } from '../engine/row.js';
+import {
+  BATCH_ROWS,
+  inBatches,
+  renamed,
+  type Table,
+  type TransformContext,
+} from '../engine/table.js';
 import { displayed, type Options } from '../project/options.js';
 import { driver } from './drivers.js';
-import { fromHost } from './host-values.js';
 
 interface Query {
   columns: string[];
@@ -16,7 +22,7 @@ interface Query {
 const CONNECT_MS = 30_000;
 
 /** `connection` is a URL as SQLAlchemy writes it. It may hold a password, and is never repeated. */
-export function planDatabase(options: Options, run: Run): () => Promise<Table> {
+export function planDatabase(options: Options, context: TransformContext): () => Promise<Table> {
   const connection = options.need('connection');
   const [, scheme = '', rest = ''] = /^(\w+)(?:\+\w+)?:\/\/(.*)$/s.exec(connection.text()) ?? [];
   if (!/^(sqlite|postgres(ql)?)$/.test(scheme)) {
@@ -36,8 +42,8 @@ export function planDatabase(options: Options, run: Run): () => Promise<Table> {
   return async () => {
     const opening =
       scheme === 'sqlite'
-        ? querySqlite(resolve(connection.entry.folder, rest.slice(1)), query, run)
-        : queryPostgres(`postgresql://${rest}`, query, run);
+        ? querySqlite(resolve(connection.entry.folder, rest.slice(1)), query, context)
+        : queryPostgres(`postgresql://${rest}`, query, context);
     const { columns, batches } = await opening.catch(explain);
     async function* rows(): AsyncGenerator<Row[]> {
       let count = 0;
@@ -55,7 +61,11 @@ export function planDatabase(options: Options, run: Run): () => Promise<Table> {
   };
 }
 
-async function querySqlite(file: string, query: Options, run: Run): Promise<Query> {
+async function querySqlite(
+  file: string,
+  query: Options,
+  context: TransformContext,
+): Promise<Query> {
   if (!existsSync(file))
     query.fail(
       say`${safe(displayed(file))} does not exist.`,
@@ -64,7 +74,7 @@ async function querySqlite(file: string, query: Options, run: Run): Promise<Quer
   const { default: Database } = await import('better-sqlite3');
   const db = new Database(file, { readonly: true });
   let iterator: IterableIterator<unknown[]> | undefined;
-  run.atEnd(() => {
+  context.atEnd(() => {
     iterator?.return?.();
     db.close();
   });
@@ -78,7 +88,11 @@ async function querySqlite(file: string, query: Options, run: Run): Promise<Quer
 const PARSED_TYPES = [16, 700, 701, 114, 3802];
 const INTEGER_TYPES = [20, 21, 23];
 
-async function queryPostgres(connectionString: string, query: Options, run: Run): Promise<Query> {
+async function queryPostgres(
+  connectionString: string,
+  query: Options,
+  context: TransformContext,
+): Promise<Query> {
   const { default: pg } = await driver('pg', query, () => import('pg'));
   const getTypeParser = (type: number) =>
     INTEGER_TYPES.includes(type)
@@ -94,8 +108,8 @@ async function queryPostgres(connectionString: string, query: Options, run: Run)
   // A lost connection also fails the next query, which is where it is reported.
   client.on('error', () => {});
   const stop = () => client.end().catch(() => {});
-  run.signal?.addEventListener('abort', stop, { once: true });
-  run.atEnd(stop);
+  context.signal?.addEventListener('abort', stop, { once: true });
+  context.atEnd(stop);
   await client.connect();
   await client.query('BEGIN READ ONLY');
   // The extended protocol takes one statement only, so none can end the read-only transaction.

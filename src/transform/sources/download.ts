@@ -1,13 +1,13 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { connectionTrouble, isTimeout, throughProxy, underlying } from '../../api/failures.js';
+import { connectionError, isTimeout, throughProxy, underlying } from '../../api/failures.js';
 import { userAgent } from '../../api/headers.js';
 import { ProxyError, proxyFor } from '../../api/proxy.js';
 import { positive } from '../../config/kinds.js';
 import { errorCode, fileError, reasonOf, SetupError } from '../../errors.js';
 import { type Message, safe, say } from '../../text/message.js';
-import type { Run } from '../engine/table.js';
+import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
 const FIRST_WAIT_MS = 250;
@@ -32,15 +32,15 @@ export function publicName({ origin, pathname }: URL): string {
 export function planDownload(
   url: URL,
   options: Options,
-  run: Run,
+  context: TransformContext,
 ): () => Promise<string | undefined> {
   const timeoutMs = (options.get('timeout')?.as(positive) ?? 60) * 1000;
   const retries = options.get('retries')?.integer() ?? 3;
   return async () => {
-    const file = run.spill.newFile();
+    const file = context.spill.newFile();
     for (let attempt = 0; ; attempt++) {
-      const failure = await download(url, file, timeoutMs, run.signal);
-      run.monitor.throwIfStopped();
+      const failure = await download(url, file, timeoutMs, context.signal);
+      context.monitor.throwIfStopped();
       if (!failure) return file;
       const { status, reason, mayPass, hint } = failure;
       if (status === 404 && options.isOn('optional')) return undefined;
@@ -51,8 +51,8 @@ export function planDownload(
           hint ?? say`Check the URL. The source's timeout and retries say how long to try.`,
         );
       await sleep(Math.min(FIRST_WAIT_MS * 2 ** attempt, LONGEST_WAIT_MS), undefined, {
-        signal: run.signal,
-      }).catch(() => run.monitor.throwIfStopped());
+        signal: context.signal,
+      }).catch(() => context.monitor.throwIfStopped());
     }
   };
 }
@@ -90,10 +90,10 @@ async function download(
     if (cause instanceof SetupError) throw cause;
     if (cause instanceof ProxyError)
       return { reason: reasonOf(cause), mayPass: !cause.isLasting, hint: cause.hint };
-    const trouble = isTimeout(cause)
+    const failure = isTimeout(cause)
       ? say`no answer for ${safe(timeoutMs / 1000)} s`
-      : connectionTrouble(cause);
-    return { reason: say`${trouble}${route}`, mayPass: true };
+      : connectionError(cause);
+    return { reason: say`${failure}${route}`, mayPass: true };
   } finally {
     await network.close();
   }

@@ -1,8 +1,9 @@
+import { charactersOf } from '../../python/operators.js';
+import { NAN } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { inBatches, positionOf, type Row, type Table } from '../engine/table.js';
+import type { Row } from '../engine/row.js';
+import { inBatches, positionOf, type Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { charactersOf } from '../python/operators.js';
-import { NAN } from '../python/values.js';
 import { readSmallCsv } from './csv.js';
 import { checkText, type Input, textOf } from './input.js';
 
@@ -28,7 +29,7 @@ const MISSING = new Set([
 const LINES_TO_INFER_FROM = 100;
 
 export async function readFixedWidth(input: Input): Promise<Table> {
-  const { name, options, run } = input;
+  const { name, options, context } = input;
   const specs = options.get('colspec_file');
   const layout = specs && layoutIn(specs, options.need('colspec_headers'));
   const columns = layout?.names ?? options.need('columns').texts();
@@ -42,7 +43,7 @@ export async function readFixedWidth(input: Input): Promise<Table> {
   // earthmover hands this number to pandas, for which it is the header's position from 0.
   const skipped = (options.get('header_rows')?.integer() ?? -1) + 1;
   if (skipped > 1)
-    run.monitor.warn(
+    context.monitor.warn(
       say`${safe(options.place)}: as in earthmover, header_rows skips ${safe(skipped)} lines of a fixed-width file. For one header line, write 0.`,
     );
 

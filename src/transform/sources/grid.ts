@@ -1,10 +1,11 @@
+import { str } from '../../python/printing.js';
+import type { Value } from '../../python/values.js';
 import { type Message, safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import { padded } from '../engine/columns.js';
-import type { Row, Table } from '../engine/table.js';
+import type { Row } from '../engine/row.js';
+import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { str } from '../python/printing.js';
-import type { Value } from '../python/values.js';
 import type { Input } from './input.js';
 
 /** A row of a CSV file or a sheet, before there are columns. */
@@ -57,7 +58,7 @@ export async function tableOfGrid(
     header,
   ].map((row) => row?.cells.map(str) ?? []);
   const names = namesOf(levels, options.isOn('fill_sparse_headers'));
-  if (!options.isOn('rename_cols')) input.run.columns.noteHeader(name, names);
+  if (!options.isOn('rename_cols')) input.context.columns.noteHeader(name, names);
   return streamed(names, header, body, batches, input);
 }
 
@@ -81,10 +82,10 @@ function refuseTitle(
   }
 }
 
-function warnOfHeader({ cells, line }: GridRow, { name, options, run }: Input): void {
+function warnOfHeader({ cells, line }: GridRow, { name, options, context }: Input): void {
   if (options.isOn('rename_cols')) return;
   const names = cells.map(str);
-  const warn = (text: Message) => run.monitor.warn(say`${safe(name)}:${safe(line)}: ${text}`);
+  const warn = (text: Message) => context.monitor.warn(say`${safe(name)}:${safe(line)}: ${text}`);
   const used = names.slice(0, names.findLastIndex(Boolean) + 1);
   if (used.slice(1).filter(isEmpty).length * 2 >= used.length)
     warn(
@@ -126,7 +127,7 @@ function streamed(
   rest: AsyncIterable<GridRow[]>,
   input: Input,
 ): Table {
-  const { name, options, run } = input;
+  const { name, options, context } = input;
   const skipsEmpty = options.isOn('skip_empty_rows');
   const oddities = new Map<string, { count: number; line: number }>();
   const note = (what: string, line: number) =>
@@ -164,7 +165,7 @@ function streamed(
       yield first.splice(0).flatMap(toRow);
       for await (const rows of rest) yield rows.flatMap(toRow);
       for (const [what, { count, line }] of oddities)
-        run.monitor.warn(
+        context.monitor.warn(
           say`${safe(name)}:${safe(line)}: ${safe(plural(count, 'row'))} from here on with ${safe(what)}.`,
         );
     },

@@ -1,18 +1,18 @@
 import { readdirSync, statSync } from 'node:fs';
 import type { JsonObject } from '../../json/value.js';
+import { toHost } from '../../python/host-values.js';
+import { table as tableOf } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { mapBatches, type Run, type Table } from '../engine/table.js';
-import { handlerSource } from '../handler.js';
+import { handlerSource } from '../engine/handler.js';
+import { mapBatches, type Table, type TransformContext } from '../engine/table.js';
 import type { Node } from '../project/graph.js';
 import type { Options } from '../project/options.js';
-import { table as tableOf } from '../python/values.js';
 import { planColumns, planPatch } from './columns.js';
 import { readCsv } from './csv.js';
 import { planDatabase } from './database.js';
 import { planDownload, publicName } from './download.js';
 import { readExcel } from './excel.js';
 import { readFixedWidth } from './fixed-width.js';
-import { toHost } from './host-values.js';
 import type { Input } from './input.js';
 import { readJson } from './json.js';
 import { readParquet } from './parquet.js';
@@ -59,37 +59,37 @@ const LATER_KEYS = [
   'xpath',
 ];
 
-export function planSource(options: Options, run: Run): () => Promise<Table> {
+export function planSource(options: Options, context: TransformContext): () => Promise<Table> {
   for (const key of LATER_KEYS) options.get(key);
-  const read = planReading(options, run);
+  const read = planReading(options, context);
   const [shape, patch] = [planColumns(options), planPatch(options)];
   return async () => {
     const table = await read();
     const counted = mapBatches(table, table.columns, (rows) => {
-      run.monitor.advance(options.name, rows.length);
+      context.monitor.advance(options.name, rows.length);
       return rows;
     });
     return patch(shape(counted));
   };
 }
 
-function planReading(options: Options, run: Run): () => Promise<Table> {
-  if (options.get('handler')) return handlerSource(options, run);
-  if (options.get('connection')) return planDatabase(options, run);
-  const nothing = options.isOn('optional') ? planAbsence(options, run) : undefined;
+function planReading(options: Options, context: TransformContext): () => Promise<Table> {
+  if (options.get('handler')) return handlerSource(options, context);
+  if (options.get('connection')) return planDatabase(options, context);
+  const nothing = options.isOn('optional') ? planAbsence(options, context) : undefined;
   const file = options.get('file');
-  if (file?.text().includes('://')) return planUrl(file, nothing, options, run);
+  if (file?.text().includes('://')) return planUrl(file, nothing, options, context);
   if (file && isThere(file)) {
     const [path, reader] = [file.path(), readerFor(file.path(), options)];
-    return () => reader({ path, name: path, options, run });
+    return () => reader({ path, name: path, options, context });
   }
   return async () => nothing?.() ?? missing(file ?? options.need('file'));
 }
 
-function planAbsence(options: Options, run: Run): () => Table {
+function planAbsence(options: Options, context: TransformContext): () => Table {
   const columns = options.need('columns').texts();
   return () => {
-    run.absentSources.add(options.name);
+    context.absentSources.add(options.name);
     return { columns, rows: () => [] };
   };
 }
@@ -98,7 +98,7 @@ function planUrl(
   file: Options,
   nothing: (() => Table) | undefined,
   options: Options,
-  run: Run,
+  context: TransformContext,
 ): () => Promise<Table> {
   if (!/^https?:/i.test(file.text()) || !URL.canParse(file.text()))
     file.fail(
@@ -106,11 +106,11 @@ function planUrl(
       say`Copy the file here first, or fetch its rows in a handler.`,
     );
   const url = new URL(file.text());
-  const [name, download] = [publicName(url), planDownload(url, options, run)];
+  const [name, download] = [publicName(url), planDownload(url, options, context)];
   const reader = readerFor(url.pathname, options);
   return async () => {
     const path = await download();
-    return path ? reader({ path, name, options, run }) : (nothing as () => Table)();
+    return path ? reader({ path, name, options, context }) : (nothing as () => Table)();
   };
 }
 

@@ -2,7 +2,7 @@ import { fileError } from '../../errors.js';
 import { readBytes } from '../../records/bytes.js';
 import { DEFAULT_LEGACY_ENCODING, isKnownEncoding, TextDecoding } from '../../text/encoding.js';
 import { safe, say } from '../../text/message.js';
-import type { Run } from '../engine/table.js';
+import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
 /** A file that a source reads. */
@@ -13,7 +13,7 @@ export interface Input {
   name: string;
   /** The source's settings. */
   options: Options;
-  run: Run;
+  context: TransformContext;
 }
 
 /** Python's names for encodings. UTF-8 and UTF-16 are recognised without being named. */
@@ -31,7 +31,7 @@ export function legacyEncodingOf(options: Options): string | undefined {
 
 /** The file as text with `\n` line ends and no byte-order marks, unpacked if it is gzipped. */
 export async function* textOf(input: Input): AsyncGenerator<string> {
-  const { path, name, options, run } = input;
+  const { path, name, options, context } = input;
   const legacy = legacyEncodingOf(options);
   const decoding = new TextDecoding(legacy ?? DEFAULT_LEGACY_ENCODING, legacy !== undefined);
   const unmarked = (text: string) =>
@@ -44,11 +44,11 @@ export async function* textOf(input: Input): AsyncGenerator<string> {
   }
   yield unmarked(decoding.end());
   if (decoding.usedLegacyEncoding && !legacy) warnOfEncoding(input);
-  run.monitor.throwIfStopped();
+  context.monitor.throwIfStopped();
 }
 
-export function warnOfEncoding({ name, run }: Input): void {
-  run.monitor.warn(
+export function warnOfEncoding({ name, context }: Input): void {
+  context.monitor.warn(
     say`${safe(name)} is not UTF-8, and was read as ${safe(DEFAULT_LEGACY_ENCODING)}. If it is something else, set the source's encoding.`,
   );
 }

@@ -1,11 +1,11 @@
 import { oneOf } from '../../config/kinds.js';
+import { loads, str } from '../../python/printing.js';
+import { Dict, sequenceOf, type Value } from '../../python/values.js';
 import { readRecords } from '../../records/reader.js';
 import { DEFAULT_LEGACY_ENCODING } from '../../text/encoding.js';
 import { say } from '../../text/message.js';
 import { type NamedRow, tableOfNamedRows, withOneNumberType } from '../engine/columns.js';
 import type { Table } from '../engine/table.js';
-import { loads, str } from '../python/printing.js';
-import { Dict, sequenceOf, type Value } from '../python/values.js';
 import { type Input, legacyEncodingOf, warnOfEncoding } from './input.js';
 
 /** A table that is one JSON object is one record to the reader. */
@@ -19,10 +19,10 @@ export async function readJson(input: Input, isOneValue: boolean): Promise<Table
   input.options.get('object_type')?.as(oneOf(['frame']));
   const table = await tableOfNamedRows(
     rowsOf(input, isOneValue ? (layout ?? 'columns') : 'records'),
-    input.run.spill,
+    input.context.spill,
     input.options.get('columns')?.texts(),
   );
-  return withOneNumberType(table, [...table.columns.keys()], input.run.spill);
+  return withOneNumberType(table, [...table.columns.keys()], input.context.spill);
 }
 
 async function* rowsOf(input: Input, layout: string): AsyncGenerator<NamedRow[]> {

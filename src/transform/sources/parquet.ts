@@ -1,9 +1,10 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { reasonOf } from '../../errors.js';
+import { fromHost } from '../../python/host-values.js';
 import { safe, say } from '../../text/message.js';
-import { inBatches, type Row, type Table } from '../engine/table.js';
+import type { Row } from '../engine/row.js';
+import { inBatches, type Table } from '../engine/table.js';
 import { driver } from './drivers.js';
-import { fromHost } from './host-values.js';
 import type { Input } from './input.js';
 
 /** The library has Snappy built in. */

@@ -1,14 +1,18 @@
 import { SaxesParser } from 'saxes';
+import type { Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { type NamedRow, tableOfNamedRows } from '../engine/columns.js';
 import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import type { Value } from '../python/values.js';
 import { checkText, type Input, textOf } from './input.js';
 
 /** Each element that `xpath` picks is a row. Its attributes and the elements inside it are the columns. */
 export function readXml(input: Input): Promise<Table> {
-  return tableOfNamedRows(rowsOf(input), input.run.spill, input.options.get('columns')?.texts());
+  return tableOfNamedRows(
+    rowsOf(input),
+    input.context.spill,
+    input.options.get('columns')?.texts(),
+  );
 }
 
 /** Paths of names only, which can be matched while streaming. Prefixes are ignored. */
@@ -30,7 +34,7 @@ function pathTest(xpath: Options | undefined): RegExp {
 const localName = (name: string) => name.slice(name.indexOf(':') + 1);
 
 async function* rowsOf(input: Input): AsyncGenerator<NamedRow[]> {
-  const { name, options, run } = input;
+  const { name, options, context } = input;
   const isRow = pathTest(options.get('xpath'));
   const parser = new SaxesParser();
   const done: NamedRow[] = [];
@@ -85,7 +89,7 @@ async function* rowsOf(input: Input): AsyncGenerator<NamedRow[]> {
   }
   parser.close();
   if (count === 0)
-    run.monitor.warn(
+    context.monitor.warn(
       say`${safe(options.place)}: no element of ${safe(name)} matches xpath, so there are no rows.`,
     );
 }

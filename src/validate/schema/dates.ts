@@ -9,7 +9,7 @@ import {
 import type { ServerVersion } from '../../model/server.js';
 import { type Message, safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
-import type { Slot } from './slot.js';
+import type { ScalarProperty } from './scalar-property.js';
 
 const STANDARD_DATE_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
 const STANDARD_TIME = /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
@@ -19,13 +19,13 @@ const FIRST_DAY = '0001-01-01';
 
 const textOf = (value: Json) => (typeof value === 'string' ? value : '');
 
-export function judgeDate(slot: Slot, value: Json): Fault[] {
-  const { name, required, version } = slot;
+export function judgeDate(property: ScalarProperty, value: Json): Fault[] {
+  const { name, required, version } = property;
   const text = textOf(value);
   const date = version.isOds ? readOdsDate(text) : readApi8Date(text);
   if (!date) return [notADate(name, text)];
   if (date === FIRST_DAY && required)
-    return [defaultValue(slot, FIRST_DAY, say`Give the real date.`)];
+    return [defaultValue(property, FIRST_DAY, say`Give the real date.`)];
   if (isTooEarly(date, version)) return [tooEarly(name)];
   if (date === text) return [];
   const summary = say`${safe(name)} is not written as YYYY-MM-DD, so the API may read another day`;
@@ -51,8 +51,8 @@ function notADate(name: string, text: string): Fault {
     : invalid(say`is not a date`);
 }
 
-export function judgeDateTime(slot: Slot, value: Json): Fault[] {
-  const { name, required, version } = slot;
+export function judgeDateTime(property: ScalarProperty, value: Json): Fault[] {
+  const { name, required, version } = property;
   const text = textOf(value);
   const hint = say`Write it as 2025-08-25T08:30:00Z, or with an offset such as -05:00.`;
   // API 8 is as lenient as the ODS here, besides what it takes for a date.
@@ -60,15 +60,15 @@ export function judgeDateTime(slot: Slot, value: Json): Fault[] {
   if (!instant)
     return [fault('invalid-date', 'error', say`${safe(name)} is not a date and time`, hint)];
   if (instant === `${FIRST_DAY}T00:00:00Z` && required)
-    return [defaultValue(slot, FIRST_DAY, say`Give the real date.`)];
+    return [defaultValue(property, FIRST_DAY, say`Give the real date.`)];
   if (isTooEarly(instant, version)) return [tooEarly(name)];
   if (STANDARD_DATE_TIME.test(text)) return [];
   const summary = say`${safe(name)} is not a full date, time and zone, and what it lacks is taken as UTC midnight`;
   return [fault('date-format', 'warning', summary, hint)];
 }
 
-export function judgeTime(slot: Slot, value: Json): Fault[] {
-  const { name, required, version } = slot;
+export function judgeTime(property: ScalarProperty, value: Json): Fault[] {
+  const { name, required, version } = property;
   const text = textOf(value);
   const hint = say`Write it as HH:MM:SS, on the 24-hour clock, without a fraction or a zone.`;
   const time = storedTime(text, version);
@@ -82,7 +82,7 @@ export function judgeTime(slot: Slot, value: Json): Fault[] {
       ),
     ];
   if (time === '00:00:00' && required && /^(start|begin|end)/.test(name))
-    return [defaultValue(slot, 'midnight', say`Give the real time, or 00:00:01.`)];
+    return [defaultValue(property, 'midnight', say`Give the real time, or 00:00:01.`)];
   if (time === text) return [];
   const summary = time.startsWith(text)
     ? say`${safe(name)} is not written in full`
@@ -96,7 +96,7 @@ function storedTime(text: string, version: ServerVersion): string | undefined {
   return REAL_TIME.test(text) || !version.atLeast(7) ? readOdsTime(text) : undefined;
 }
 
-function defaultValue({ name, version }: Slot, value: string, hint: Message): Fault {
+function defaultValue({ name, version }: ScalarProperty, value: string, hint: Message): Fault {
   const summary = say`${safe(name)} is ${safe(value)}, which the ODS takes for a missing value`;
   return fault('default-value', errorIf(version.isOds), summary, hint);
 }

@@ -4,9 +4,9 @@ import { readBoolean, readNumberOf } from '../../model/meaning.js';
 import type { ServerVersion } from '../../model/server.js';
 import { type Message, safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
-import { type Slot, TYPE_NAMES } from './slot.js';
+import { type ScalarProperty, TYPE_NAMES } from './scalar-property.js';
 
-export function wrongType({ name, scalar }: Slot, hint?: Message): Fault {
+export function wrongType({ name, scalar }: ScalarProperty, hint?: Message): Fault {
   const advice = hint ?? say`Correct the value, or leave an optional property out.`;
   return fault(
     'wrong-type',
@@ -16,15 +16,15 @@ export function wrongType({ name, scalar }: Slot, hint?: Message): Fault {
   );
 }
 
-export function judgeNumber(slot: Slot, value: Json): Fault[] {
-  const { name, scalar } = slot;
+export function judgeNumber(property: ScalarProperty, value: Json): Fault[] {
+  const { name, scalar } = property;
   const digits = readNumberOf(scalar, value);
   if (digits === undefined || (scalar.type === 'integer' && digits.includes('.')))
-    return [wrongType(slot)];
+    return [wrongType(property)];
 
-  const misspelt = spellingFault(slot, value);
+  const misspelt = spellingFault(property, value);
   if (misspelt?.severity === 'error') return [misspelt];
-  const refusal = outOfRange(slot, digits) ?? (digits === '0' ? zero(slot) : undefined);
+  const refusal = outOfRange(property, digits) ?? (digits === '0' ? zero(property) : undefined);
   if (refusal) return [refusal];
   const faults = misspelt ? [misspelt] : [];
   if (!misspelt && typeof value === 'string') {
@@ -46,12 +46,12 @@ export function judgeNumber(slot: Slot, value: Json): Fault[] {
 }
 
 /** A whole number written like a decimal, as `12.0` is, or a decimal with an exponent in quotes. */
-function spellingFault(slot: Slot, value: Json): Fault | undefined {
-  const { name, scalar, version, inReference } = slot;
+function spellingFault(property: ScalarProperty, value: Json): Fault | undefined {
+  const { name, scalar, version, inReference } = property;
   const isQuoted = typeof value === 'string';
   if (!isQuoted && !(value instanceof LongNumber)) return undefined;
   if (isQuoted && !version.isOds && /e/i.test(value))
-    return wrongType(slot, say`Remove the quotes, or write it without an exponent.`);
+    return wrongType(property, say`Remove the quotes, or write it without an exponent.`);
   if (scalar.type !== 'integer' || !/[.e]/i.test(String(value))) return undefined;
   // The ODS converts a bare number to 64 bits. API 8 converts text, and does not store a reference.
   const isTaken = version.isOds ? !isQuoted && scalar.bits === 64 : isQuoted || inReference;
@@ -63,7 +63,7 @@ function spellingFault(slot: Slot, value: Json): Fault | undefined {
   );
 }
 
-function outOfRange({ name, scalar }: Slot, digits: string): Fault | undefined {
+function outOfRange({ name, scalar }: ScalarProperty, digits: string): Fault | undefined {
   const { minimum, maximum, type, bits } = scalar;
   const number = Number(digits);
   const beyond = (summary: Message) =>
@@ -80,8 +80,8 @@ function outOfRange({ name, scalar }: Slot, digits: string): Fault | undefined {
   return undefined;
 }
 
-function zero(slot: Slot): Fault | undefined {
-  const { name, scalar, required, version } = slot;
+function zero(property: ScalarProperty): Fault | undefined {
+  const { name, scalar, required, version } = property;
   const hasRange = scalar.minimum !== undefined || scalar.maximum !== undefined;
   if (!required || isQuantity(name, scalar) || (hasRange && version.atLeast(7))) return undefined;
   const summary = say`${safe(name)} is 0, which the ODS takes for a missing value`;
@@ -93,11 +93,13 @@ export function hasStrictBooleans(version: ServerVersion): boolean {
   return version.atLeast(7, 3) || (version.atLeast(7, 1) && !version.atLeast(7, 2));
 }
 
-export function judgeBoolean(slot: Slot, value: Json): Fault[] {
+export function judgeBoolean(property: ScalarProperty, value: Json): Fault[] {
   if (typeof value === 'boolean') return [];
   const hint = say`Write true or false, without quotes.`;
-  if (!isTakenForBoolean(value, slot.version)) return [wrongType(slot, hint)];
-  return [fault('coerced-type', 'warning', say`${safe(slot.name)} should be true or false`, hint)];
+  if (!isTakenForBoolean(value, property.version)) return [wrongType(property, hint)];
+  return [
+    fault('coerced-type', 'warning', say`${safe(property.name)} should be true or false`, hint),
+  ];
 }
 
 /** Without the strict check, any number will do, and no digit in quotes. */

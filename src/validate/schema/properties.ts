@@ -39,7 +39,7 @@ export class PropertyCheck {
       if (this.place === 'root' && name.toLowerCase() === 'id') {
         if (this.isRefusedId(object[name])) problems.push(problemAt(at, ID_IN_BODY, object[name]));
       } else if (!isServerAdded(name, this.place)) {
-        problems.push(this.stranger(name, object, path, missing, isOptional));
+        problems.push(this.unknownProperty(name, object, path, missing, isOptional));
       }
     }
 
@@ -63,7 +63,7 @@ export class PropertyCheck {
   }
 
   /** A stranger that explains a missing property is reported once, for both. */
-  private stranger(
+  private unknownProperty(
     name: string,
     object: JsonObject,
     path: string,

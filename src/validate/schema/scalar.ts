@@ -4,7 +4,7 @@ import { safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { judgeDate, judgeDateTime, judgeTime } from './dates.js';
 import { hasStrictBooleans, judgeBoolean, judgeNumber, wrongType } from './numbers.js';
-import type { Slot } from './slot.js';
+import type { ScalarProperty } from './scalar-property.js';
 import { judgeText } from './text.js';
 
 const JUDGES = {
@@ -22,7 +22,7 @@ const INT32_MAX = 2 ** 31 - 1;
 
 /** Checks the values of one property. */
 export class ScalarCheck {
-  private readonly type: Slot['scalar']['type'];
+  private readonly type: ScalarProperty['scalar']['type'];
   /** Bounds on the value of a number, or on the length of a string. */
   private readonly least: number;
   private readonly most: number;
@@ -31,14 +31,15 @@ export class ScalarCheck {
   /** Dates and times that have passed. A file has few different ones. */
   private readonly passed = new Set<Json>();
 
-  constructor(private readonly slot: Slot) {
-    const { type, minLength = 0, maxLength = Number.POSITIVE_INFINITY, bits } = slot.scalar;
-    const { minimum = Number.NEGATIVE_INFINITY, maximum = Number.POSITIVE_INFINITY } = slot.scalar;
+  constructor(private readonly property: ScalarProperty) {
+    const { type, minLength = 0, maxLength = Number.POSITIVE_INFINITY, bits } = property.scalar;
+    const { minimum = Number.NEGATIVE_INFINITY, maximum = Number.POSITIVE_INFINITY } =
+      property.scalar;
     const widest = type === 'integer' && bits === 32 ? INT32_MAX : Number.MAX_SAFE_INTEGER;
     this.type = type;
     this.least = type === 'string' ? Math.max(1, minLength) : Math.max(minimum, -widest);
     this.most = type === 'string' ? maxLength : Math.min(maximum, widest);
-    const scale = type === 'integer' ? 0 : slot.scalar.scale;
+    const scale = type === 'integer' ? 0 : property.scalar.scale;
     this.unit = scale === undefined ? undefined : 10 ** scale;
   }
 
@@ -63,9 +64,9 @@ export class ScalarCheck {
   }
 
   judge(value: Exclude<Json, null>): Fault[] {
-    if (value === '') return [empty(this.slot)];
-    if (isObject(value) || Array.isArray(value)) return [wrongType(this.slot)];
-    const faults = JUDGES[this.type](this.slot, value);
+    if (value === '') return [empty(this.property)];
+    if (isObject(value) || Array.isArray(value)) return [wrongType(this.property)];
+    const faults = JUDGES[this.type](this.property, value);
     if (faults.length === 0 && this.type !== 'string' && this.passed.size < MOST_REMEMBERED) {
       this.passed.add(value);
     }
@@ -75,8 +76,8 @@ export class ScalarCheck {
 
 const isVisible = (code: number) => code > 0x20 && code < 0x7f;
 
-function empty(slot: Slot): Fault {
-  const { name, required, scalar, version } = slot;
+function empty(property: ScalarProperty): Fault {
+  const { name, required, scalar, version } = property;
   if (required)
     return fault(
       'required',
@@ -86,14 +87,14 @@ function empty(slot: Slot): Fault {
     );
   return fault(
     'empty-string',
-    errorIf(refusesEmpty(slot)),
+    errorIf(refusesEmpty(property)),
     say`${safe(name)} is an empty string`,
     say`Leave the property out.`,
   );
 }
 
 /** For an optional property. The ODS mostly takes an empty string for no value. */
-function refusesEmpty({ scalar, version }: Slot): boolean {
+function refusesEmpty({ scalar, version }: ScalarProperty): boolean {
   const { type, descriptor, minLength = 0 } = scalar;
   if (descriptor) return version.atLeast(7, 2);
   if (!version.isOds) return type !== 'string' || minLength > 0;

@@ -8,12 +8,12 @@ import type { ObjectShape, Property, Resource, Shape } from '../../model/types.j
 import { safe, say } from '../../text/message.js';
 import { fault, problemAt } from '../problems.js';
 import { PropertyCheck } from './properties.js';
+import { type QuickCheck, type Member as QuickMember, quickCheckFor } from './quick-check.js';
 import { mayRepeatNames, repeatedNames } from './repeats.js';
 import { ScalarCheck } from './scalar.js';
-import { type Screen, type Member as ScreenedMember, screenFor } from './screen.js';
 
 /** Generating code does not pay for a small file. */
-const WORTH_A_SCREEN = 200;
+const RECORDS_BEFORE_QUICK_CHECK = 200;
 
 const BLANK_FIELD = fault(
   'partial-reference',
@@ -22,7 +22,7 @@ const BLANK_FIELD = fault(
   say`Give all of its fields, or leave it out.`,
 );
 
-interface Member extends ScreenedMember {
+interface Member extends QuickMember {
   object: ObjectCheck | undefined;
   item: Member | undefined;
 }
@@ -37,7 +37,7 @@ interface ObjectCheck {
 /** Judges a record's structure and values as the server's own validation would. */
 export class SchemaCheck {
   private readonly root: ObjectCheck;
-  private screen: Screen | undefined;
+  private quickCheck: QuickCheck | undefined;
   private recordsSeen = 0;
   // These three describe the record being walked.
   private problems: Problem[] = [];
@@ -54,8 +54,9 @@ export class SchemaCheck {
   /** Adds to `problems`, and returns the record with its names as the server would read them. */
   check(record: JsonObject, text: string, problems: Problem[]): JsonObject {
     this.mayHoldMarkup = text.includes('<') || text.includes('&') || text.includes('\\u');
-    if (++this.recordsSeen === WORTH_A_SCREEN) this.screen = screenFor(this.root.members);
-    const members = this.screen?.(record, this.mayHoldMarkup) ?? Number.NaN;
+    if (++this.recordsSeen === RECORDS_BEFORE_QUICK_CHECK)
+      this.quickCheck = quickCheckFor(this.root.members);
+    const members = this.quickCheck?.(record, this.mayHoldMarkup) ?? Number.NaN;
     if (!Number.isNaN(members) && !mayRepeatNames(text, members)) return record;
 
     const start = problems.length;
@@ -90,12 +91,12 @@ export class SchemaCheck {
     isOptional: boolean,
   ): void {
     let requiredSeen = 0;
-    let hasStranger = false;
+    let hasUnknown = false;
     for (const name in object) {
       const value = object[name];
       const member = check.members.get(name);
       this.membersSeen++;
-      if (!member) hasStranger = true;
+      if (!member) hasUnknown = true;
       else if (value !== null && value !== undefined) {
         if (member.required) requiredSeen++;
         if (member.scalar?.isPlainlyFine(value, this.mayHoldMarkup)) continue;
@@ -103,7 +104,7 @@ export class SchemaCheck {
         else this.checkValue(member, value, `${path}.${name}`);
       }
     }
-    if (hasStranger || requiredSeen < check.requiredCount) {
+    if (hasUnknown || requiredSeen < check.requiredCount) {
       for (const problem of check.properties.problemsOf(object, path, isOptional))
         this.problems.push(problem);
     }
@@ -185,13 +186,13 @@ export class SchemaCheck {
     inReference = false,
   ): Member {
     const { version, resource } = this;
-    const slot = { name, required, version, inReference, inDescriptor: resource.isDescriptor };
+    const property = { name, required, version, inReference, inDescriptor: resource.isDescriptor };
     const itemOf = (item: Shape) =>
       this.compile({ name: `each of ${name}`, required: true, shape: item });
     return {
       name,
       required,
-      scalar: shape.kind === 'scalar' ? new ScalarCheck({ ...slot, scalar: shape }) : undefined,
+      scalar: shape.kind === 'scalar' ? new ScalarCheck({ ...property, scalar: shape }) : undefined,
       object: shape.kind === 'object' ? this.compileObject(shape) : undefined,
       item: shape.kind === 'list' ? itemOf(shape.item) : undefined,
     };

@@ -3,7 +3,7 @@ import { wellFormed } from '../../model/meaning.js';
 import { TRIMMED_BY_API_8 } from '../../model/tidy.js';
 import { safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
-import type { Slot } from './slot.js';
+import type { ScalarProperty } from './scalar-property.js';
 
 /** ASP.NET's test for text that could be HTML. */
 const MARKUP = /<[a-z!/?]|&#/i;
@@ -11,10 +11,10 @@ const MARKUP = /<[a-z!/?]|&#/i;
 /** Some documents do not flag these as keys. */
 const PERSON_ID = /^(student|staff|contact|parent)UniqueId$/;
 
-export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
-  const { name, scalar, version } = slot;
+export function judgeText(property: ScalarProperty, value: Exclude<Json, null>): Fault[] {
+  const { name, scalar, version } = property;
   const text = String(value);
-  if (text.trim() === '' && slot.required) return [blank(slot)];
+  if (text.trim() === '' && property.required) return [blank(property)];
 
   const faults: Fault[] = [];
   if (typeof value !== 'string') {
@@ -25,7 +25,7 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
   }
   if (text !== text.trim() && (scalar.identity || PERSON_ID.test(name))) {
     // The ODS keeps the spaces around a descriptor's code, and API 8 trims them.
-    const isTaken = slot.inDescriptor && name === 'codeValue';
+    const isTaken = property.inDescriptor && name === 'codeValue';
     const summary = say`${safe(name)} is part of a key and starts or ends with a space`;
     faults.push(fault('outer-whitespace', errorIf(!isTaken), summary, say`Trim it.`));
   }
@@ -34,8 +34,8 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
     const hint = say`Remove the markup, or put a space after "<" and between "&" and "#".`;
     faults.push(fault('markup', errorIf(version.isOds), summary, hint));
   }
-  faults.push(...characterFaults(slot, text));
-  if (isTooLong(slot, text)) {
+  faults.push(...characterFaults(property, text));
+  if (isTooLong(property, text)) {
     faults.push(
       fault(
         'length',
@@ -51,7 +51,7 @@ export function judgeText(slot: Slot, value: Exclude<Json, null>): Fault[] {
   return faults;
 }
 
-function characterFaults({ name, version }: Slot, text: string): Fault[] {
+function characterFaults({ name, version }: ScalarProperty, text: string): Fault[] {
   const faults: Fault[] = [];
   if (text.includes('\0')) {
     const summary = say`${safe(name)} holds a NUL character, which an API on PostgreSQL refuses`;
@@ -67,14 +67,14 @@ function characterFaults({ name, version }: Slot, text: string): Fault[] {
 }
 
 /** The ODS counts UTF-16 units, and API 8 whole characters. */
-function isTooLong({ name, scalar, inDescriptor, version }: Slot, text: string): boolean {
+function isTooLong({ name, scalar, inDescriptor, version }: ScalarProperty, text: string): boolean {
   const { maxLength = text.length } = scalar;
   if (text.length <= maxLength || version.isOds) return text.length > maxLength;
   const kept = inDescriptor && TRIMMED_BY_API_8.includes(name) ? text.trim() : text;
   return kept.length > 2 * maxLength || [...kept].length > maxLength;
 }
 
-function blank({ name, scalar, version }: Slot): Fault {
+function blank({ name, scalar, version }: ScalarProperty): Fault {
   const severity = errorIf(scalar.identity || version.atLeast(7, 3));
   return fault(
     'required',

@@ -1,0 +1,35 @@
+import type { Location, Problem } from './finding.js';
+import type { Rule, Severity } from './rules.js';
+import type { Tally } from './tally.js';
+
+type Level = Severity | 'off';
+
+/** Reports problems at the level that `validate.rules` and `--strict` give them. */
+export class ProblemReporter {
+  constructor(
+    private readonly tally: Tally,
+    private readonly levels: Partial<Record<Rule, Level>>,
+    private readonly isStrict = false,
+  ) {}
+
+  /** Returns whether it is an error. */
+  report(
+    endpoint: string,
+    location: Partial<Location>,
+    problem: Problem,
+    level: Level = this.levels[problem.rule] ?? problem.severity,
+  ): boolean {
+    if (level === 'off') return false;
+    const severity = this.isStrict ? 'error' : level;
+    const graded = severity === problem.severity ? problem : { ...problem, severity };
+    this.tally.report(endpoint, location, graded);
+    return severity === 'error';
+  }
+
+  /** For a problem with a whole file or endpoint. As an error, it counts as one failure. */
+  reportWhole(endpoint: string, file: string | undefined, problem: Problem): boolean {
+    const isError = this.report(endpoint, { file }, problem);
+    if (isError) this.tally.of(endpoint).failed++;
+    return isError;
+  }
+}

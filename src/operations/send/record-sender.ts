@@ -1,0 +1,153 @@
+import type { Outcome } from '../../api/http.js';
+import { changedNothing, idFrom, isDelivered, writeRefusal } from '../../api/receipts.js';
+import { problemsOf, type Refusal } from '../../api/refusal.js';
+import type { Problem } from '../../findings/finding.js';
+import { CONTENT_WORDS, contentDigest, toHex } from '../../keys/digest.js';
+import { labelOf } from '../../model/key.js';
+import type { Resource } from '../../model/types.js';
+import type { ReadableRecord } from '../../records/record.js';
+import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
+import { DuplicateRowCheck } from './duplicate-rows.js';
+import { parentProblem } from './failed-parents.js';
+import type { Plan, PlanInputs } from './plan.js';
+
+/** A record on its way, with the digest of its key. */
+export interface OutgoingRecord {
+  plan: Plan;
+  record: ReadableRecord;
+  key: string;
+}
+
+/** Told of each send, for whoever must answer for it later. */
+export interface SendListener {
+  /** Called before any of these is sent. */
+  intend(batch: OutgoingRecord[]): void;
+  delivered(outgoing: OutgoingRecord): void;
+  /** The record certainly was not stored. */
+  notStored(outgoing: OutgoingRecord): void;
+}
+
+/** Sends single records and books what became of each. */
+export class RecordSender {
+  deliveredCount = 0;
+  private readonly duplicateRows: DuplicateRowCheck;
+
+  constructor(
+    private readonly inputs: PlanInputs,
+    private readonly options: RunOptions & DryRunOptions,
+    private readonly listener: SendListener | undefined,
+  ) {
+    this.duplicateRows = new DuplicateRowCheck(inputs.connection);
+  }
+
+  /** Books a success or a hold-up. A refusal is returned, to be tried again later or given up. */
+  async send(outgoing: OutgoingRecord): Promise<Refusal | undefined> {
+    const { connection, failedParents } = this.inputs;
+    const { record, plan } = outgoing;
+    const { resource } = plan.data;
+    const parent = failedParents.isEmpty
+      ? undefined
+      : await failedParents.blocking(resource, record.value);
+    if (parent) {
+      failedParents.add(resource, record, 'held-back');
+      this.listener?.notStored(outgoing);
+      this.fail(outgoing, [parentProblem(parent)]);
+    } else if (this.options.dryRun) {
+      this.pretend(outgoing);
+    } else {
+      // The line's own text is posted, so every digit arrives as it was written.
+      const beganAt = Date.now();
+      const outcome = await connection.client.post(resource, record.text);
+      if (!isDelivered(outcome)) return this.refused(outgoing, outcome);
+      const createdId = outcome.status === 201 ? idFrom(outcome) : undefined;
+      const oldId = this.duplicateRows.replacedId(plan, outgoing.key, createdId);
+      this.succeed(outgoing, outcome, beganAt);
+      const problem = oldId && (await this.duplicateRows.check(plan, outgoing.key, oldId));
+      if (problem) this.inputs.tally.report(resource.name, record, problem);
+    }
+    return undefined;
+  }
+
+  giveUp(outgoing: OutgoingRecord, refusal: Refusal): void {
+    const { failedParents } = this.inputs;
+    const { resource } = outgoing.plan.data;
+    const parent = failedParents
+      .of(resource, outgoing.record.value)
+      .find((candidate) => explains(candidate.resource, refusal));
+    failedParents.add(resource, outgoing.record, 'refused');
+    // A gateway's page with status 200 must not enter the ledger as a delivery.
+    this.book(outgoing, refusal.status < 300 ? 0 : refusal.status);
+    const { status, correlationId } = refusal;
+    this.fail(
+      outgoing,
+      parent ? [{ ...parentProblem(parent, status), correlationId }] : problemsOf(refusal),
+    );
+  }
+
+  private refused(outgoing: OutgoingRecord, outcome: Outcome): Refusal {
+    if (changedNothing(outcome)) this.listener?.notStored(outgoing);
+    return writeRefusal(outcome);
+  }
+
+  private succeed(outgoing: OutgoingRecord, outcome: Outcome, beganAt: number): void {
+    this.count(outgoing, 'succeeded', outcome.status);
+    this.deliveredCount++;
+    this.inputs.failedParents.delivered(outgoing.plan.data.resource, outgoing.key);
+    this.book(outgoing, outcome.status, idFrom(outcome), beganAt);
+    this.listener?.delivered(outgoing);
+  }
+
+  private pretend(outgoing: OutgoingRecord): void {
+    const { resource } = outgoing.plan.data;
+    const { file, line, value } = outgoing.record;
+    const key = labelOf(resource, value);
+    this.inputs.connection.monitor.plan({
+      action: 'send',
+      endpoint: resource.name,
+      key,
+      file,
+      line,
+    });
+    this.count(outgoing, 'succeeded');
+  }
+
+  private fail(outgoing: OutgoingRecord, problems: Problem[]): void {
+    const { resource } = outgoing.plan.data;
+    this.count(outgoing, 'failed');
+    for (const problem of problems)
+      this.inputs.tally.report(resource.name, outgoing.record, problem);
+    this.inputs.rejects?.add(resource, outgoing.record.text);
+  }
+
+  private book(
+    { plan, record, key }: OutgoingRecord,
+    status: number,
+    serverId?: string,
+    beganAt?: number,
+  ): void {
+    const content = toHex(contentDigest(record.value), CONTENT_WORDS);
+    plan.deliveries.record({ key, content, status, sentAt: Date.now(), serverId, beganAt });
+  }
+
+  private count(
+    { plan, record }: OutgoingRecord,
+    outcome: 'succeeded' | 'failed',
+    status?: number,
+  ): void {
+    const { name } = plan.data.resource;
+    plan.settled.set(record.ordinal, 1);
+    this.inputs.tally.settle(name, outcome, status);
+    this.inputs.connection.monitor.advance(name, 1);
+  }
+}
+
+/** Whether the lack of a parent of this resource accounts for the refusal. */
+function explains(parent: Resource, { rule, messages }: Refusal): boolean {
+  if (rule === 'api-unresolved-reference') return true;
+  if (rule === 'api-forbidden') return parent.isPerson;
+  return (
+    rule === 'api-invalid' &&
+    parent.isDescriptor &&
+    messages.every(({ message }) => /descriptor/i.test(message))
+  );
+}

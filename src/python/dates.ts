@@ -1,0 +1,164 @@
+import { say } from '../text/message.js';
+import { escapeRegExp } from '../text/wildcard.js';
+import { PythonError } from './values.js';
+
+const MONTHS =
+  'January February March April May June July August September October November December'.split(
+    ' ',
+  );
+const DAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
+const short = (name: string) => name.slice(0, 3);
+
+/** A date and time as it was written. `clock` holds its fields as if they were UTC. */
+export interface DateTimeValue {
+  clock: Date;
+  microseconds: string;
+  offset: string;
+}
+
+const PATTERNS = new Map(
+  Object.entries({
+    Y: '\\d{4}',
+    y: '\\d\\d',
+    m: '1[0-2]|0[1-9]|[1-9]',
+    d: '3[01]|[12]\\d|0[1-9]|[1-9]| [1-9]',
+    j: '36[0-6]|3[0-5]\\d|[12]\\d\\d|0[1-9]\\d|00[1-9]|[1-9]\\d|0[1-9]|[1-9]',
+    H: '2[0-3]|[01]\\d|\\d',
+    I: '1[0-2]|0[1-9]|[1-9]',
+    M: '[0-5]\\d|\\d',
+    S: '[0-5]\\d|\\d',
+    f: '\\d{1,9}',
+    p: 'AM|PM',
+    z: '[+-]\\d\\d:?[0-5]\\d|Z',
+    Z: 'UTC|GMT',
+    B: MONTHS.join('|'),
+    b: MONTHS.map(short).join('|'),
+    A: DAYS.join('|'),
+    a: DAYS.map(short).join('|'),
+  }),
+);
+
+/** pandas keeps times as nanoseconds in 64 bits. */
+const FIRST_YEAR = 1678;
+const LAST_YEAR = 2261;
+
+const SHORTHANDS = new Map(
+  Object.entries({
+    F: '%Y-%m-%d',
+    T: '%H:%M:%S',
+    X: '%H:%M:%S',
+    D: '%m/%d/%y',
+    x: '%m/%d/%y',
+    R: '%H:%M',
+    h: '%b',
+  }),
+);
+const spelledOut = (format: string) =>
+  format.replace(/%(.)/g, (whole, letter) => SHORTHANDS.get(letter) ?? whole);
+
+/** `strptime` as pandas has it. Unless `isExact`, the date may stand among other text. */
+export function dateParser(
+  format: string,
+  isExact: boolean,
+): (text: string) => DateTimeValue | undefined {
+  const source = spelledOut(format).replace(
+    /%(.?)|\s+|[^%\s]+/gs,
+    (piece, letter: string | undefined) => {
+      if (letter === undefined) return piece.trim() ? escapeRegExp(piece) : '\\s+';
+      if (letter === '%') return '%';
+      return `(?<${letter}>${PATTERNS.get(letter) ?? unsupported(piece)})`;
+    },
+  );
+  const letters = source.match(/\(\?<.>/g) ?? [];
+  if (new Set(letters).size < letters.length)
+    throw new PythonError(say`the format ${format} has a field twice`);
+  const expression = new RegExp(isExact ? `^${source}$` : source, 'i');
+  return (text) => {
+    const match = expression.exec(text);
+    return match ? momentOf(match.groups ?? {}) : undefined;
+  };
+}
+
+function momentOf({
+  Y,
+  y,
+  m,
+  b,
+  B,
+  d = '1',
+  j,
+  H,
+  I,
+  p,
+  M = '0',
+  S = '0',
+  f = '',
+  z,
+  Z,
+}: Partial<Record<string, string>>): DateTimeValue | undefined {
+  const year = Y ? Number(Y) : y ? Number(y) + (Number(y) < 69 ? 2000 : 1900) : 1900;
+  const named = (B ?? b)?.toLowerCase();
+  const month = named
+    ? MONTHS.findIndex((name) => name.toLowerCase().startsWith(named)) + 1
+    : Number(m ?? 1);
+  const hour = I ? (Number(I) % 12) + (p?.toUpperCase() === 'PM' ? 12 : 0) : Number(H ?? 0);
+  if (year < FIRST_YEAR || year > LAST_YEAR || !isRealDay(year, month, Number(d))) return undefined;
+  const clock = new Date(
+    Date.UTC(year, j ? 0 : month - 1, Number(j ?? d), hour, Number(M), Number(S)),
+  );
+  const offset = Z || z?.toUpperCase() === 'Z' ? '+0000' : (z?.replace(':', '') ?? '');
+  return { clock, microseconds: f.padEnd(6, '0').slice(0, 6), offset };
+}
+
+const two = (number: number) => String(number).padStart(2, '0');
+const DAY_MS = 86_400_000;
+
+const FIELDS = new Map<string, (moment: DateTimeValue) => string>(
+  Object.entries({
+    Y: ({ clock }: DateTimeValue) => String(clock.getUTCFullYear()),
+    y: ({ clock }: DateTimeValue) => two(clock.getUTCFullYear() % 100),
+    m: ({ clock }: DateTimeValue) => two(clock.getUTCMonth() + 1),
+    d: ({ clock }: DateTimeValue) => two(clock.getUTCDate()),
+    e: ({ clock }: DateTimeValue) => String(clock.getUTCDate()).padStart(2),
+    j: ({ clock }: DateTimeValue) =>
+      String(
+        Math.floor((clock.getTime() - Date.UTC(clock.getUTCFullYear(), 0, 0)) / DAY_MS),
+      ).padStart(3, '0'),
+    H: ({ clock }: DateTimeValue) => two(clock.getUTCHours()),
+    I: ({ clock }: DateTimeValue) => two(clock.getUTCHours() % 12 || 12),
+    M: ({ clock }: DateTimeValue) => two(clock.getUTCMinutes()),
+    S: ({ clock }: DateTimeValue) => two(clock.getUTCSeconds()),
+    p: ({ clock }: DateTimeValue) => (clock.getUTCHours() < 12 ? 'AM' : 'PM'),
+    B: ({ clock }: DateTimeValue) => MONTHS[clock.getUTCMonth()] ?? '',
+    b: ({ clock }: DateTimeValue) => short(MONTHS[clock.getUTCMonth()] ?? ''),
+    A: ({ clock }: DateTimeValue) => DAYS[clock.getUTCDay()] ?? '',
+    a: ({ clock }: DateTimeValue) => short(DAYS[clock.getUTCDay()] ?? ''),
+    w: ({ clock }: DateTimeValue) => String(clock.getUTCDay()),
+    f: ({ microseconds }: DateTimeValue) => microseconds,
+    z: ({ offset }: DateTimeValue) => offset,
+    '%': () => '%',
+  }),
+);
+
+/** `strftime`. `%-d` leaves out the leading zero. */
+export function dateFormatter(format: string): (moment: DateTimeValue) => string {
+  const parts = spelledOut(format)
+    .split(/(%-?.?)/s)
+    .map((piece) => {
+      if (!piece.startsWith('%')) return () => piece;
+      const field = FIELDS.get(piece.replace(/^%-?/, '')) ?? unsupported(piece);
+      return piece.startsWith('%-')
+        ? (moment: DateTimeValue) => field(moment).replace(/^[0 ]+(?=.)/, '')
+        : field;
+    });
+  return (moment) => parts.map((part) => part(moment)).join('');
+}
+
+function unsupported(directive: string): never {
+  throw new PythonError(say`the date directive ${directive} is not supported`);
+}
+
+function isRealDay(year: number, month: number, day: number): boolean {
+  const date = new Date(Date.UTC(year, month - 1, day));
+  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
+}

@@ -1,0 +1,35 @@
+import type { Json } from '../json/value.js';
+import { str } from './printing.js';
+import { Dict, Float, int, isMissing, sequenceOf, type Value } from './values.js';
+
+/** A value from a driver or a handler. A time prints as pandas prints it, in UTC. */
+export function fromHost(value: unknown): Value {
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'string' || typeof value === 'boolean') return value;
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? value : new Float(value);
+  if (typeof value === 'bigint') return int(value);
+  if (value instanceof Date)
+    return (
+      value
+        .toJSON()
+        ?.replace('T', ' ')
+        .replace(/(\.000)?Z$/, '') ?? null
+    );
+  if (value instanceof Uint8Array) return Buffer.from(value).toString();
+  if (Array.isArray(value)) return value.map(fromHost);
+  return typeof value === 'object' ? new Dict(namedValues(value)) : String(value);
+}
+
+export function namedValues(record: object): [string, Value][] {
+  return Object.entries(record).map(([name, value]) => [name, fromHost(value)]);
+}
+
+/** A value for a handler or a results file. An integer too long for a number is text. */
+export function toHost(value: Value): Json {
+  if (isMissing(value)) return null;
+  if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;
+  if (value instanceof Float) return value.value;
+  if (value instanceof Dict)
+    return Object.fromEntries(value.entries().map(([key, item]) => [str(key), toHost(item)]));
+  return sequenceOf(value)?.map(toHost) ?? null;
+}

@@ -1,0 +1,208 @@
+import { safe, say } from '../text/message.js';
+import {
+  Dict,
+  Float,
+  int,
+  intArgument,
+  isInt,
+  iterate,
+  numberOf,
+  PythonError,
+  sequenceOf,
+  Tuple,
+  typeError,
+  typeName,
+  Undefined,
+  type Value,
+} from './values.js';
+
+export function equals(a: Value, b: Value): boolean {
+  if (typeof a === 'string' || typeof b === 'string') return a === b;
+  const [x, y] = [numberOf(a), numberOf(b)];
+  if (x !== undefined && y !== undefined) return x <= y && x >= y;
+  if (a === b) return true;
+  if (a instanceof Undefined) return b instanceof Undefined;
+  if (a instanceof Dict && b instanceof Dict) {
+    return (
+      a.size === b.size &&
+      a
+        .entries()
+        .every(([key, value]) => b.get(key) !== undefined && equals(value, b.get(key) ?? null))
+    );
+  }
+  const pair = likeSequences(a, b);
+  return (
+    !!pair &&
+    pair[0].length === pair[1].length &&
+    pair[0].every((item, at) => equals(item, pair[1][at] ?? null))
+  );
+}
+
+function likeSequences(a: Value, b: Value): [Value[], Value[]] | undefined {
+  const [left, right] = [sequenceOf(a), sequenceOf(b)];
+  return left && right && Array.isArray(a) === Array.isArray(b) ? [left, right] : undefined;
+}
+
+/** Below, at or above 0, or NaN where a float is. */
+export function compare(a: Value, b: Value): number {
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
+  const [x, y] = [numberOf(a), numberOf(b)];
+  if (x !== undefined && y !== undefined) return x < y ? -1 : x > y ? 1 : x >= y ? 0 : Number.NaN;
+  const [left, right] =
+    likeSequences(a, b) ??
+    typeError(say`cannot compare ${safe(typeName(a))} with ${safe(typeName(b))}`, a, b);
+  const at = left.findIndex(
+    (item, index) => index < right.length && !equals(item, right[index] ?? null),
+  );
+  return at < 0 ? left.length - right.length : compare(left[at] ?? null, right[at] ?? null);
+}
+
+export function sortedBy<T>(items: T[], keyOf: (item: T) => Value, isReversed = false): T[] {
+  return items.toSorted((a, b) => compare(keyOf(a), keyOf(b)) * (isReversed ? -1 : 1));
+}
+
+export function contains(container: Value, item: Value): boolean {
+  if (container instanceof Dict) return container.get(item) !== undefined;
+  if (typeof container !== 'string')
+    return iterate(container).some((each) => each === item || equals(each, item));
+  return typeof item === 'string'
+    ? container.includes(item)
+    : typeError(say`cannot look for ${safe(typeName(item))} in a str`, item);
+}
+
+export const COMPARISONS = {
+  '==': equals,
+  '!=': (a: Value, b: Value) => !equals(a, b),
+  '<': (a: Value, b: Value) => compare(a, b) < 0,
+  '<=': (a: Value, b: Value) => compare(a, b) <= 0,
+  '>': (a: Value, b: Value) => compare(a, b) > 0,
+  '>=': (a: Value, b: Value) => compare(a, b) >= 0,
+  in: (a: Value, b: Value) => contains(b, a),
+  'not in': (a: Value, b: Value) => !contains(b, a),
+};
+export type Comparison = keyof typeof COMPARISONS;
+
+/** An operator on numbers. Two ints give an int of any size, unless there is no way for them. */
+function arithmetic(
+  symbol: string,
+  onFloats: (a: number, b: number) => number,
+  onInts?: (a: bigint, b: bigint) => bigint | undefined,
+) {
+  const divides = '//%'.includes(symbol);
+  return (a: Value, b: Value): Value => {
+    const [x, y] = [numberOf(a), numberOf(b)];
+    if (x === undefined || y === undefined)
+      typeError(
+        say`cannot work out ${safe(typeName(a))} ${safe(symbol)} ${safe(typeName(b))}`,
+        a,
+        b,
+      );
+    if (divides && y === 0) throw new PythonError(say`division by zero`);
+    const exact = isInt(a) && isInt(b) ? onInts?.(BigInt(x), BigInt(y)) : undefined;
+    return exact === undefined ? new Float(onFloats(Number(x), Number(y))) : int(exact);
+  };
+}
+
+const intModulo = (a: bigint, b: bigint) => ((a % b) + b) % b;
+const floatModulo = (a: number, b: number) =>
+  a % b === 0 ? 0 * b : a % b < 0 === b < 0 ? a % b : (a % b) + b;
+const LARGEST_EXPONENT = 10_000n;
+
+const sum = arithmetic(
+  '+',
+  (a, b) => a + b,
+  (a, b) => a + b,
+);
+const product = arithmetic(
+  '*',
+  (a, b) => a * b,
+  (a, b) => a * b,
+);
+
+export const ARITHMETIC = {
+  '+': (a: Value, b: Value): Value => {
+    if (typeof a === 'string' && typeof b === 'string') return a + b;
+    const items = likeSequences(a, b)?.flat();
+    return items ? like(a, items) : sum(a, b);
+  },
+  '-': arithmetic(
+    '-',
+    (a, b) => a - b,
+    (a, b) => a - b,
+  ),
+  '*': (a: Value, b: Value): Value => repeated(a, b) ?? repeated(b, a) ?? product(a, b),
+  '/': arithmetic('/', (a, b) => a / b),
+  '//': arithmetic(
+    '//',
+    (a, b) => Math.round((a - floatModulo(a, b)) / b),
+    (a, b) => (a - intModulo(a, b)) / b,
+  ),
+  '%': arithmetic('%', floatModulo, intModulo),
+  '**': arithmetic(
+    '**',
+    (a, b) => a ** b,
+    (a, b) => (b < 0n || b > LARGEST_EXPONENT ? undefined : a ** b),
+  ),
+};
+export type Arithmetic = keyof typeof ARITHMETIC;
+
+const LONGEST_REPEAT = 10_000_000;
+
+function repeated(value: Value, count: Value): Value | undefined {
+  const items = typeof value === 'string' ? value : sequenceOf(value);
+  if (items === undefined || !isInt(count)) return undefined;
+  const times = Math.max(0, Number(count));
+  if (times * Math.max(1, items.length) > LONGEST_REPEAT)
+    throw new PythonError(say`the result is too long`);
+  return typeof items === 'string'
+    ? items.repeat(times)
+    : like(value, Array<Value[]>(times).fill(items).flat());
+}
+
+const like = (model: Value, items: Value[]) => (model instanceof Tuple ? new Tuple(items) : items);
+
+export function negated(value: Value): Value {
+  return value instanceof Float ? new Float(-value.value) : ARITHMETIC['-'](0, value);
+}
+
+/** Python counts code points, and JavaScript halves of them. */
+export function charactersOf(text: string): string | string[] {
+  return /[\ud800-\udfff]/.test(text) ? [...text] : text;
+}
+
+export function lengthOf(value: Value): number {
+  if (typeof value === 'string') return charactersOf(value).length;
+  if (value instanceof Dict) return value.size;
+  if (value instanceof Undefined) return 0;
+  return (
+    sequenceOf(value)?.length ??
+    typeError(say`a value of type ${safe(typeName(value))} has no length`)
+  );
+}
+
+/** `value[key]`, or undefined if there is none. */
+export function itemOf(value: Value, key: Value): Value | undefined {
+  if (value instanceof Dict)
+    return Array.isArray(key) || key instanceof Dict ? undefined : value.get(key);
+  if (!isInt(key)) return undefined;
+  return (typeof value === 'string' ? charactersOf(value) : sequenceOf(value))?.at(Number(key));
+}
+
+export function sliceOf(value: Value, ...bounds: Value[]): Value {
+  const items = typeof value === 'string' ? charactersOf(value) : sequenceOf(value);
+  if (items === undefined)
+    typeError(say`a value of type ${safe(typeName(value))} cannot be sliced`, value);
+  const [start, stop, step = 1] = bounds.map((bound) =>
+    bound === null ? undefined : intArgument(bound),
+  );
+  if (typeof items === 'string' && step === 1) return items.slice(start, stop);
+  if (step === 0) throw new PythonError(say`a slice cannot have a step of 0`);
+  // Going backwards, the bounds are the mirror image of those going forwards.
+  const mirrored = (bound: number | undefined) => (bound === undefined ? undefined : -bound - 1);
+  const span =
+    step > 0
+      ? [...items].slice(start, stop)
+      : [...items].reverse().slice(mirrored(start), mirrored(stop));
+  const picked = span.filter((_, at) => at % step === 0);
+  return typeof value === 'string' ? picked.join('') : like(value, picked);
+}

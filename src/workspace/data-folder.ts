@@ -1,0 +1,116 @@
+import { SetupError } from '../errors.js';
+import { withSpelling } from '../model/number-spelling.js';
+import type { Resource } from '../model/types.js';
+import { stampOf } from '../records/folder.js';
+import { readRecords } from '../records/reader.js';
+import type { DataRecord } from '../records/record.js';
+import { safe, say } from '../text/message.js';
+import type { Workspace } from './connect.js';
+import { type EndpointFiles, listEndpointFiles } from './endpoint-files.js';
+import { describeUnmatched, mayBeData, type UnreadFile } from './unread-files.js';
+
+/** One endpoint's data files. */
+export interface EndpointData {
+  resource: Resource;
+  files: string[];
+  /** Shows whether the files change between two passes. */
+  stamp: string;
+}
+
+/** The data folder, matched to the API's endpoints. */
+export class DataFolder {
+  /** In load order. */
+  readonly endpoints: EndpointData[] = [];
+  private readonly contents: EndpointFiles;
+
+  constructor(private readonly workspace: Pick<Workspace, 'config' | 'model'>) {
+    this.contents = listEndpointFiles(workspace.config.data_dir, workspace.model);
+    for (const resource of workspace.model.resources.values()) {
+      const entries = this.contents.entries.filter((entry) => entry.resource === resource);
+      const files = entries.flatMap((entry) => entry.files);
+      if (files.length > 0) this.endpoints.push({ resource, files, stamp: stampOf(files) });
+    }
+  }
+
+  /** Whether all of an endpoint's files are under a folder named for its namespace. */
+  namesNamespaceOf(resource: Resource): boolean {
+    return this.contents.entries.every(
+      (entry) => entry.resource !== resource || entry.hasNamespace,
+    );
+  }
+
+  /** What is not read, apart from what belongs to endpoints outside the selection. */
+  unreadFiles(isSelected: (resource: Resource) => boolean): UnreadFile[] {
+    return this.contents.unmatched
+      .filter(({ resource }) => !resource || isSelected(resource))
+      .map(describeUnmatched);
+  }
+
+  /** Whether a file that is not read may hold records of this endpoint. */
+  mayLackRecordsOf(resource: Resource): boolean {
+    if (this.workspace.config.validate.rules['unread-file'] === 'off') return false;
+    return this.contents.unmatched.some((stray) => stray.resource === resource && mayBeData(stray));
+  }
+
+  of(resource: Resource): EndpointData | undefined {
+    return this.endpoints.find((data) => data.resource === resource);
+  }
+
+  /** Having nothing to work on is an error: it is nearly always a wrong path or a failed export. */
+  pick(isSelected: (resource: Resource) => boolean): EndpointData[] {
+    const picked = this.endpoints.filter((data) => isSelected(data.resource));
+    if (picked.length > 0) return picked;
+    const folder = this.workspace.config.data_dir;
+    if (this.endpoints.length > 0) {
+      const names = this.endpoints.slice(0, 5).map((data) => data.resource.name);
+      throw new SetupError(
+        say`The data folder ${safe(folder)} has no files for the selected endpoints.`,
+        {
+          hint: say`Check -s and -e. It has files for ${safe(names.join(', '))}${safe(this.endpoints.length > 5 ? ' and more' : '')}.`,
+        },
+      );
+    }
+    const [stray] = this.unreadFiles(() => true);
+    if (stray) {
+      throw new SetupError(
+        say`The data folder ${safe(folder)} has no data files. ${safe(stray.file)}: ${stray.problem.message}.`,
+        {
+          hint: stray.problem.hint,
+        },
+      );
+    }
+    const hasTables = this.contents.others.some((file) => /\.(csv|tsv|xlsx?)$/i.test(file));
+    throw new SetupError(say`The data folder ${safe(folder)} has no data files.`, {
+      hint: say`Check data_dir. Files are named after their endpoint, such as students.jsonl.${safe(hasTables ? ' CSV and spreadsheets must be turned into JSONL first.' : '')}`,
+    });
+  }
+}
+
+/** Streams an endpoint's records. Passes share ordinals, so the files must stay as they were. */
+export async function* readData(
+  { config, monitor }: Pick<Workspace, 'config' | 'monitor'>,
+  { resource, files, stamp }: EndpointData,
+): AsyncGenerator<DataRecord[]> {
+  const { encoding, limits } = config;
+  const onLegacyEncoding = (file: string) =>
+    monitor.warn(
+      say`${safe(file)} is not UTF-8 and was read as ${safe(encoding)}. If that is wrong, set \`encoding\`.`,
+    );
+  const ensureUnchanged = () => {
+    if (stampOf(files) === stamp) return;
+    throw new SetupError(
+      say`The files for ${safe(resource.name)} changed during the run: ${safe(files.join(', '))}.`,
+      {
+        hint: say`Let the export finish, then run again.`,
+      },
+    );
+  };
+  ensureUnchanged();
+  for await (const records of readRecords(files, { encoding, limits, onLegacyEncoding })) {
+    monitor.throwIfStopped();
+    for (const record of records)
+      if (record.value) record.value = withSpelling(resource, record.text, record.value);
+    yield records;
+  }
+  ensureUnchanged();
+}
