@@ -6,9 +6,9 @@ import { type Message, safe, say } from '../text/message.js';
 import { EchoFilter } from './echo.js';
 import { describeFailure, throwIfLasting, underlying } from './failures.js';
 import { CommonHeaders } from './headers.js';
-import { asksToWait, backoffMs, Pacer, requestedWaitMs } from './pacing.js';
-import { Slots } from './pool.js';
+import { asksToWait, backoffMs, requestedWaitMs } from './pacing.js';
 import { type ProxyServer, proxySecrets } from './proxy.js';
+import { RequestQueue } from './request-queue.js';
 import {
   addressOf,
   type HttpRequest,
@@ -49,8 +49,7 @@ const PERMANENT_ERRORS = /system:configuration|too-many-tokens/;
 export class Http {
   readonly commonHeaders: CommonHeaders;
   private readonly secretsByOrigin = new Map<string, string[]>();
-  private readonly slots: Slots;
-  private readonly pacer: Pacer;
+  private readonly queue: RequestQueue;
   private readonly stopping = new AbortController();
 
   constructor(
@@ -59,8 +58,7 @@ export class Http {
     private readonly debug: (message: Message) => void,
   ) {
     this.commonHeaders = new CommonHeaders(settings.headers);
-    this.slots = new Slots(settings.pool_size);
-    this.pacer = new Pacer(settings);
+    this.queue = new RequestQueue(settings, this.stopping.signal);
     setMaxListeners(0, this.stopping.signal);
   }
 
@@ -101,7 +99,7 @@ export class Http {
       this.debug(say`${safe(request.method)} ${addressIn(current)} gave ${gave}; retrying`);
       const requested = requestedWaitMs(reply);
       if (requested === undefined) await this.backOff(attempt);
-      else this.pacer.holdFor(requested);
+      else this.queue.holdFor(requested);
       attempt++;
     }
   }
@@ -155,12 +153,8 @@ export class Http {
   }
 
   private async sendOnce(request: HttpRequest): Promise<{ reply: Reply; isLasting: boolean }> {
-    const slot = this.slots.take();
-    if (slot) await slot;
     try {
-      for (let ms = this.pacer.claim(); ms > 0; ms = this.pacer.claim()) await this.wait(ms);
-      this.stopping.signal.throwIfAborted();
-      return { reply: await this.transport.send(request), isLasting: false };
+      return { reply: await this.queue.run(() => this.transport.send(request)), isLasting: false };
     } catch (error) {
       this.stopping.signal.throwIfAborted();
       const cause = underlying(error);
@@ -168,8 +162,6 @@ export class Http {
       const failure = describeFailure(cause, this.proxyFor(request.origin));
       const reply = { status: 0, headers: {}, body: '', failure };
       return { reply, isLasting: error instanceof ReplyTooLarge };
-    } finally {
-      this.slots.release();
     }
   }
 

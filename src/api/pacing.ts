@@ -1,4 +1,3 @@
-import type { Config } from '../config/settings.js';
 import { header, type Reply } from './transport.js';
 
 const FIRST_WAIT_MS = 100;
@@ -21,28 +20,4 @@ export function requestedWaitMs(reply: Reply): number | undefined {
 
 export function asksToWait(reply: Reply): boolean {
   return reply.status === 429 || requestedWaitMs(reply) !== undefined;
-}
-
-/** Decides when the next request of the whole pool may start. */
-export class Pacer {
-  private readonly gapMs: number;
-  private nextStart = 0;
-
-  constructor({ rate_limit }: Config['connection']) {
-    this.gapMs = rate_limit ? 1000 / rate_limit : 0;
-  }
-
-  holdFor(ms: number): void {
-    this.nextStart = Math.max(this.nextStart, performance.now() + ms);
-  }
-
-  /** 0 means go, and takes the turn. Otherwise, ask again after that many milliseconds. */
-  claim(): number {
-    if (this.nextStart === 0 && this.gapMs === 0) return 0;
-    const now = performance.now();
-    if (now < this.nextStart) return this.nextStart - now;
-    // Timers fire a little late. Counting from the planned time keeps the average true.
-    this.nextStart = Math.max(this.nextStart, now - 2) + this.gapMs;
-    return 0;
-  }
 }

@@ -1,66 +1,44 @@
-/** Lets a set number of holders in at once, in order of arrival. */
-export class Slots {
-  private readonly waiting: (() => void)[] = [];
-
-  constructor(private free: number) {}
-
-  /** Gives a promise only when there is a wait, which keeps the common case cheap. */
-  take(): Promise<void> | undefined {
-    if (this.free === 0) return new Promise((resolve) => this.waiting.push(resolve));
-    this.free--;
-    return undefined;
-  }
-
-  release(): void {
-    const next = this.waiting.shift();
-    if (next) next();
-    else this.free++;
-  }
-}
+import PQueue from 'p-queue';
 
 /** Runs tasks a few at a time. Waiting on `add` holds the producer back, so nothing piles up. */
 export class Pool {
-  private readonly slots: Slots;
-  private readonly running = new Set<Promise<void>>();
+  private readonly queue: PQueue;
   private failure: { error: unknown } | undefined;
 
   constructor(size: number) {
-    this.slots = new Slots(size);
+    this.queue = new PQueue({ concurrency: size });
   }
 
-  /** Resolves once the task has started. Throws if an earlier one has failed. */
+  /** Resolves once the task has started. If an earlier task has failed, throws that failure instead. */
   async add(task: () => Promise<void>): Promise<void> {
-    const wait = this.slots.take();
-    if (wait) await wait;
-    if (this.failure) {
-      this.slots.release();
-      throw this.failure.error;
-    }
-    const leave = () => {
-      this.running.delete(started);
-      this.slots.release();
-    };
-    const started = task().then(leave, (error: unknown) => {
-      this.failure ??= { error };
-      leave();
+    let hasStarted = false;
+    void this.queue.add(async () => {
+      if (this.failure) return;
+      hasStarted = true;
+      await this.noteFailureOf(task);
     });
-    this.running.add(started);
+    if (this.queue.size > 0) await this.queue.onEmpty();
+    if (!hasStarted) throw this.failure?.error;
   }
 
-  /** Waits for the tasks that are running now. */
+  /** Waits for all tasks, and throws the first failure among them. */
   async settle(): Promise<void> {
-    await Promise.all(this.running);
+    await this.queue.onIdle();
     if (this.failure) throw this.failure.error;
   }
 
   /** Runs a producer and then waits for its tasks, also when it fails. */
   async drain(produce: () => Promise<void>): Promise<void> {
+    await this.noteFailureOf(produce);
+    await this.settle();
+  }
+
+  private async noteFailureOf(work: () => Promise<void>): Promise<void> {
     try {
-      await produce();
+      await work();
     } catch (error) {
       this.failure ??= { error };
     }
-    await this.settle();
   }
 }
 

@@ -1,6 +1,7 @@
+import { LRUCache } from 'lru-cache';
 import { ApiError } from '../errors.js';
 import { KeyIndex } from '../keys/key-index.js';
-import { type Key, readKey } from '../model/key.js';
+import { type Key, keyText, readKey } from '../model/key.js';
 import type { Resource } from '../model/types.js';
 import { Lookup } from './lookup.js';
 import type { Pager } from './pager.js';
@@ -12,13 +13,27 @@ export type LookupFailure = ReadFailure | ApiError;
 /** `absent` covers what these credentials cannot see. Undefined means not asked yet. */
 export type Presence = 'present' | 'absent' | LookupFailure | undefined;
 
-/** What is known about which keys the API holds for one resource. No key is asked about twice. */
+/** The API's answers about keys that differ at most in letter case, by the text of each. */
+type Answers = Map<string, Presence>;
+
+/**
+ * Validation holds back up to 8 MB of records while it asks about their references, and then needs
+ * all of those answers at once. This is more than can stand in so much text.
+ */
+const MOST_ANSWERS = 500_000;
+
+/** What is known about which keys the API holds for one resource. */
 export class RemoteKeys {
-  readonly found: KeyIndex;
   /** What ended the asking for good, if anything. */
   failure: LookupFailure | undefined;
-  private readonly answered: KeyIndex;
-  private readonly refused = new Map<number, LookupFailure>();
+  /** The keys from a reading of the whole endpoint. */
+  private readonly listed: KeyIndex;
+  /** The answers to questions about single keys, by the key's text in lower case. */
+  private readonly answers = new LRUCache<string, Answers>({
+    // Unlike `max`, this reserves no memory in advance.
+    maxSize: MOST_ANSWERS,
+    sizeCalculation: () => 1,
+  });
   private readonly lookup: Lookup;
   private reading: Promise<void> | undefined;
   private isComplete = false;
@@ -27,16 +42,24 @@ export class RemoteKeys {
     private readonly pager: Pager,
     private readonly resource: Resource,
   ) {
-    this.found = new KeyIndex(resource.key);
-    this.answered = new KeyIndex(resource.key);
+    this.listed = new KeyIndex(resource.key);
     this.lookup = new Lookup(pager, resource);
   }
 
   presence(key: Key): Presence {
-    if (this.found.find(key) >= 0) return 'present';
-    if (this.isComplete) return 'absent';
-    const entry = this.answered.find(key);
-    return entry >= 0 ? (this.refused.get(entry) ?? 'absent') : this.failure;
+    if (this.listed.find(key) >= 0) return 'present';
+    const text = keyText(this.resource.key, key);
+    const answer = this.answers.get(text.toLowerCase())?.get(text);
+    if (answer === 'present') return answer;
+    return this.isComplete ? 'absent' : (answer ?? this.failure);
+  }
+
+  /** Whether the API has shown this key in any letter case. */
+  hasIgnoringCase(key: Key): boolean {
+    const answers = this.answers.get(keyText(this.resource.key, key).toLowerCase());
+    return (
+      this.listed.findIgnoringCase(key) >= 0 || [...(answers?.values() ?? [])].includes('present')
+    );
   }
 
   /** Settles the presence of these keys. `keysToCome` counts them and any that will follow. */
@@ -56,30 +79,39 @@ export class RemoteKeys {
   private async ask(key: Key): Promise<void> {
     try {
       const rows = await this.lookup.ask(key);
-      if (rows) this.take(rows);
-      else await this.readAll();
-      this.answered.add(key);
+      if (!rows) await this.readAll();
+      for (const found of this.keysIn(rows ?? [])) this.remember(found, 'present');
+      this.remember(key, 'absent');
     } catch (error) {
       // A refusal may concern this key alone. An outage concerns them all.
       if (!(error instanceof ReadFailure) || error.outcome.gaveUp) throw error;
-      this.refused.set(this.answered.add(key), error);
+      this.remember(key, error);
     }
+  }
+
+  /** A key that the API has shown stays present, whatever a later answer says. */
+  private remember(key: Key, presence: Presence): void {
+    const text = keyText(this.resource.key, key);
+    const answers: Answers = this.answers.get(text.toLowerCase()) ?? new Map();
+    if (answers.get(text) !== 'present') answers.set(text, presence);
+    this.answers.set(text.toLowerCase(), answers);
   }
 
   private readAll(): Promise<void> {
     this.reading ??= this.lookup
-      .readAll((rows) => this.take(rows))
+      .readAll((rows) => {
+        for (const key of this.keysIn(rows)) this.listed.add(key);
+      })
       .then((isSteady) => {
         this.isComplete = isSteady;
       });
     return this.reading;
   }
 
-  private take(rows: Row[]): void {
-    for (const row of rows) {
-      const key = readKey(this.resource, row.value);
-      if (key) this.found.add(key);
-    }
+  private keysIn(rows: Row[]): Key[] {
+    return rows
+      .map(({ value }) => readKey(this.resource, value))
+      .filter((key) => key !== undefined);
   }
 }
 

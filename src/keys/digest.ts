@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { type Json, type JsonObject, LongNumber } from '../json/value.js';
 import { type Key, readSureKey } from '../model/key.js';
 import { meaning } from '../model/meaning.js';
@@ -98,18 +99,18 @@ interface Layout {
 
 const MOST_FIRST_NAMES = 1000;
 const MOST_LAYOUTS_EACH = 32;
-const layouts = new Map<string | undefined, Layout[]>();
+/** By the first of their names. */
+const layouts = new LRUCache<string, Layout[]>({ max: MOST_FIRST_NAMES });
 const layoutInput = new Words();
 
 function layoutOf(names: string[]): Layout {
-  const candidates = layouts.get(names[0]) ?? [];
+  const candidates = layouts.get(names[0] ?? '') ?? [];
   for (const layout of candidates) if (areSame(layout.names, names)) return layout;
 
   const order = [...names.keys()].sort((a, b) => ((names[a] ?? '') < (names[b] ?? '') ? -1 : 1));
   for (const position of order) layoutInput.text(Tag.text, names[position] ?? '');
   const layout = { names, order, digest: layoutInput.finish().slice() };
-  if (layouts.size === MOST_FIRST_NAMES) layouts.clear();
-  layouts.set(names[0], [layout, ...candidates.slice(0, MOST_LAYOUTS_EACH - 1)]);
+  layouts.set(names[0] ?? '', [layout, ...candidates.slice(0, MOST_LAYOUTS_EACH - 1)]);
   return layout;
 }
 

@@ -6,7 +6,8 @@ import type { Workspace } from '../workspace/connect.js';
 import type { DescriptorLists } from '../workspace/descriptor-lists.js';
 import type { LocalData } from './local-keys.js';
 
-const MOST_REMEMBERED = 2000;
+/** Finding the nearest value is slow, so only the first so many wrong values get a suggestion. */
+const MOST_SUGGESTIONS = 2000;
 const MOST_LISTED = 4;
 const MOST_AT_HAND = 12;
 
@@ -76,7 +77,7 @@ export class DescriptorType {
 
   hintFor(value: string): string {
     const general = `Use a value that the API has, or add it to ${this.resource.name}.jsonl.`;
-    if (!this.hints.has(value) && this.hints.size < MOST_REMEMBERED) {
+    if (!this.hints.has(value) && this.hints.size < MOST_SUGGESTIONS) {
       const match = this.nearestTo(value);
       const all = [...this.values.values()];
       const listed =

@@ -43,11 +43,10 @@ export class ReferenceLookup {
   }
 
   matchesIgnoringCase(value: JsonObject): boolean {
-    return this.targetKeys.some(({ target, local, remote }) =>
-      [local, remote?.found].some(
-        (index) => (index?.findIgnoringCase(keyIn(target, value)) ?? -1) >= 0,
-      ),
-    );
+    return this.targetKeys.some(({ target, local, remote }) => {
+      const key = keyIn(target, value);
+      return (local?.findIgnoringCase(key) ?? -1) >= 0 || !!remote?.hasIgnoringCase(key);
+    });
   }
 
   ask(value: JsonObject): void {

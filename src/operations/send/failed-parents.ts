@@ -82,7 +82,7 @@ export class FailedParents {
     const remote = this.remotes.get(resource) ?? new RemoteKeys(this.pager, resource);
     this.remotes.set(resource, remote);
     await remote.learn([key]);
-    return remote.presence(key) === 'absent' && remote.found.findIgnoringCase(key) < 0;
+    return remote.presence(key) === 'absent' && !remote.hasIgnoringCase(key);
   }
 }
 

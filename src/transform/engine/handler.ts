@@ -59,7 +59,7 @@ function planHandler(
   const file = resolve(handler.entry.folder, path);
   if (!existsSync(file))
     handler.fail(say`${safe(displayed(file))} does not exist.`, say`Write it as ./file.js:name.`);
-  const context = {
+  const given = {
     options: toHost(options.get('options')?.value ?? null) ?? {},
     params: Object.fromEntries(project.templates.params),
     signal,
@@ -78,7 +78,7 @@ function planHandler(
       );
     return async function* (row, originOf) {
       try {
-        for await (const made of rowsIn(await (row ? exported(row, context) : exported(context)))) {
+        for await (const made of rowsIn(await (row ? exported(row, given) : exported(given)))) {
           monitor.throwIfStopped();
           if (typeof made !== 'object' || made === null || Array.isArray(made))
             throw new WordedError(say`each row must be an object with a property for each column`);

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { toFloat, toInt } from '../../python/numbers.js';
 import { compare, contains, itemOf, lengthOf, sliceOf } from '../../python/operators.js';
 import { str } from '../../python/printing.js';
@@ -49,14 +50,12 @@ export function cast(cell: Value, type: string): Value {
   return /^int/i.test(type) ? number : new Float(Number(number));
 }
 
-const patterns = new Map<string, RegExp>();
+/** A query's patterns are nearly always constants, which need compiling only once. */
+const patterns = new LRUCache<string, RegExp>({ max: 1000 });
 
-/** Patterns are nearly always constants, so a few are remembered. */
 function compiled(pattern: string, flags: string): RegExp {
-  if (patterns.size > 1000) patterns.clear();
   const expression = patterns.get(`${flags} ${pattern}`) ?? pythonRegExp(pattern, flags);
   patterns.set(`${flags} ${pattern}`, expression);
-
   return expression;
 }
 

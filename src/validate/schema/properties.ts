@@ -11,7 +11,8 @@ import { nearest } from '../../text/nearest.js';
 import { shorten } from '../../text/words.js';
 import { errorIf, type Fault, fault, problemAt } from '../problems.js';
 
-const MOST_REMEMBERED = 1000;
+/** Unknown names can be data, and endless. Past this many they share one cause and get no suggestion. */
+const MOST_NAMES_REPORTED = 1000;
 const ZERO_ID = /^0{8}(-?0{4}){3}-?0{12}$/;
 
 /** Judges which properties an object has: the ones that it should not, and the ones that it lacks. */
@@ -99,7 +100,6 @@ export class PropertyCheck {
     const hint = meant
       ? say`Did you mean ${safe(meant)}?`
       : say`Remove it, or check that it belongs at this level.`;
-    // Names can be data, and endless. Past a point they share one cause.
     const at = this.suggestions.has(name) ? `${path}.${shown}` : path;
     const problem = problemAt(
       at,
@@ -114,7 +114,7 @@ export class PropertyCheck {
   }
 
   private suggestionFor(name: string): string | undefined {
-    if (!this.suggestions.has(name) && this.suggestions.size < MOST_REMEMBERED) {
+    if (!this.suggestions.has(name) && this.suggestions.size < MOST_NAMES_REPORTED) {
       const names = [...this.shape.properties.keys()];
       const longer = () => names.find((known) => name.length > 3 && known.startsWith(name));
       this.suggestions.set(name, nearest(name, names) ?? longer());

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { isObject, type Json } from '../../json/value.js';
 import { defaultFor } from '../../model/defaults.js';
 import { safe, say } from '../../text/message.js';
@@ -17,7 +18,7 @@ const JUDGES = {
   time: judgeTime,
 };
 
-const MOST_REMEMBERED = 10_000;
+const MOST_PASSED = 10_000;
 const INT32_MAX = 2 ** 31 - 1;
 
 /** Checks the values of one property. */
@@ -28,8 +29,8 @@ export class ScalarCheck {
   private readonly most: number;
   /** Makes a whole number of any value that has no more decimal places than are kept. */
   private readonly unit: number | undefined;
-  /** Dates and times that have passed. A file has few different ones. */
-  private readonly passed = new Set<Json>();
+  /** Dates and times that have passed, of which a file has few different ones. Made on first use. */
+  private passed: LRUCache<string, true> | undefined;
 
   constructor(private readonly property: ScalarProperty) {
     const { type, minLength = 0, maxLength = Number.POSITIVE_INFINITY, bits } = property.scalar;
@@ -47,7 +48,7 @@ export class ScalarCheck {
   isPlainlyFine(value: Json, mayHoldMarkup: boolean): boolean {
     const { type } = this;
     if (typeof value === 'string') {
-      if (type !== 'string') return this.passed.has(value);
+      if (type !== 'string') return this.passed?.has(value) ?? false;
       const fits = value.length >= this.least && value.length <= this.most;
       return (
         fits &&
@@ -67,8 +68,9 @@ export class ScalarCheck {
     if (value === '') return [empty(this.property)];
     if (isObject(value) || Array.isArray(value)) return [wrongType(this.property)];
     const faults = JUDGES[this.type](this.property, value);
-    if (faults.length === 0 && this.type !== 'string' && this.passed.size < MOST_REMEMBERED) {
-      this.passed.add(value);
+    if (faults.length === 0 && this.type !== 'string' && typeof value === 'string') {
+      this.passed ??= new LRUCache({ max: MOST_PASSED });
+      this.passed.set(value, true);
     }
     return faults;
   }
