@@ -32,16 +32,21 @@ function scalar<T>({
   mayHoldSecret,
 }: ScalarKind<T>): Kind<T> {
   const read = (node: ConfigNode, setting: string): T => {
-    if (typeof node.value !== 'string') throw wrong(node, setting, allowed);
+    if (typeof node.value !== 'string') throw invalidSetting(node, setting, allowed);
     const parsed = parse(node.value);
     if (parsed !== undefined) return parsed;
     const found = mayHoldSecret ? '' : `, not "${shorten(node.value, 60)}"`;
-    throw wrong(node, setting, allowed + found, didYouMean(node.value, choices));
+    throw invalidSetting(node, setting, allowed + found, didYouMean(node.value, choices));
   };
   return { schema, read };
 }
 
-function wrong(node: ConfigNode, setting: string, allowed: string, hint?: string): SetupError {
+function invalidSetting(
+  node: ConfigNode,
+  setting: string,
+  allowed: string,
+  hint?: string,
+): SetupError {
   return new SetupError(say`${safe(node.origin)}: ${safe(setting)} must be ${safe(allowed)}.`, {
     hint: safe(hint),
   });
@@ -160,7 +165,7 @@ export function listOf<T>(item: Kind<T>, everything?: readonly T[]): Kind<T[]> {
   const schema = { type: 'array', items: item.schema };
   const read = (node: ConfigNode, setting: string): T[] => {
     const { value, origin } = node;
-    if (value === null || value instanceof Map) throw wrong(node, setting, 'a list');
+    if (value === null || value instanceof Map) throw invalidSetting(node, setting, 'a list');
     const items = Array.isArray(value)
       ? value
       : splitList(value.replace(/[[\]"']/g, '')).map((part) => ({ value: part, origin }));
@@ -177,7 +182,8 @@ export function mapOf<K extends string, T>(
   item: Kind<T>,
 ): Kind<Partial<Record<K, T>>> {
   const read = (node: ConfigNode, setting: string) => {
-    if (!(node.value instanceof Map)) throw wrong(node, setting, 'a mapping of names to values');
+    if (!(node.value instanceof Map))
+      throw invalidSetting(node, setting, 'a mapping of names to values');
     const map: Partial<Record<K, T>> = Object.create(null);
     for (const [name, child] of node.value) {
       const known = key.read({ ...child, value: name }, `each key of ${setting}`);
@@ -189,7 +195,7 @@ export function mapOf<K extends string, T>(
   return { schema, read };
 }
 
-/** lightbeam's own, which a second value would break. */
+/** The headers that lightbeam or its HTTP client sets, which a configured value would break. */
 const RESERVED_HEADERS =
   /^(authorization|accept(-encoding)?|content-(type|length|encoding)|transfer-encoding|connection|keep-alive|upgrade|expect)$/i;
 

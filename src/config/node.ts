@@ -6,9 +6,15 @@ export interface ConfigNode {
   value: string | null | ConfigNode[] | Map<string, ConfigNode>;
   /** Such as `lightbeam.yaml:12` or `--set`. */
   origin: string;
-  /** It exists to be reused elsewhere, so its own key need not be a setting. */
+  /**
+   * The node has a YAML anchor. It exists to be reused elsewhere, so its own key need not be a
+   * setting.
+   */
   hasAnchor?: boolean;
-  /** It was written without quotes, so YAML would give it a type. The same for its key. */
+  /**
+   * Whether the value, and its key, were written without quotes, so that YAML would give them a
+   * type.
+   */
   isPlain?: boolean;
   hasPlainKey?: boolean;
 }
@@ -40,8 +46,8 @@ export function override(root: ConfigNode, path: string, replacement: ConfigNode
   root.value.set(key, rest.length > 0 ? child : replacement);
 }
 
-/** A `${NAME}` with no value. It matters only once the setting is used. */
-export class UnsetName extends SetupError {}
+/** A `${NAME}` has no value. The error reaches the user only if the setting is used. */
+export class UnsetVariableError extends SetupError {}
 
 /** Fills in `${NAME}`. As in Python lightbeam, `$NAME` works too but stays as it is when unset. */
 export function fillIn(
@@ -59,7 +65,7 @@ export function fillIn(
   const filled = value.replace(/\$\{([^{}]+)\}|\$(\w+)/g, (whole, braced, bare) => {
     const found = lookUp(braced ?? bare);
     if (found !== undefined || bare) return found ?? whole;
-    throw new UnsetName(
+    throw new UnsetVariableError(
       say`${safe(node.origin)}: ${safe(setting)} needs ${safe(whole)}, which is not set.`,
       {
         hint: say`Set the environment variable ${safe(braced)}, or pass -p '{"${safe(braced)}": "..."}'.`,

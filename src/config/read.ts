@@ -2,7 +2,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import { SetupError, tryTo } from '../errors.js';
 import { decodeText } from '../text/encoding.js';
 import { didYouMean } from '../text/nearest.js';
-import { type ConfigNode, fillIn, nodeOf, override, type PlainValue, UnsetName } from './node.js';
+import {
+  type ConfigNode,
+  fillIn,
+  nodeOf,
+  override,
+  type PlainValue,
+  UnsetVariableError,
+} from './node.js';
 import { type Config, SETTINGS, type Section, Setting } from './settings.js';
 import { YamlReader } from './yaml.js';
 
@@ -60,7 +67,7 @@ function readFile(
   return reader.read(Number.isInteger(aliases) ? aliases : SETTINGS.limits.yaml_aliases.fallback);
 }
 
-interface Surroundings {
+interface ReadContext {
   warn(message: string): void;
   lookUp(name: string): string | undefined;
 }
@@ -69,7 +76,7 @@ function readSection(
   section: Section,
   node: ConfigNode | undefined,
   prefix: string,
-  around: Surroundings,
+  context: ReadContext,
 ): object {
   const given = node?.value ?? new Map<string, ConfigNode>();
   if (!(given instanceof Map)) {
@@ -80,17 +87,20 @@ function readSection(
   }
   for (const [key, child] of given) {
     if (Object.hasOwn(section, key) || child.hasAnchor) continue;
-    const hint = didYouMean(key, Object.keys(section)) ?? elsewhere(key) ?? '';
-    around.warn(`${child.origin}: ${prefix}${key} is not a setting and is ignored. ${hint}`.trim());
+    const hint = didYouMean(key, Object.keys(section)) ?? misplacedKeyHint(key) ?? '';
+    context.warn(
+      `${child.origin}: ${prefix}${key} is not a setting and is ignored. ${hint}`.trim(),
+    );
   }
 
   const values = {};
   for (const [key, entry] of Object.entries(section)) {
     const property =
       entry instanceof Setting
-        ? readSetting(entry, given.get(key), prefix + key, around)
-        : { value: readSection(entry, given.get(key), `${prefix}${key}.`, around) };
-    // One that throws is hidden, so that printing or copying the configuration is safe.
+        ? readSetting(entry, given.get(key), prefix + key, context)
+        : { value: readSection(entry, given.get(key), `${prefix}${key}.`, context) };
+    // A setting whose getter throws is not enumerable, so that printing or copying the
+    // configuration is safe.
     Object.defineProperty(values, key, { ...property, enumerable: 'value' in property });
   }
   return values;
@@ -100,7 +110,7 @@ function readSetting(
   setting: Setting<unknown>,
   node: ConfigNode | undefined,
   name: string,
-  { lookUp, warn }: Surroundings,
+  { lookUp, warn }: ReadContext,
 ): PropertyDescriptor {
   if (!node) return { value: setting.fallback };
   try {
@@ -109,7 +119,7 @@ function readSetting(
     const isEmpty = filled.value === null || filled.value === '';
     return { value: isEmpty ? setting.whenEmpty : setting.kind.read(filled, name) };
   } catch (error) {
-    if (!(error instanceof UnsetName)) throw error;
+    if (!(error instanceof UnsetVariableError)) throw error;
     // Public bundles say `state_dir: ${STATE_DIR}`, and some of their callers never set it.
     if (setting === SETTINGS.state_dir) {
       warn(error.message);
@@ -123,11 +133,16 @@ function readSetting(
   }
 }
 
-/** For a key that is spelt right but indented wrongly. */
-function elsewhere(key: string, section: Section = SETTINGS, prefix = ''): string | undefined {
+/** Suggests the full name of a key that is spelt correctly but stands in the wrong section. */
+function misplacedKeyHint(
+  key: string,
+  section: Section = SETTINGS,
+  prefix = '',
+): string | undefined {
   if (Object.hasOwn(section, key)) return `Did you mean ${prefix}${key}?`;
   for (const [name, entry] of Object.entries(section)) {
-    const hint = entry instanceof Setting ? undefined : elsewhere(key, entry, `${prefix}${name}.`);
+    const hint =
+      entry instanceof Setting ? undefined : misplacedKeyHint(key, entry, `${prefix}${name}.`);
     if (hint) return hint;
   }
   return undefined;

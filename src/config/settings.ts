@@ -144,7 +144,9 @@ export const SETTINGS = {
 
 type Values<S> = { readonly [K in keyof S]: S[K] extends Setting<infer T> ? T : Values<S[K]> };
 
-/** The settings under their names in lightbeam.yaml. One that needs an unset name throws when read. */
+/**
+ * The settings under their names in lightbeam.yaml. Reading one whose `${NAME}` is unset throws.
+ */
 export interface Config extends Values<typeof SETTINGS> {
   /** The file that it came from, if any. */
   readonly file: string | undefined;
@@ -152,7 +154,7 @@ export interface Config extends Values<typeof SETTINGS> {
   readonly warnings: readonly string[];
 }
 
-/** Reads a setting that is only of passing interest, so that an unset `${NAME}` is no error. */
+/** Reads a setting without throwing: one whose `${NAME}` is unset gives undefined. */
 export function ifSet<S extends object, K extends keyof S>(section: S, key: K): S[K] | undefined {
   return Object.getOwnPropertyDescriptor(section, key)?.value;
 }

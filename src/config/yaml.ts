@@ -14,11 +14,11 @@ import {
 import { SetupError } from '../errors.js';
 import type { ConfigNode } from './node.js';
 
-const QUOTE_IT =
+const QUOTING_HINT =
   'If a value holds one of : # * & ! @ % { [ or a backslash, put it in single quotes.';
 
-// The parser's own messages can quote the text, and the text may be a secret.
-const SYNTAX_FAULTS: Record<string, string> = {
+// These replace the parser's own messages, which can quote the file and so reveal a secret.
+const SYNTAX_ERRORS: Record<string, string> = {
   TAB_AS_INDENT: 'it is indented with a tab, and YAML needs spaces',
   BAD_INDENT: 'its indentation does not match the lines around it',
   BLOCK_AS_IMPLICIT_KEY: 'it has a second colon, or the next line is indented too far',
@@ -54,8 +54,8 @@ export class YamlReader {
     const faults = [...this.document.errors, ...this.document.warnings];
     const fault = faults.find((candidate) => !this.isHarmless(candidate));
     if (fault) {
-      const cause = SYNTAX_FAULTS[fault.code] ?? 'it breaks the syntax';
-      throw this.error(fault.pos[0], `this line is not valid YAML: ${cause}.`, QUOTE_IT);
+      const cause = SYNTAX_ERRORS[fault.code] ?? 'it breaks the syntax';
+      throw this.error(fault.pos[0], `this line is not valid YAML: ${cause}.`, QUOTING_HINT);
     }
   }
 
@@ -69,35 +69,38 @@ export class YamlReader {
     return this.convert(this.document.contents, 0);
   }
 
-  private convert(node: unknown, position: number, trail: unknown[] = []): ConfigNode {
+  private convert(node: unknown, position: number, ancestors: unknown[] = []): ConfigNode {
     const origin = this.origin(position);
     if (isAlias(node)) {
       const target = node.resolve(this.document);
-      if (!target || trail.includes(target)) {
-        throw this.error(position, 'this alias has no usable anchor.', QUOTE_IT);
+      if (!target || ancestors.includes(target)) {
+        throw this.error(position, 'this alias has no usable anchor.', QUOTING_HINT);
       }
       if (--this.aliasesLeft < 0) {
         const hint = 'Use fewer, or raise limits.yaml_aliases.';
         throw this.error(position, 'the aliases in this file expand too many times.', hint);
       }
-      return this.convert(target, position, trail);
+      return this.convert(target, position, ancestors);
     }
     const hasAnchor = isNode(node) && !!node.anchor;
-    if (isMap(node)) return { value: this.convertMap(node, [...trail, node]), origin, hasAnchor };
+    if (isMap(node))
+      return { value: this.convertMap(node, [...ancestors, node]), origin, hasAnchor };
     if (isSeq(node)) {
-      const value = node.items.map((item) => this.convert(item, startOf(item), [...trail, node]));
+      const value = node.items.map((item) =>
+        this.convert(item, startOf(item), [...ancestors, node]),
+      );
       return { value, origin, hasAnchor };
     }
     const value = isScalar(node) ? this.textOf(node) : null;
     return { value, origin, hasAnchor, isPlain: isPlain(node) };
   }
 
-  private convertMap(map: YAMLMap, trail: unknown[]): Map<string, ConfigNode> {
+  private convertMap(map: YAMLMap, ancestors: unknown[]): Map<string, ConfigNode> {
     const own = new Map<string, ConfigNode>();
     const merged: [string, ConfigNode][] = [];
     for (const pair of map.items) {
       const key = isScalar(pair.key) ? String(pair.key.source) : '?';
-      const child = this.convert(pair.value, startOf(pair.key), trail);
+      const child = this.convert(pair.value, startOf(pair.key), ancestors);
       if (key === '<<') {
         // Of several merged mappings, the first wins.
         for (const { value } of Array.isArray(child.value) ? child.value : [child]) {
@@ -121,7 +124,10 @@ export class YamlReader {
     return hasBadEscape || !this.dialect.trustsEscapes ? written : text;
   }
 
-  /** A Windows path in double quotes is full of bad escapes, and is taken as it was typed. */
+  /**
+   * Whether a parser error can be ignored, such as the bad escapes of a Windows path in double
+   * quotes.
+   */
   private isHarmless({ code, pos: [position] }: YAMLError): boolean {
     if (code === 'TAG_RESOLVE_FAILED') return this.text.startsWith('!!', position);
     // PyYAML lets a comment follow a closing quote with no space between.

@@ -1,7 +1,9 @@
 import type { Wording } from '../text/message.js';
 import type { Rule, Severity } from './rules.js';
 
-/** What is wrong, apart from where. Local checks and the server's refusals both give these. */
+/**
+ * What is wrong, without its location. Local checks and the API's refusals both produce problems.
+ */
 export interface Problem {
   rule: Rule;
   severity: Severity;
@@ -43,6 +45,6 @@ export function describeLocation({
 }: Pick<Finding, 'file' | 'line' | 'source'>): string {
   if (file === undefined) return source ?? '';
   const place = line === undefined ? file : `${file}:${line}`;
-  // What a mapping finds is in the source itself.
+  // A finding from a mapping is located at its source row, which need not be named twice.
   return source?.split(', ')[0] === place ? source : source ? `${place} (from ${source})` : place;
 }

@@ -12,7 +12,7 @@ export class ProblemReporter {
     private readonly isStrict = false,
   ) {}
 
-  /** Returns whether it is an error. */
+  /** Returns whether the problem was reported as an error. */
   report(
     endpoint: string,
     location: Partial<Location>,
@@ -21,8 +21,8 @@ export class ProblemReporter {
   ): boolean {
     if (level === 'off') return false;
     const severity = this.isStrict ? 'error' : level;
-    const graded = severity === problem.severity ? problem : { ...problem, severity };
-    this.tally.report(endpoint, location, graded);
+    const adjusted = severity === problem.severity ? problem : { ...problem, severity };
+    this.tally.report(endpoint, location, adjusted);
     return severity === 'error';
   }
 

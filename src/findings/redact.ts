@@ -4,7 +4,10 @@ import { redactedText, type Wording } from '../text/message.js';
 import type { Finding, Problem } from './finding.js';
 import type { RunResult } from './result.js';
 
-/** Stands for a whole message that was written as a plain string. */
+/**
+ * Replaces a message that was written as a plain string, in which data cannot be told from other
+ * text.
+ */
 export const LEFT_OUT = 'This message was left out by --redact, since it may hold data.';
 
 type Words = Pick<Finding, 'path' | 'value' | 'summary' | 'message' | 'hint' | 'correlationId'>;
@@ -47,7 +50,7 @@ export function redactedHint(hint: Wording | undefined): string | undefined {
   return (hint && redactedText(hint, '')) || undefined;
 }
 
-/** A path as far as the model knows it. Any other name is the record's or the server's. */
+/** Cuts a path at the first name that the model lacks, since such a name may be data. */
 function knownPart(path: string, root: Shape | undefined): string {
   let known = '$';
   let shape = root;
@@ -68,7 +71,10 @@ function shapeAfter(step: string, shape: Shape): Shape | undefined {
 
 type GuardRefusal = NonNullable<RunResult['refusal']>;
 
-/** Kept aside, because a refusal is handed to the caller and has only its two texts. */
+/**
+ * The redacted form of each refusal. It is kept apart because callers get a refusal with only
+ * `message` and `hint`.
+ */
 const redactedRefusals = new WeakMap<GuardRefusal, GuardRefusal>();
 
 export function guardRefusal(message: Wording, hint: Wording): GuardRefusal {
@@ -80,7 +86,7 @@ export function guardRefusal(message: Wording, hint: Wording): GuardRefusal {
   return refusal;
 }
 
-/** Its findings were redacted as they were made, which leaves the refusals. */
+/** Redacts a result's refusals. Its findings were already redacted when they were reported. */
 export function redactedResult(result: RunResult): RunResult {
   const { refusal, deletion, validation } = result;
   return {

@@ -3,7 +3,7 @@ export type Severity = 'error' | 'warning';
 export const METHODS = ['schema', 'descriptors', 'uniqueness', 'references'] as const;
 export type Method = (typeof METHODS)[number];
 
-/** The checks that need no method to be chosen. */
+/** The checks that always run, whichever methods are chosen. */
 type AlwaysRun = 'json' | 'files';
 
 /** Each rule's id, and the method that runs it. Ids are stable; docs/rules.md explains them. */

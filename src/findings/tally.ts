@@ -3,7 +3,10 @@ import type { Finding, Location, Problem } from './finding.js';
 import { fullWords, redactedWords } from './redact.js';
 import type { Cause, Counts, EndpointResult, Occurrences, Operation, RunResult } from './result.js';
 
-/** Keeps memory flat when a million records each fail in words of their own. */
+/**
+ * The most distinct messages kept for a cause, which bounds memory when every record fails with a
+ * different one.
+ */
 const MOST_MESSAGES = 1000;
 const MOST_CORRELATION_IDS = 1000;
 
@@ -36,7 +39,10 @@ export class Tally {
   constructor(
     private readonly operation: Operation,
     private readonly options: TallyOptions,
-    /** Says which names in a path are no data. Without it, `redact` leaves all of them out. */
+    /**
+     * The model tells property names in a path from data. Without it, `redact` leaves out every
+     * name.
+     */
     private readonly model?: Model,
   ) {}
 
@@ -58,7 +64,7 @@ export class Tally {
     if (status) counts.statuses[status] = (counts.statuses[status] ?? 0) + 1;
   }
 
-  /** Counts a record as failed after all. */
+  /** Moves a record that was counted as succeeded or skipped to failed. */
   revoke(endpoint: string, outcome: 'succeeded' | 'skipped', status?: number): void {
     const counts = this.of(endpoint);
     counts[outcome]--;
@@ -108,7 +114,7 @@ export class Tally {
     for (const name of Object.keys(totals) as (keyof Counts)[]) {
       for (const counts of endpoints) totals[name] += counts[name];
     }
-    const causes = [...this.groups.values()].flatMap(toCause).sort(byWeight);
+    const causes = [...this.groups.values()].flatMap(toCause).sort(bySeverityThenCount);
     return { operation: this.operation, dryRun: !!this.options.dryRun, totals, endpoints, causes };
   }
 
@@ -170,7 +176,7 @@ function sortLines(occurrences: Occurrences): void {
   if (byLine) occurrences.sources = lines.map((line) => byLine.get(line));
 }
 
-function byWeight(a: Cause, b: Cause): number {
+function bySeverityThenCount(a: Cause, b: Cause): number {
   const isError = (cause: Cause) => Number(cause.occurrences[0].first.severity === 'error');
   return isError(b) - isError(a) || b.count - a.count;
 }

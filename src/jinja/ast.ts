@@ -59,7 +59,9 @@ export type StatementBody =
   | ({ kind: 'macro' } & MacroDefinition)
   | { kind: 'call'; call: Expression & { kind: 'call' }; caller: MacroDefinition }
   | { kind: 'include'; file: Expression; isOptional: boolean; withContext: boolean }
-  /** Each pair is an exported name and its alias. The whole module has no name. */
+  /**
+   * Each of `names` is an exported name and its alias. An undefined name imports the whole module.
+   */
   | {
       kind: 'import';
       file: Expression;

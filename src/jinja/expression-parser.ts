@@ -13,7 +13,9 @@ const CONSTANTS = table<Value>({
 });
 const NONE: Expression = { kind: 'constant', value: null };
 
-/** From the loosest to the tightest. All group from the left, `**` included. */
+/**
+ * Binary operators from the lowest precedence to the highest. All are left-associative, even `**`.
+ */
 const BINARY_LEVELS: (Arithmetic | '~')[][] = [['+', '-'], ['~'], ['*', '/', '//', '%'], ['**']];
 
 /** Jinja's expressions, by recursive descent. */
@@ -160,7 +162,7 @@ export class ExpressionParser {
       : { kind: 'slice', subject, bounds };
   }
 
-  /** After the opening bracket. */
+  /** Parses a call's arguments. The opening bracket has already been consumed. */
   private arguments(): CallArguments {
     const { tokens } = this;
     const result: CallArguments = { positional: [], keywords: [] };

@@ -139,7 +139,7 @@ export function compileComparison<Input>(
 function compileAll(nodes: Expression[], scope: Scope): (frame: Frame) => Value[] {
   const items = nodes.map((node) => compileExpression(node, scope));
   return (frame) => {
-    // Made at its full size, which spares it from growing.
+    // The array is allocated at its full size, which is faster than growing it.
     const values: Value[] = new Array(items.length);
     for (let at = 0; at < items.length; at++) values[at] = (items[at] as Evaluate)(frame);
     return values;
@@ -172,7 +172,7 @@ export function compileApplication(
     `the ${kind} ${node.name} is not supported${guess ? `, but ${guess} is` : ''}`,
     node.at,
   );
-  // As in Jinja, a branch that is never taken may name what does not exist.
+  // As in Jinja, an unknown filter or test inside an `if` is an error only when it is evaluated.
   if (!scope.isConditional) throw error;
   return () => {
     throw error;

@@ -157,7 +157,7 @@ function itemAt(index: number): Builtin<Value> {
   ];
 }
 
-/** What may follow `|`. */
+/** Jinja's filters, by the name that follows `|`. */
 export const FILTERS: ReadonlyMap<string, Builtin<Value>> = table<Builtin<Value>>({
   ...SCALAR_FILTERS,
   length: [[], lengthOf],

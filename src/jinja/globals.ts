@@ -35,19 +35,19 @@ function joiner(separator: Value): Callable {
 
 class Cycler extends Instance {
   readonly type = 'cycler';
-  private turn = 0;
+  private position = 0;
 
   constructor(private readonly items: (Value | undefined)[]) {
     super();
   }
 
   attribute(name: string): Value | undefined {
-    if (name === 'current') return this.items[this.turn % this.items.length];
+    if (name === 'current') return this.items[this.position % this.items.length];
     if (name === 'next')
-      return new Callable(() => this.items[this.turn++ % this.items.length] ?? null);
+      return new Callable(() => this.items[this.position++ % this.items.length] ?? null);
     if (name !== 'reset') return undefined;
     return new Callable(() => {
-      this.turn = 0;
+      this.position = 0;
       return null;
     });
   }
@@ -56,7 +56,10 @@ class Cycler extends Instance {
 const fn = (...builtin: Builtin<null>) =>
   new Callable((positional, keywords) => invoke(builtin, null, positional, keywords));
 
-/** A column of the same name hides any of these. The last two are earthmover's. */
+/**
+ * The functions that every template can call, unless a column has the same name. `md5` and
+ * `fromjson` come from earthmover.
+ */
 export const GLOBALS = table<Value>({
   range: fn(['start', 'stop', 'step'], (_, bounds) => range(bounds.map(intArgument))),
   dict: fn([REST], (_, [source], keywords) => new Dict(entriesFrom(source, keywords))),

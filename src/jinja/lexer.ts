@@ -7,7 +7,7 @@ const END_COMMENT = /(-?)#\}/g;
 const SPACE = /\s*/y;
 
 const DIGITS = '\\d+(?:_\\d+)*';
-const WORDS: [Token['kind'], RegExp][] = [
+const TOKEN_PATTERNS: [Token['kind'], RegExp][] = [
   ['float', new RegExp(`(?<!\\.)${DIGITS}(?:(?:\\.${DIGITS})?e[+-]?${DIGITS}|\\.${DIGITS})`, 'iy')],
   ['integer', /0x[\da-f]+|0o[0-7]+|0b[01]+|[1-9](?:_?\d)*|0+/iy],
   ['name', /[\p{ID_Start}_]\p{ID_Continue}*/uy],
@@ -34,7 +34,7 @@ export function tokenize(source: string): Token[] {
     if (text) tokens.push({ kind: 'text', text, at });
   }
 
-  function passOver(closing: RegExpExecArray, trimsAfter: boolean): void {
+  function skipPast(closing: RegExpExecArray, trimsAfter: boolean): void {
     at = closing.index + closing[0].length;
     if (trimsAfter) at = afterSpace(source, at);
   }
@@ -50,12 +50,12 @@ export function tokenize(source: string): Token[] {
       const end = depth <= 0 ? matchAt(closing, source, at) : null;
       if (end) {
         tokens.push({ kind: 'close', text: close, at });
-        passOver(end, end[1] === '-');
+        skipPast(end, end[1] === '-');
         return;
       }
       if (at >= source.length)
         throw new TemplateError(`this ${open} is never closed`, opening.index);
-      const { token, end: next } = wordAt(source, at);
+      const { token, end: next } = expressionTokenAt(source, at);
       if (token.kind === 'operator')
         depth += Number('([{'.includes(token.text)) - Number(')]}'.includes(token.text));
       tokens.push(token);
@@ -67,15 +67,15 @@ export function tokenize(source: string): Token[] {
     addText(opening.index, opening[2] === '-');
     const raw = matchAt(RAW, source, opening.index);
     if (raw) {
-      passOver(raw, raw[1] === '-');
+      skipPast(raw, raw[1] === '-');
       const end = matchAt(END_RAW, source, at) ?? unclosed('{% raw %}', raw.index);
       addText(end.index, end[1] === '-');
-      passOver(end, end[2] === '-');
+      skipPast(end, end[2] === '-');
     } else if (opening[1] === '#') {
       const end =
         matchAt(END_COMMENT, source, opening.index + opening[0].length) ??
         unclosed('comment', opening.index);
-      passOver(end, end[1] === '-');
+      skipPast(end, end[1] === '-');
     } else {
       readTag(opening);
     }
@@ -89,8 +89,8 @@ function unclosed(what: string, at: number): never {
 }
 
 /** One token of an expression. */
-export function wordAt(source: string, at: number): { token: Token; end: number } {
-  for (const [kind, expression] of WORDS) {
+export function expressionTokenAt(source: string, at: number): { token: Token; end: number } {
+  for (const [kind, expression] of TOKEN_PATTERNS) {
     const written = matchAt(expression, source, at)?.[0];
     if (written === undefined) continue;
     const text = kind === 'string' ? unescaped(written.slice(1, -1)) : written;

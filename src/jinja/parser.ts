@@ -80,23 +80,25 @@ class StatementParser {
     }
   }
 
-  /** From the end of this tag to the start of one of `enders`, whose name is left to be read. */
-  private until(...enders: string[]): Statement[] {
+  /**
+   * Parses the body of the current tag, up to one of `endTags`. The end tag's name is left unread.
+   */
+  private until(...endTags: string[]): Statement[] {
     const { tokens } = this;
     tokens.takes(':');
     tokens.expect('%}');
     const body: Statement[] = [];
-    while (!(tokens.sees('{%') && enders.some((name) => tokens.sees(name, 1)))) {
+    while (!(tokens.sees('{%') && endTags.some((name) => tokens.sees(name, 1)))) {
       if (tokens.peek().kind === 'end')
-        throw new TemplateError(`this tag has no {% ${enders.at(-1)} %}`, this.open.at(-1) ?? 0);
+        throw new TemplateError(`this tag has no {% ${endTags.at(-1)} %}`, this.open.at(-1) ?? 0);
       body.push(this.statement());
     }
     tokens.next();
     return body;
   }
 
-  private block(ender: string): Statement[] {
-    const body = this.until(ender);
+  private block(endTag: string): Statement[] {
+    const body = this.until(endTag);
     this.tokens.next();
     return body;
   }
@@ -182,9 +184,9 @@ class StatementParser {
   private macro(
     name: string,
     parameters: MacroDefinition['parameters'],
-    ender: string,
+    endTag: string,
   ): MacroDefinition {
-    return { name, parameters, body: this.block(ender) };
+    return { name, parameters, body: this.block(endTag) };
   }
 
   private callBlock(): StatementBody {

@@ -6,14 +6,14 @@ import { GLOBALS } from './globals.js';
 /** The variables that a template is rendered with. */
 export interface Context {
   get(name: string): Value | undefined;
-  /** Told of a variable that does not exist, and so was printed as nothing. */
+  /** Called when a template prints a variable that does not exist, which prints as nothing. */
   onUndefined?(name: string): void;
 }
 
-/** Told where each piece of a template's own text lands in the output. */
+/** Called with the position in the output of each piece of a template's literal text. */
 export type Trace = (outputAt: number, sourceAt: number, length: number) => void;
 
-/** The state of one run of a template or a macro. */
+/** The state of one rendering of a template, or of one call of a macro. */
 export class Frame {
   output = '';
   readonly slots: Value[] = [];
@@ -89,7 +89,7 @@ export class Scope {
     return this.startsFrame ? (frame) => read(frame.parent as Frame) : read;
   }
 
-  /** All that is visible here, for an included template. */
+  /** The variables visible in this scope, as the context of an included template. */
   asContext(frame: Frame): Context {
     return { get: (name) => this.reader(name)(frame) };
   }
@@ -102,7 +102,10 @@ export class Scope {
   }
 }
 
-/** The engine keeps one copy of each property name, and compares those without reading their letters. */
+/**
+ * Returns V8's shared copy of a name. V8 compares such strings by identity, which speeds up
+ * lookups.
+ */
 export function interned(name: string): string {
   return Object.keys({ [name]: 0 })[0] ?? name;
 }
@@ -117,7 +120,10 @@ function contextReader(written: string): Evaluate {
   };
 }
 
-/** Public bundles look a column up by a computed name through this private corner of Jinja. */
+/**
+ * Public earthmover bundles call `self._TemplateReference__context.resolve(name)`, a Jinja
+ * internal, to read a column by a computed name.
+ */
 function selfOf(frame: Frame): Value {
   const resolve = new Callable(([name]) => contextReader(textArgument(name))(frame));
   return new Namespace(

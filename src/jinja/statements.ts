@@ -19,8 +19,8 @@ import { Loop } from './globals.js';
 import { type Context, type Execute, Frame, Scope } from './scope.js';
 
 /** What statements need from the template that they stand in. */
-export interface Surroundings {
-  /** Adds the place to an error. */
+export interface TemplateHost {
+  /** Adds the file and line to an error. */
   locate(error: unknown, at: number): unknown;
   /** Runs another template. Undefined if there is no such file. */
   run(file: string, context: Context): { output: string; exported: Namespace } | undefined;
@@ -31,10 +31,11 @@ type Assign = (frame: Frame, value: Value) => void;
 
 const NO_CONTEXT: Context = { get: () => undefined };
 
+/** Compiles parsed Jinja statements into closures that write to a frame's output. */
 export class StatementCompiler {
-  constructor(private readonly around: Surroundings) {}
+  constructor(private readonly host: TemplateHost) {}
 
-  /** Statements with variables of their own. */
+  /** Compiles statements that have a variable scope of their own. */
   block(statements: Statement[], scope: Scope): Execute {
     const enter = scope.declareAll(statements);
     const run = this.sequence(statements, scope);
@@ -51,7 +52,7 @@ export class StatementCompiler {
       try {
         for (; index < steps.length; index++) (steps[index] as Execute)(frame);
       } catch (error) {
-        throw this.around.locate(error, statements[index]?.at ?? 0);
+        throw this.host.locate(error, statements[index]?.at ?? 0);
       }
     };
   }
@@ -180,21 +181,22 @@ export class StatementCompiler {
     return (definedIn) =>
       new Callable((positional, keywords) => {
         const frame = new Frame(definedIn.context, definedIn);
-        const spare = new Map(keywords);
+        const unusedKeywords = new Map(keywords);
         for (const [index, parameter] of parameters.entries()) {
-          const given = index < positional.length ? positional[index] : spare.get(parameter.name);
-          if (index >= positional.length) spare.delete(parameter.name);
+          const given =
+            index < positional.length ? positional[index] : unusedKeywords.get(parameter.name);
+          if (index >= positional.length) unusedKeywords.delete(parameter.name);
           frame.slots[slots[index] ?? 0] =
             given === undefined ? (fallbacks[index]?.(frame) ?? null) : given;
         }
-        frame.slots[caller] = spare.get('caller') ?? NO_CALLER;
-        spare.delete('caller');
+        frame.slots[caller] = unusedKeywords.get('caller') ?? NO_CALLER;
+        unusedKeywords.delete('caller');
         const isTooMany = positional.length > parameters.length && !inner.reads('varargs');
-        if (isTooMany || (spare.size > 0 && !inner.reads('kwargs')))
+        if (isTooMany || (unusedKeywords.size > 0 && !inner.reads('kwargs')))
           throw new PythonError(say`the macro ${safe(name)} does not take these arguments`);
         if (inner.reads('varargs'))
           frame.slots[varargs] = new Tuple(positional.slice(parameters.length));
-        if (inner.reads('kwargs')) frame.slots[kwargs] = new Dict(spare);
+        if (inner.reads('kwargs')) frame.slots[kwargs] = new Dict(unusedKeywords);
         run(frame);
         return frame.output;
       });
@@ -238,7 +240,7 @@ export class StatementCompiler {
     const file = compileExpression(node.file, scope);
     return (frame: Frame, isOptional: boolean) => {
       const name = textArgument(file(frame));
-      const result = this.around.run(name, node.withContext ? scope.asContext(frame) : NO_CONTEXT);
+      const result = this.host.run(name, node.withContext ? scope.asContext(frame) : NO_CONTEXT);
       if (!result && !isOptional) throw new PythonError(say`the template ${name} does not exist`);
       return result;
     };

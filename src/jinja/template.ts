@@ -6,7 +6,7 @@ import { type Context, type Execute, Frame, Scope, type Trace } from './scope.js
 import { StatementCompiler } from './statements.js';
 import { TemplateError } from './tokens.js';
 
-/** A fault in a template, with its file and line. */
+/** An error in a template, with its file and line. */
 export class RenderError extends WordedError {
   constructor(
     message: Wording,
@@ -20,7 +20,7 @@ export interface TemplateSource {
   text: string;
   /** The file and line of a position in the text. */
   placeOf(at: number): string;
-  /** Finds what `include` and `import` name. */
+  /** Loads the template that an `include` or `import` names. Undefined if there is no such file. */
   load?(file: string): Template | undefined;
 }
 

@@ -33,7 +33,7 @@ function asText(method: string): Builtin<Value> {
   return [[], (value) => invoke(builtin, str(value), [], NO_KEYWORDS)];
 }
 
-/** What may follow `is`. */
+/** Jinja's tests, by the name that follows `is`. */
 export const TESTS = table<Builtin<Value>>({
   defined: is((value) => !(value instanceof Undefined)),
   undefined: is((value) => value instanceof Undefined),

@@ -1,4 +1,4 @@
-/** A fault in a template or a query, at a position in its text. */
+/** An error in a template or a query, at a position in its text. */
 export class TemplateError extends Error {
   constructor(
     message: string,
@@ -53,7 +53,7 @@ export class TokenStream {
     );
   }
 
-  /** Takes these in a row, if they all come next. */
+  /** Consumes the given tokens if they all come next, in order. Returns whether they did. */
   takes(...texts: string[]): boolean {
     const isNext = texts.every((text, ahead) => this.sees(text, ahead));
     if (isNext) this.position += texts.length;
@@ -68,7 +68,7 @@ export class TokenStream {
     return this.peek().kind === 'name' ? this.next().text : this.unexpected('a name');
   }
 
-  /** Items up to a closing bracket, between commas. The last may have one after it. */
+  /** Parses comma-separated items up to a closing bracket. A trailing comma is allowed. */
   listUntil<T>(closer: string, item: () => T): T[] {
     const items: T[] = [];
     while (!this.takes(closer)) {

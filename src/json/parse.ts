@@ -10,7 +10,10 @@ const STRING_OR_SPACE = new RegExp(`(${STRING})|[ \\t\\r\\n]+`, 'g');
 /** Unguessable, so that no text in the data can pass for a number. */
 const NUMBER_MARK = randomUUID();
 
-/** Whether the text may hold a long number. Any such run crosses one of every 16 positions. */
+/**
+ * Whether the text may hold a number of 16 or more characters. Testing every 16th position is
+ * enough to find one.
+ */
 export function hasLongDigits(text: string): boolean {
   for (let at = LONG - 1; at < text.length; at += LONG) {
     if (!isNumeral(text.charCodeAt(at))) continue;

@@ -29,7 +29,8 @@ export function isAbsent(value: Json | undefined): value is null | undefined {
   return value === undefined || value === null;
 }
 
-// These read documents of uncertain shape, such as what a server answers.
+// The `as…` functions read documents of uncertain shape, such as a server's reply, without
+// throwing.
 export const asObject = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
 export const asList = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
 export const asText = (value: Json | undefined): string | undefined =>

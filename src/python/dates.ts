@@ -38,7 +38,7 @@ const PATTERNS = new Map(
   }),
 );
 
-/** pandas keeps times as nanoseconds in 64 bits. */
+/** pandas keeps times as nanoseconds in 64 bits, which limits the years that it can parse. */
 const FIRST_YEAR = 1678;
 const LAST_YEAR = 2261;
 
@@ -53,7 +53,7 @@ const SHORTHANDS = new Map(
     h: '%b',
   }),
 );
-const spelledOut = (format: string) =>
+const expandShorthands = (format: string) =>
   format.replace(/%(.)/g, (whole, letter) => SHORTHANDS.get(letter) ?? whole);
 
 /** `strptime` as pandas has it. Unless `isExact`, the date may stand among other text. */
@@ -61,7 +61,7 @@ export function dateParser(
   format: string,
   isExact: boolean,
 ): (text: string) => DateTimeValue | undefined {
-  const source = spelledOut(format).replace(
+  const source = expandShorthands(format).replace(
     /%(.?)|\s+|[^%\s]+/gs,
     (piece, letter: string | undefined) => {
       if (letter === undefined) return piece.trim() ? escapeRegExp(piece) : '\\s+';
@@ -75,11 +75,11 @@ export function dateParser(
   const expression = new RegExp(isExact ? `^${source}$` : source, 'i');
   return (text) => {
     const match = expression.exec(text);
-    return match ? momentOf(match.groups ?? {}) : undefined;
+    return match ? dateTimeOf(match.groups ?? {}) : undefined;
   };
 }
 
-function momentOf({
+function dateTimeOf({
   Y,
   y,
   m,
@@ -110,24 +110,24 @@ function momentOf({
   return { clock, microseconds: f.padEnd(6, '0').slice(0, 6), offset };
 }
 
-const two = (number: number) => String(number).padStart(2, '0');
+const twoDigits = (number: number) => String(number).padStart(2, '0');
 const DAY_MS = 86_400_000;
 
-const FIELDS = new Map<string, (moment: DateTimeValue) => string>(
+const FIELDS = new Map<string, (dateTime: DateTimeValue) => string>(
   Object.entries({
     Y: ({ clock }: DateTimeValue) => String(clock.getUTCFullYear()),
-    y: ({ clock }: DateTimeValue) => two(clock.getUTCFullYear() % 100),
-    m: ({ clock }: DateTimeValue) => two(clock.getUTCMonth() + 1),
-    d: ({ clock }: DateTimeValue) => two(clock.getUTCDate()),
+    y: ({ clock }: DateTimeValue) => twoDigits(clock.getUTCFullYear() % 100),
+    m: ({ clock }: DateTimeValue) => twoDigits(clock.getUTCMonth() + 1),
+    d: ({ clock }: DateTimeValue) => twoDigits(clock.getUTCDate()),
     e: ({ clock }: DateTimeValue) => String(clock.getUTCDate()).padStart(2),
     j: ({ clock }: DateTimeValue) =>
       String(
         Math.floor((clock.getTime() - Date.UTC(clock.getUTCFullYear(), 0, 0)) / DAY_MS),
       ).padStart(3, '0'),
-    H: ({ clock }: DateTimeValue) => two(clock.getUTCHours()),
-    I: ({ clock }: DateTimeValue) => two(clock.getUTCHours() % 12 || 12),
-    M: ({ clock }: DateTimeValue) => two(clock.getUTCMinutes()),
-    S: ({ clock }: DateTimeValue) => two(clock.getUTCSeconds()),
+    H: ({ clock }: DateTimeValue) => twoDigits(clock.getUTCHours()),
+    I: ({ clock }: DateTimeValue) => twoDigits(clock.getUTCHours() % 12 || 12),
+    M: ({ clock }: DateTimeValue) => twoDigits(clock.getUTCMinutes()),
+    S: ({ clock }: DateTimeValue) => twoDigits(clock.getUTCSeconds()),
     p: ({ clock }: DateTimeValue) => (clock.getUTCHours() < 12 ? 'AM' : 'PM'),
     B: ({ clock }: DateTimeValue) => MONTHS[clock.getUTCMonth()] ?? '',
     b: ({ clock }: DateTimeValue) => short(MONTHS[clock.getUTCMonth()] ?? ''),
@@ -141,17 +141,17 @@ const FIELDS = new Map<string, (moment: DateTimeValue) => string>(
 );
 
 /** `strftime`. `%-d` leaves out the leading zero. */
-export function dateFormatter(format: string): (moment: DateTimeValue) => string {
-  const parts = spelledOut(format)
+export function dateFormatter(format: string): (dateTime: DateTimeValue) => string {
+  const parts = expandShorthands(format)
     .split(/(%-?.?)/s)
     .map((piece) => {
       if (!piece.startsWith('%')) return () => piece;
       const field = FIELDS.get(piece.replace(/^%-?/, '')) ?? unsupported(piece);
       return piece.startsWith('%-')
-        ? (moment: DateTimeValue) => field(moment).replace(/^[0 ]+(?=.)/, '')
+        ? (dateTime: DateTimeValue) => field(dateTime).replace(/^[0 ]+(?=.)/, '')
         : field;
     });
-  return (moment) => parts.map((part) => part(moment)).join('');
+  return (dateTime) => parts.map((part) => part(dateTime)).join('');
 }
 
 function unsupported(directive: string): never {

@@ -65,7 +65,10 @@ export function percentFormat(text: string, values: Value): string {
 const BRACE_FIELD = /\{\{|\}\}|\{(\w*)(?:!([sr]))?(?::([^{}]*))?\}|[{}]/g;
 const SPECIFICATION = /^(?:(.)?([<>=^]))?([-+ ])?(0)?(\d*)([,_])?(?:\.(\d+))?([sdbxXofFeEgG%]?)$/s;
 
-/** Python's `text.format(...)`. A field cannot name an attribute, which is how templates escape. */
+/**
+ * Python's `text.format(...)`. A field cannot name an attribute, since that is a known way out of a
+ * template sandbox.
+ */
 export function braceFormat(
   text: string,
   positional: (Value | undefined)[],

@@ -2,7 +2,10 @@ import type { Json } from '../json/value.js';
 import { str } from './printing.js';
 import { Dict, Float, int, isMissing, sequenceOf, type Value } from './values.js';
 
-/** A value from a driver or a handler. A time prints as pandas prints it, in UTC. */
+/**
+ * Converts a JavaScript value from a source or a handler to a Python value. A date becomes UTC
+ * text, as pandas prints it.
+ */
 export function fromHost(value: unknown): Value {
   if (value === null || value === undefined) return null;
   if (typeof value === 'string' || typeof value === 'boolean') return value;
@@ -24,7 +27,10 @@ export function namedValues(record: object): [string, Value][] {
   return Object.entries(record).map(([name, value]) => [name, fromHost(value)]);
 }
 
-/** A value for a handler or a results file. An integer too long for a number is text. */
+/**
+ * Converts a Python value to JSON for a handler or a results file. An integer too long for a number
+ * becomes text.
+ */
 export function toHost(value: Value): Json {
   if (isMissing(value)) return null;
   if (typeof value !== 'object') return typeof value === 'bigint' ? String(value) : value;

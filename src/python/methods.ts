@@ -24,7 +24,7 @@ import {
 } from './values.js';
 
 /** For a method that changes its subject and, as in Python, gives None. */
-function changing<Subject>(
+function mutating<Subject>(
   parameters: string[],
   change: (...args: Parameters<Builtin<Subject>[1]>) => unknown,
 ): Builtin<Subject> {
@@ -53,15 +53,15 @@ const TUPLE_METHODS = table(SEQUENCE_METHODS);
 
 const LIST_METHODS = table<Builtin<Value[]>>({
   ...SEQUENCE_METHODS,
-  append: changing(['object'], (items, [item = null]) => items.push(item)),
-  extend: changing(['iterable'], (items, [more = null]) => items.push(...iterate(more))),
-  insert: changing(['index', 'object'], (items, [at, item = null]) =>
+  append: mutating(['object'], (items, [item = null]) => items.push(item)),
+  extend: mutating(['iterable'], (items, [more = null]) => items.push(...iterate(more))),
+  insert: mutating(['index', 'object'], (items, [at, item = null]) =>
     items.splice(intArgument(at), 0, item),
   ),
-  remove: changing(['value'], (items, [wanted]) => items.splice(indexIn(items, wanted), 1)),
-  clear: changing([], (items) => items.splice(0)),
-  reverse: changing([], (items) => items.reverse()),
-  sort: changing(['reverse'], (items, [reverse = false]) =>
+  remove: mutating(['value'], (items, [wanted]) => items.splice(indexIn(items, wanted), 1)),
+  clear: mutating([], (items) => items.splice(0)),
+  reverse: mutating([], (items) => items.reverse()),
+  sort: mutating(['reverse'], (items, [reverse = false]) =>
     Object.assign(
       items,
       sortedBy(items, (item) => item, isTruthy(reverse)),
@@ -102,8 +102,8 @@ const DICT_METHODS = table<Builtin<Dict>>({
   keys: [[], (dict) => dict.keys()],
   values: [[], (dict) => dict.entries().map(([, value]) => value)],
   copy: [[], (dict) => new Dict(dict.entries())],
-  clear: changing([], (dict) => dict.keys().map((key) => dict.delete(key))),
-  update: changing([REST], (dict, [source], keywords) =>
+  clear: mutating([], (dict) => dict.keys().map((key) => dict.delete(key))),
+  update: mutating([REST], (dict, [source], keywords) =>
     entriesFrom(source, keywords).map((entry) => dict.set(...entry)),
   ),
   setdefault: [
@@ -140,7 +140,9 @@ function bound<Subject>(
   );
 }
 
-/** `value.name` as Python has it. Nothing but these tables is ever consulted. */
+/**
+ * Python's `value.name`. Only listed methods and attributes are found, never a JavaScript property.
+ */
 export function attributeOf(value: Value, name: string): Value | undefined {
   if (typeof value === 'string') return bound(STRING_METHODS, value, name);
   if (Array.isArray(value)) return bound(LIST_METHODS, value, name);

@@ -21,7 +21,7 @@ export function parseDecimal(text: string): number | undefined {
   return word.length === 3 && /^n/i.test(word) ? Number.NaN : Number(`${sign}Infinity`);
 }
 
-/** Undefined where Python would raise. */
+/** Python's `int(value)`. Undefined where Python would raise an error. */
 export function toInt(value: Value): number | bigint | undefined {
   if (typeof value === 'string') return parseInteger(value);
   if (!(value instanceof Float)) return numberOf(value);

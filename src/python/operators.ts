@@ -30,7 +30,7 @@ export function equals(a: Value, b: Value): boolean {
         .every(([key, value]) => b.get(key) !== undefined && equals(value, b.get(key) ?? null))
     );
   }
-  const pair = likeSequences(a, b);
+  const pair = sameTypeSequences(a, b);
   return (
     !!pair &&
     pair[0].length === pair[1].length &&
@@ -38,18 +38,21 @@ export function equals(a: Value, b: Value): boolean {
   );
 }
 
-function likeSequences(a: Value, b: Value): [Value[], Value[]] | undefined {
+function sameTypeSequences(a: Value, b: Value): [Value[], Value[]] | undefined {
   const [left, right] = [sequenceOf(a), sequenceOf(b)];
   return left && right && Array.isArray(a) === Array.isArray(b) ? [left, right] : undefined;
 }
 
-/** Below, at or above 0, or NaN where a float is. */
+/**
+ * Negative if `a` sorts first, 0 if equal, positive if `b` sorts first. NaN if either is a float
+ * NaN.
+ */
 export function compare(a: Value, b: Value): number {
   if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined && y !== undefined) return x < y ? -1 : x > y ? 1 : x >= y ? 0 : Number.NaN;
   const [left, right] =
-    likeSequences(a, b) ??
+    sameTypeSequences(a, b) ??
     typeError(say`cannot compare ${safe(typeName(a))} with ${safe(typeName(b))}`, a, b);
   const at = left.findIndex(
     (item, index) => index < right.length && !equals(item, right[index] ?? null),
@@ -82,7 +85,10 @@ export const COMPARISONS = {
 };
 export type Comparison = keyof typeof COMPARISONS;
 
-/** An operator on numbers. Two ints give an int of any size, unless there is no way for them. */
+/**
+ * Makes a numeric operator. Two ints give an exact int if `onInts` returns one; otherwise the
+ * result is a float.
+ */
 function arithmetic(
   symbol: string,
   onFloats: (a: number, b: number) => number,
@@ -122,8 +128,8 @@ const product = arithmetic(
 export const ARITHMETIC = {
   '+': (a: Value, b: Value): Value => {
     if (typeof a === 'string' && typeof b === 'string') return a + b;
-    const items = likeSequences(a, b)?.flat();
-    return items ? like(a, items) : sum(a, b);
+    const items = sameTypeSequences(a, b)?.flat();
+    return items ? sequenceLike(a, items) : sum(a, b);
   },
   '-': arithmetic(
     '-',
@@ -156,16 +162,20 @@ function repeated(value: Value, count: Value): Value | undefined {
     throw new PythonError(say`the result is too long`);
   return typeof items === 'string'
     ? items.repeat(times)
-    : like(value, Array<Value[]>(times).fill(items).flat());
+    : sequenceLike(value, Array<Value[]>(times).fill(items).flat());
 }
 
-const like = (model: Value, items: Value[]) => (model instanceof Tuple ? new Tuple(items) : items);
+const sequenceLike = (model: Value, items: Value[]) =>
+  model instanceof Tuple ? new Tuple(items) : items;
 
 export function negated(value: Value): Value {
   return value instanceof Float ? new Float(-value.value) : ARITHMETIC['-'](0, value);
 }
 
-/** Python counts code points, and JavaScript halves of them. */
+/**
+ * Text that can be indexed by code point, as in Python. JavaScript strings are indexed by UTF-16
+ * unit.
+ */
 export function charactersOf(text: string): string | string[] {
   return /[\ud800-\udfff]/.test(text) ? [...text] : text;
 }
@@ -204,5 +214,5 @@ export function sliceOf(value: Value, ...bounds: Value[]): Value {
       ? [...items].slice(start, stop)
       : [...items].reverse().slice(mirrored(start), mirrored(stop));
   const picked = span.filter((_, at) => at % step === 0);
-  return typeof value === 'string' ? picked.join('') : like(value, picked);
+  return typeof value === 'string' ? picked.join('') : sequenceLike(value, picked);
 }

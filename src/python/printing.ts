@@ -21,7 +21,10 @@ export function str(value: Value): string {
   return value instanceof Undefined ? '' : repr(value);
 }
 
-/** `open` holds the containers being printed, since a row's data contains itself. */
+/**
+ * Python's `repr`. `open` holds the containers being printed, because `__row_data__` can contain
+ * itself.
+ */
 export function repr(value: Value, open: Value[] = []): string {
   if (typeof value === 'string') return quoted(value);
   if (typeof value === 'boolean') return value ? 'True' : 'False';

@@ -104,7 +104,10 @@ export function capitalized(text: string): string {
   return first.toUpperCase() + rest.join('').toLowerCase();
 }
 
-/** Where the room is odd, Python puts the spare on the left only if the width is odd too. */
+/**
+ * Python's `str.center`. An odd amount of padding has its extra character on the left only if the
+ * width is odd too.
+ */
 export function centered(text: string, width: number, fill: string): string {
   const spare = (width - lengthOf(text)) % 2 === 1 && width % 2 === 1 ? fill : '';
   return padded(spare + text, width, fill, '^');

@@ -110,11 +110,11 @@ function hashOf(key: Value): unknown {
   if (Array.isArray(key) || key instanceof Dict)
     throw new PythonError(say`a ${safe(typeName(key))} cannot be a key`);
   if (!(key instanceof Tuple)) return key;
-  // The lone surrogate keeps this apart from any text.
+  // The lone surrogate keeps a tuple's hash from colliding with a string key.
   return `\ud800${JSON.stringify(key.items.map(hashOf).map((hash) => `${typeof hash}${String(hash)}`))}`;
 }
 
-/** What Python would raise. Whoever catches it adds the place. */
+/** An error that Python would raise. The code that catches it adds the file and line. */
 export class PythonError extends WordedError {}
 
 export function typeName(value: Value): string {
@@ -126,7 +126,10 @@ export function typeName(value: Value): string {
   return value instanceof Instance ? value.type : value.constructor.name.toLowerCase();
 }
 
-/** An undefined operand is named, since that is nearly always the real fault. */
+/**
+ * Throws a type error. If an operand is undefined, the error names it instead, since that is nearly
+ * always the cause.
+ */
 export function typeError(message: Wording, ...operands: Value[]): never {
   for (const operand of operands) if (operand instanceof Undefined) operand.fail();
   throw new PythonError(message);
@@ -154,7 +157,7 @@ export function numberOf(value: Value): number | bigint | undefined {
   return value instanceof Float ? value.value : undefined;
 }
 
-/** A bigint only where a number would lose digits. */
+/** Makes a Python int: a number, or a bigint where a number would lose digits. */
 export function int(value: bigint): number | bigint {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
@@ -211,7 +214,9 @@ export function invoke<Subject>(
   return run(subject, args, keywords);
 }
 
-/** A Map, so that no name can reach Object's prototype. */
+/**
+ * Makes a lookup table. It is a Map so that a name from a template cannot reach Object's prototype.
+ */
 export function table<T>(entries: Record<string, T>): ReadonlyMap<string, T> {
   return new Map(Object.entries(entries));
 }

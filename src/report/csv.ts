@@ -28,7 +28,10 @@ function rowOf(finding: Finding): string {
   return `${COLUMNS.map((column) => cell(String(finding[column] ?? ''))).join()}\r\n`;
 }
 
-/** Readers rely on the columns, so a correlation id gets none of its own. */
+/**
+ * The correlation id goes into the hint, because programs that read the report rely on a fixed set
+ * of columns.
+ */
 function withIdInHint(finding: Finding): Finding {
   const { hint = '', correlationId } = finding;
   if (!correlationId) return finding;

@@ -10,11 +10,11 @@ import { printable } from './text.js';
 import {
   causesOf,
   countsShown,
+  headlineOf,
   labelOf,
   outcomeOf,
   phasesOf,
   scopeOf,
-  verdictOf,
 } from './wording.js';
 
 /** Past this many rows in all, a cause lists only its first few. The CSV report has no limit. */
@@ -48,7 +48,7 @@ class Rows {
   }
 }
 
-/** One file that loads nothing, for the person who has to fix the data. */
+/** A self-contained HTML page, for the person who has to fix the data. */
 export function htmlReport(): Report {
   const rows = new Rows();
   return {
@@ -64,7 +64,7 @@ function renderPage(summary: RunSummary, rows: Rows): string {
   const { command, result, error } = summary;
   const phases = result ? phasesOf(result) : [];
   const causes = result ? causesOf(result) : [];
-  const verdict = verdictOf(summary);
+  const headline = headlineOf(summary);
   const notes = [
     error,
     result?.refusal && `${result.refusal.message} ${result.refusal.hint}`,
@@ -82,12 +82,12 @@ function renderPage(summary: RunSummary, rows: Rows): string {
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
-<title>lightbeam ${escapeMarkup(command)}: ${verdict.text}</title>
+<title>lightbeam ${escapeMarkup(command)}: ${headline.text}</title>
 <style>${HTML_STYLE}</style>
 </head>
 <body>
-<header class="${verdict.isGood ? 'good' : 'bad'}">
-<h1>lightbeam ${escapeMarkup(command)}: ${verdict.text}</h1>
+<header class="${headline.isGood ? 'good' : 'bad'}">
+<h1>lightbeam ${escapeMarkup(command)}: ${headline.text}</h1>
 ${notes.flatMap((note) => (note ? `<p>${escapeMarkup(note)}</p>` : [])).join('\n')}
 </header>
 <main>

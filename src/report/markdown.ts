@@ -6,14 +6,14 @@ import {
   causesOf,
   countsShown,
   describeOccurrences,
+  headlineOf,
   labelOf,
   outcomeOf,
   phasesOf,
   scopeOf,
-  verdictOf,
 } from './wording.js';
 
-// A GitHub job summary may have a megabyte at most.
+// The report is capped because a GitHub job summary may have a megabyte at most.
 const MOST_CAUSES = 100;
 const MOST_MESSAGES = 5;
 
@@ -24,7 +24,7 @@ export function markdownReport(): Report {
       const phases = result ? phasesOf(result) : [];
       const causes = result ? causesOf(result) : [];
       const blocks = [
-        `## lightbeam ${summary.command}: ${verdictOf(summary).text}`,
+        `## lightbeam ${summary.command}: ${headlineOf(summary).text}`,
         ...[error, result?.refusal?.message].flatMap((text) => (text ? code(text) : [])),
         ...phases.map(outcomeOf),
         ...causes.slice(0, MOST_CAUSES).map(renderCause),
@@ -37,7 +37,7 @@ export function markdownReport(): Report {
   };
 }
 
-/** Inside a code span nothing is markup, a link or a mention. */
+/** Wraps text in a code span, so that none of it is rendered as markup, a link or a mention. */
 function code(text: string): string {
   const fence = '`'.repeat(1 + Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length)));
   return `${fence} ${printable(text)} ${fence}`;

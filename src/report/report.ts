@@ -16,7 +16,7 @@ export interface Report {
   end?(summary: RunSummary): string;
 }
 
-/** Text as text, in HTML and in XML, neither of which can hold most control characters. */
+/** Escapes text for HTML and XML, neither of which can hold most control characters. */
 export function escapeMarkup(text: string): string {
   return printable(text).replace(/[&<>"'\ufffe\uffff]/g, (character) =>
     character > '\xff' ? '?' : `&#${character.charCodeAt(0)};`,

@@ -95,14 +95,14 @@ function renderCounts(result: RunResult, style: Style): string[] {
     ),
   ];
   const endpoints = result.endpoints.filter((counts) => recordsIn(counts) > 0);
-  const quiet = endpoints.filter(
+  const cleanDescriptors = endpoints.filter(
     ({ endpoint, failed }) => endpoint.endsWith('Descriptors') && failed === 0,
   );
-  const folded = quiet.length > MOST_DESCRIPTOR_ROWS ? quiet : [];
+  const collapsed = cleanDescriptors.length > MOST_DESCRIPTOR_ROWS ? cleanDescriptors : [];
   const rows = endpoints
-    .filter((counts) => !folded.includes(counts))
+    .filter((counts) => !collapsed.includes(counts))
     .map((counts) => row(counts.endpoint, [counts]));
-  if (folded.length > 0) rows.unshift(row(`*Descriptors (${folded.length})`, folded));
+  if (collapsed.length > 0) rows.unshift(row(`*Descriptors (${collapsed.length})`, collapsed));
   return table(
     style,
     ['Endpoint', 'Records', ...columns.map((column) => capitalize(labelOf(result, column)))],

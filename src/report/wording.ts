@@ -32,7 +32,7 @@ export function labelOf(result: RunResult, count: CountName): string {
   return count === 'unfinished' ? 'not reached' : count;
 }
 
-/** The counts worth a column. Success and failure always are. */
+/** The counts to show as columns: always succeeded and failed, and any other that is not zero. */
 export function countsShown({ totals }: RunResult): CountName[] {
   const names: CountName[] = ['succeeded', 'skipped', 'failed', 'unchecked', 'unfinished'];
   return names.filter((name) => name === 'succeeded' || name === 'failed' || totals[name] > 0);
@@ -93,8 +93,8 @@ export function describeOccurrences({ first, count, lines, sources }: Occurrence
   return `${place}${message} (${formatCount(count)} times${others})`;
 }
 
-/** A run's ending in a few words, for a headline. */
-export function verdictOf({ result, error }: RunSummary): { text: string; isGood: boolean } {
+/** A run's outcome in a few words, for the heading of a report. */
+export function headlineOf({ result, error }: RunSummary): { text: string; isGood: boolean } {
   if (error || !result) return { text: 'stopped by an error', isGood: false };
   const { unchecked } = result.totals;
   const failures = failuresIn(result);

@@ -26,26 +26,26 @@ export function isKnownEncoding(name: string): boolean {
 export class TextDecoding {
   usedLegacyEncoding = false;
   private layout: 'utf-16le' | 'utf-16be' | 'bytes' | undefined;
-  private held: Buffer = Buffer.alloc(0);
+  private pending: Buffer = Buffer.alloc(0);
   private endedInReturn = false;
 
   constructor(
     private readonly legacyEncoding: string,
     /** Uses the legacy encoding even for a line that is valid UTF-8. */
-    private readonly isCertain = false,
+    private readonly forcesLegacy = false,
   ) {}
 
   write(chunk: Buffer): string {
-    const bytes = this.held.length > 0 ? Buffer.concat([this.held, chunk]) : chunk;
+    const bytes = this.pending.length > 0 ? Buffer.concat([this.pending, chunk]) : chunk;
     if (!this.layout && bytes.length >= SNIFF_BYTES) this.layout = sniff(bytes);
     const end = this.layout === 'bytes' ? safeEnd(bytes) : this.layout ? bytes.length & ~1 : 0;
-    this.held = bytes.subarray(end);
+    this.pending = bytes.subarray(end);
     return this.unifyLineEnds(this.decode(bytes.subarray(0, end)));
   }
 
   end(): string {
-    this.layout ??= sniff(this.held);
-    return this.unifyLineEnds(this.decode(this.held));
+    this.layout ??= sniff(this.pending);
+    return this.unifyLineEnds(this.decode(this.pending));
   }
 
   private decode(bytes: Buffer): string {
@@ -55,16 +55,16 @@ export class TextDecoding {
       return whole.length === bytes.length ? text : text + UNDECODABLE;
     }
     if (isAscii(bytes)) return bytes.toString('latin1');
-    if (!this.isCertain && isUtf8(bytes)) return bytes.toString('utf8');
+    if (!this.forcesLegacy && isUtf8(bytes)) return bytes.toString('utf8');
     return bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => this.decodeLine(line));
   }
 
   /** `raw` holds one character for each byte. */
   private decodeLine(raw: string): string {
     const bytes = Buffer.from(raw, 'latin1');
-    if (!this.isCertain && isUtf8(bytes)) return bytes.toString('utf8');
+    if (!this.forcesLegacy && isUtf8(bytes)) return bytes.toString('utf8');
     if (raw.startsWith(UTF8_MARK)) return this.decodeLine(raw.slice(UTF8_MARK.length));
-    if ((this.isCertain || !isDamagedUtf8(raw)) && !/^(utf|ucs)/i.test(this.legacyEncoding)) {
+    if ((this.forcesLegacy || !isDamagedUtf8(raw)) && !/^(utf|ucs)/i.test(this.legacyEncoding)) {
       const text = iconv().decode(bytes, this.legacyEncoding);
       if (!text.includes('\ufffd')) {
         this.usedLegacyEncoding = true;
@@ -118,13 +118,13 @@ function sniff(bytes: Buffer): 'utf-16le' | 'utf-16be' | 'bytes' {
   return lead < -0.1 ? 'utf-16be' : 'bytes';
 }
 
-const LONGEST_HELD_LINE = 64 * 1024;
+const LONGEST_PENDING_LINE = 64 * 1024;
 
 /** Where to cut a chunk: after its last whole line, or inside a very long one between letters. */
 function safeEnd(bytes: Buffer): number {
   const afterFeed = bytes.lastIndexOf(0x0a) + 1;
   const afterLine = afterFeed + bytes.subarray(afterFeed).lastIndexOf(0x0d) + 1;
-  if (bytes.length - afterLine <= LONGEST_HELD_LINE) return afterLine;
+  if (bytes.length - afterLine <= LONGEST_PENDING_LINE) return afterLine;
   const lastAscii = bytes.findLastIndex((byte) => byte < 0x80);
   if (lastAscii >= afterLine) return lastAscii + 1;
   const lastLead = bytes.findLastIndex((byte) => byte >= 0xc0);

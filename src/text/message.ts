@@ -37,7 +37,10 @@ export function redactedText(wording: Wording, otherwise = WITHHELD): string {
   return wording instanceof Message ? wording.redacted : wording && otherwise;
 }
 
-/** A template whose own words are always shown. What it interpolates counts as data, unless `safe`. */
+/**
+ * Tags a template literal as a message. `--redact` keeps the literal text, and hides each
+ * interpolated value that is not `safe`.
+ */
 export function say(words: TemplateStringsArray, ...values: Wording[]): Message {
   let full = words[0] ?? '';
   let redacted = full;
@@ -48,19 +51,22 @@ export function say(words: TemplateStringsArray, ...values: Wording[]): Message 
   return new Message(full, redacted);
 }
 
-/** Vouches for a count, a status, a file and line, or a name from the model, project or settings. */
+/**
+ * Marks text that `--redact` may show: a count, a status, a file and line, or a name from the
+ * model, project or settings.
+ */
 export function safe(text: string | number): Message;
 export function safe(text: string | undefined): Message | undefined;
 export function safe(text: string | number | undefined): Message | undefined {
   return text === undefined ? undefined : new Message(String(text), String(text));
 }
 
-/** Data, and what is said in its place under `redact`. */
+/** A message that shows `data` normally, and `standIn` under `--redact`. */
 export function orRedacted(data: Wording, standIn: Message): Message {
   return new Message(String(data), standIn.redacted);
 }
 
-/** Joins the parts that are there. */
+/** Joins the parts into one message, skipping those that are empty or undefined. */
 export function joined(parts: (Wording | undefined)[], separator = ' '): Message {
   const present = parts.flatMap((part) => part || []);
   const redacted = present.map((part) => redactedText(part)).filter(Boolean);

@@ -2,7 +2,7 @@ import { distance } from 'fastest-levenshtein';
 
 const LONGEST_TYPO = 400;
 
-/** The candidate that `word` is most likely a slip for, if any is close. Ignores letter case. */
+/** The candidate that `word` is most likely a typo of, if any is close. Ignores letter case. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   if (word.length > LONGEST_TYPO) return undefined;
   const typed = word.toLowerCase();

@@ -9,7 +9,7 @@ const ROWS_AT_A_TIME = 100;
 const data: { texts: string[]; rows: Row[][] } = JSON.parse(
   document.getElementById('findings')?.textContent ?? '',
 );
-const folded = data.texts.map((text) => text.toLowerCase());
+const lowerCased = data.texts.map((text) => text.toLowerCase());
 const number = (count: number) => count.toLocaleString('en');
 
 function element<K extends keyof HTMLElementTagNameMap>(
@@ -93,7 +93,7 @@ const input = document.querySelector<HTMLInputElement>('#filter');
 
 input?.addEventListener('input', () => {
   const words = input.value.trim().toLowerCase();
-  const hits = folded.map((text) => text.includes(words));
+  const hits = lowerCased.map((text) => text.includes(words));
   const count = views.reduce((sum, view) => sum + view.filter(words, hits), 0);
   document.getElementById('matches')?.replaceChildren(words && `${number(count)} matching`);
 });

@@ -5,9 +5,12 @@ import type { ListMapping, Mapping, ObjectMapping, ValueMapping } from './mappin
 import { converted } from './types.js';
 import { MappingValueError } from './value-error.js';
 
-/** Makes one part of a record from a row. Several results are one for each item of the list around it. */
+/**
+ * Builds one part of a record from a row. Inside a list it may return several values, one for each
+ * list item.
+ */
 export interface Builder {
-  /** It holds nothing from the row. */
+  /** True if the part is made of literals only, and reads no column. */
   isLiteral: boolean;
   build(row: Row, problems: Problem[]): (Json | undefined)[];
 }
@@ -54,7 +57,8 @@ async function listBuilder({ items }: ListMapping, columns: readonly string[]): 
       const list = builders
         .flatMap((builder) => builder.build(row, problems))
         .filter((item) => item !== undefined);
-      // Two columns may hold the same grade, and the API refuses an item twice.
+      // Two columns may give the same item, such as a grade level, and the API refuses duplicate
+      // items.
       const unique =
         list.length > 1 ? [...new Map(list.map((item) => [stringify(item), item])).values()] : list;
       return [unique.length > 0 ? unique : undefined];
@@ -74,14 +78,14 @@ async function objectBuilder(
       ...(await builderOf(member, columns)),
     })),
   );
-  const assemble = (results: Results[], at: number): JsonObject | undefined => {
+  const assemble = (results: PropertyValues[], at: number): JsonObject | undefined => {
     const object: JsonObject = {};
     for (const { name, values } of results) {
-      // One value serves every item.
+      // A property with a single value repeats it in every list item.
       const value = values[values.length === 1 ? 0 : at];
       if (value !== undefined) object[name] = value;
     }
-    return isRecord || isWorthKeeping(object, results) ? object : undefined;
+    return isRecord || hasContent(object, results) ? object : undefined;
   };
   return {
     isLiteral: parts.every(({ isLiteral }) => isLiteral),
@@ -99,21 +103,24 @@ async function objectBuilder(
 }
 
 /** What one property gave for a row. */
-interface Results {
+interface PropertyValues {
   name: string;
   isRequired: boolean;
   isLiteral: boolean;
   values: (Json | undefined)[];
 }
 
-/** An e-mail item that has its literal type and no address is as good as empty. */
-function isWorthKeeping(object: JsonObject, results: Results[]): boolean {
-  const isThere = ({ name }: Results) => Object.hasOwn(object, name);
+/**
+ * Whether a nested object should be written. An e-mail item with a literal type and no address, for
+ * example, is left out.
+ */
+function hasContent(object: JsonObject, results: PropertyValues[]): boolean {
+  const isPresent = ({ name }: PropertyValues) => Object.hasOwn(object, name);
   const fromRow = results.filter(({ isLiteral }) => !isLiteral);
   const several = fromRow.filter(({ values }) => values.length !== 1);
-  if (several.length > 0) return several.some(isThere);
+  if (several.length > 0) return several.some(isPresent);
   return (
-    fromRow.some(isThere) ||
-    (results.some(isThere) && results.every((each) => isThere(each) || !each.isRequired))
+    fromRow.some(isPresent) ||
+    (results.some(isPresent) && results.every((each) => isPresent(each) || !each.isRequired))
   );
 }

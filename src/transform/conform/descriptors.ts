@@ -37,7 +37,10 @@ export class DescriptorValues {
   }
 }
 
-/** The model, and each descriptor type's values: the API's, the output folder's and the project's own. */
+/**
+ * Loads and caches each descriptor type's values, from the API, the output folder and this
+ * transform's destinations.
+ */
 export class DescriptorCatalog {
   readonly endpoints: Map<string, Resource>;
   private readonly loaded = new Map<Resource, Promise<DescriptorValues>>();
@@ -45,14 +48,17 @@ export class DescriptorCatalog {
 
   constructor(
     readonly workspace: Workspace,
-    /** The output folder, if it exists, and the files in it that this run will replace. */
+    /** The output folder, if it exists, and the files in it that this transform will replace. */
     private readonly folder: string | undefined,
     private readonly outputs: string[],
   ) {
     this.endpoints = endpointsByName(workspace.model);
   }
 
-  /** Notes what a destination writes, if it is descriptors. */
+  /**
+   * Remembers a record that a destination wrote, if it is a descriptor, so that mappings can use
+   * its value.
+   */
   learn(endpoint: string, text: string): void {
     const type = this.endpoints.get(endpoint.toLowerCase());
     if (!type?.isDescriptor) return;
@@ -62,25 +68,25 @@ export class DescriptorCatalog {
   }
 
   of(type: Resource): Promise<DescriptorValues> {
-    const domain = this.loaded.get(type) ?? this.load(type);
-    this.loaded.set(type, domain);
-    return domain;
+    const values = this.loaded.get(type) ?? this.load(type);
+    this.loaded.set(type, values);
+    return values;
   }
 
   private async load(type: Resource): Promise<DescriptorValues> {
-    const domain = new DescriptorValues(type);
-    const held = await this.workspace.descriptors.fresh(type).catch((error: unknown) => {
+    const values = new DescriptorValues(type);
+    const fromApi = await this.workspace.descriptors.fresh(type).catch((error: unknown) => {
       throw error instanceof ReadFailure
         ? new ApiError(
             say`Cannot read the ${safe(type.name)} that a mapping needs: ${reasonOf(error)}`,
           )
         : error;
     });
-    for (const uri of [...held, ...(this.written.get(type) ?? [])]) domain.add(uri);
+    for (const uri of [...fromApi, ...(this.written.get(type) ?? [])]) values.add(uri);
     for await (const records of readRecords(this.filesOf(type), this.workspace.config)) {
-      for (const uri of records.flatMap(({ value }) => uriOf(type, value))) domain.add(uri);
+      for (const uri of records.flatMap(({ value }) => uriOf(type, value))) values.add(uri);
     }
-    return domain;
+    return values;
   }
 
   private filesOf(type: Resource): string[] {

@@ -47,22 +47,25 @@ const mapValues: Planner<(value: Value) => Value> = (options) => {
   return () => (value) => lookup.get(fold(plainText(value))) ?? value;
 };
 
-/** As it was written, so that `007` and `No` stay themselves. The model gives it its type. */
+/**
+ * A literal's text as it was written, so that YAML does not retype `007` or `No`. The model decides
+ * its type.
+ */
 export function literalOf(options: Options): string {
   return options.value === null ? '' : options.text();
 }
 
-const MAP_IT = say`Map it with map_values, or give apply_domain a default.`;
+const UNKNOWN_VALUE_HINT = say`Map it with map_values, or give apply_domain a default.`;
 
-const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
+const applyDomain: Planner<(value: Value) => Value> = (options, place) => {
   const endpoint = options.get('table');
   const named =
     endpoint &&
-    (descriptorAt(site.catalog, endpoint.text(), options.need('field').text()) ??
+    (descriptorAt(place.catalog, endpoint.text(), options.need('field').text()) ??
       endpoint.fail(say`table and field must name a descriptor property of an endpoint.`));
   const type =
     named ??
-    site.descriptor ??
+    place.descriptor ??
     options.fail(
       say`apply_domain needs a descriptor property, and this is none.`,
       say`Name one with table and field.`,
@@ -71,12 +74,12 @@ const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
   options.get('default');
   const fallback = options.children().find(({ name }) => name === 'default');
   return async () => {
-    const domain = await site.catalog.of(type);
-    const otherwise = fallback && defaultIn(domain, fallback, namespace);
+    const descriptorValues = await place.catalog.of(type);
+    const otherwise = fallback && defaultIn(descriptorValues, fallback, namespace);
     return (value) => {
       const text = plainText(value);
       if (text.trim() === '') return otherwise ?? value;
-      const [uri, another] = domain.find(text, namespace);
+      const [uri, another] = descriptorValues.find(text, namespace);
       if (another)
         throw new MappingValueError(
           'unknown-descriptor',
@@ -90,30 +93,33 @@ const applyDomain: Planner<(value: Value) => Value> = (options, site) => {
         'unknown-descriptor',
         say`is not one of the ${safe(type.name)}`,
         text,
-        orRedacted(didYouMean(text, domain.codes) ?? MAP_IT, MAP_IT),
+        orRedacted(
+          didYouMean(text, descriptorValues.codes) ?? UNKNOWN_VALUE_HINT,
+          UNKNOWN_VALUE_HINT,
+        ),
       );
     };
   };
 };
 
 function defaultIn(
-  domain: DescriptorValues,
+  descriptorValues: DescriptorValues,
   fallback: Options,
   namespace: string | undefined,
 ): string {
   const text = literalOf(fallback);
-  const [uri, another] = domain.find(text, namespace);
+  const [uri, another] = descriptorValues.find(text, namespace);
   if (another)
     fallback.fail(
-      say`the default is in several namespaces of the ${safe(domain.type.name)}.`,
+      say`the default is in several namespaces of the ${safe(descriptorValues.type.name)}.`,
       say`Write its whole URI.`,
     );
   if (uri || text === '' || text === 'None') return uri ?? '';
   return text.includes('#')
     ? text
     : fallback.fail(
-        say`the default is not one of the ${safe(domain.type.name)}.`,
-        didYouMean(text, domain.codes),
+        say`the default is not one of the ${safe(descriptorValues.type.name)}.`,
+        didYouMean(text, descriptorValues.codes),
       );
 }
 
@@ -127,13 +133,13 @@ const concatenate: Planner<(values: Value[]) => Value> = (options) => {
       .join(separator);
 };
 
-/** The first query that holds gives the value. */
-const queryAssign: Planner<(values: Value[]) => Value> = (options, site) => {
+/** The first query in `lookup` that is true for the row gives the value. */
+const queryAssign: Planner<(values: Value[]) => Value> = (options, place) => {
   options.get('engine');
-  const names = options.get('columns')?.texts() ?? site.names;
-  if (names.length !== site.names.length)
+  const names = options.get('columns')?.texts() ?? place.names;
+  if (names.length !== place.names.length)
     options.fail(
-      say`columns has ${safe(names.length)} names for ${safe(site.names.length)} values.`,
+      say`columns has ${safe(names.length)} names for ${safe(place.names.length)} values.`,
     );
   const cases = options
     .need('lookup')
@@ -144,8 +150,8 @@ const queryAssign: Planner<(values: Value[]) => Value> = (options, site) => {
         outcome.isMapping && outcome.get('type')?.as(oneOf(['string', 'column'])) === 'column';
       const position =
         written && isColumn
-          ? site.names.includes(written.text())
-            ? site.names.indexOf(written.text())
+          ? place.names.includes(written.text())
+            ? place.names.indexOf(written.text())
             : positionOf(names, written)
           : undefined;
       return {
@@ -161,8 +167,8 @@ const queryAssign: Planner<(values: Value[]) => Value> = (options, site) => {
   };
 };
 
-/** These change each value on its own. */
-export const OF_ONE = table({
+/** The mapping functions that change each value separately. */
+export const SINGLE_VALUE_FUNCTIONS = table({
   direct,
   map_values: mapValues,
   apply_domain: applyDomain,
@@ -170,5 +176,5 @@ export const OF_ONE = table({
   regex_sub: regexSub,
 });
 
-/** These make one value of several. */
-export const OF_SEVERAL = table({ concatenate, query_assign: queryAssign });
+/** The mapping functions that combine several values into one. */
+export const MULTI_VALUE_FUNCTIONS = table({ concatenate, query_assign: queryAssign });

@@ -4,7 +4,7 @@ import type { Options } from '../project/options.js';
 import type { DescriptorCatalog } from './descriptors.js';
 import { type PropertyMapping, planProperty } from './property-mapping.js';
 
-/** A `conform` block, laid over the model's shape. */
+/** A parsed `conform` block, as a tree that follows the shape of the endpoint's records. */
 export type Mapping = ValueMapping | ObjectMapping | ListMapping;
 
 export interface ValueMapping {
@@ -22,11 +22,11 @@ export interface ObjectMapping {
 
 export interface ListMapping {
   kind: 'list';
-  /** By the position that was written. Each may give several items. */
+  /** The item mappings, by the list index written in the project. Each may give several items. */
   items: Map<number, Mapping>;
 }
 
-/** Checks every key against the model. No row is needed for that. */
+/** Parses a `conform` block and checks every key against the model, before any row is read. */
 export function mappingOf(
   conform: Options,
   shape: ObjectShape,
@@ -34,7 +34,7 @@ export function mappingOf(
 ): ObjectMapping {
   const root: ObjectMapping = { kind: 'object', shape, members: new Map() };
   for (const child of conform.children())
-    new Placer(child, catalog).inObject(root, stepsOf(child.name), '$');
+    new MappingParser(child, catalog).inObject(root, stepsOf(child.name), '$');
   return root;
 }
 
@@ -43,8 +43,8 @@ function stepsOf(key: string): string[] {
   return key.split(/[.[\]]+/).filter(Boolean);
 }
 
-/** Walks one key's steps down the model, and puts its value at their end. */
-class Placer {
+/** Follows one key's path through the model, and adds the key's value to the mapping tree there. */
+class MappingParser {
   constructor(
     private readonly options: Options,
     private readonly catalog: DescriptorCatalog,
@@ -87,7 +87,7 @@ class Placer {
       this.inObject(mapping, [this.onlyProperty(shape, path).name], path);
     else
       for (const child of this.options.children())
-        new Placer(child, this.catalog).inObject(mapping, stepsOf(child.name), path);
+        new MappingParser(child, this.catalog).inObject(mapping, stepsOf(child.name), path);
     return mapping;
   }
 
@@ -97,13 +97,13 @@ class Placer {
     steps: string[],
     path: string,
   ): Mapping {
-    const put = (placer: Placer, index: number, rest: string[]) =>
-      mapping.items.set(index, placer.place(mapping.items.get(index), item, rest, `${path}[*]`));
+    const put = (parser: MappingParser, index: number, rest: string[]) =>
+      mapping.items.set(index, parser.place(mapping.items.get(index), item, rest, `${path}[*]`));
     if (/^\d+$/.test(steps[0] ?? '')) put(this, Number(steps[0]), steps.slice(1));
     else if (steps.length > 0) put(this, 0, steps);
     else
       for (const [index, each] of this.options.items().entries())
-        put(new Placer(each, this.catalog), index, []);
+        put(new MappingParser(each, this.catalog), index, []);
     return mapping;
   }
 

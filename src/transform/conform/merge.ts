@@ -14,7 +14,7 @@ import { Path } from '../../model/path.js';
 import type { Resource, Shape } from '../../model/types.js';
 import { safe, say } from '../../text/message.js';
 
-/** Joins records that share a natural key. Where they disagree, it notes a problem. */
+/** Merges records that share a natural key. Each conflicting value is added to `problems`. */
 export class Merger {
   readonly problems: Problem[] = [];
 
@@ -53,7 +53,7 @@ export class Merger {
     return a;
   }
 
-  /** Items that the API would take for the same are merged too. */
+  /** List items with the same key, which the API would treat as duplicates, are merged into one. */
   private lists(items: Json[], shape: Shape, path: Path): Json[] {
     const fields =
       this.resource.collections.find((collection) => collection.path.text === path.text)?.key ?? [];

@@ -7,7 +7,7 @@ import type { DescriptorCatalog } from './descriptors.js';
 import type { Planner } from './planner.js';
 import { plainText } from './types.js';
 
-const DOMAIN = /domain_([a-zA-Z]+)_([a-zA-Z]+)/g;
+const DOMAIN_KEYWORD = /domain_([a-zA-Z]+)_([a-zA-Z]+)/g;
 
 /** The descriptor type of a property, named by its path or by its last part. */
 export function descriptorAt(
@@ -27,7 +27,7 @@ export function descriptorAt(
 function planPattern(options: Options, catalog: DescriptorCatalog): () => Promise<RegExp> {
   const pattern = options.text();
   const types = Array.from(
-    pattern.matchAll(DOMAIN),
+    pattern.matchAll(DOMAIN_KEYWORD),
     ([keyword, endpoint = '', property = '']) =>
       descriptorAt(catalog, endpoint, property) ??
       options.fail(
@@ -48,7 +48,7 @@ function planPattern(options: Options, catalog: DescriptorCatalog): () => Promis
           .map(escapeRegExp)
           .join('|') || '(?!)',
     );
-    return compile(pattern.replace(DOMAIN, () => `(?:${choices.shift()})`));
+    return compile(pattern.replace(DOMAIN_KEYWORD, () => `(?:${choices.shift()})`));
   };
 }
 
@@ -83,10 +83,10 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { catalog }
     ?.items()
     .map((item) => item.integer(-1000)) ?? [0];
   const strips = options.isOn('strip_result');
-  const beforehand = options.get('sub_inplace');
-  const preparation = beforehand && {
-    load: planPattern(beforehand.need('pattern'), catalog),
-    replace: replacer(beforehand),
+  const subInplace = options.get('sub_inplace');
+  const preparation = subInplace && {
+    load: planPattern(subInplace.need('pattern'), catalog),
+    replace: replacer(subInplace),
   };
   return async () => {
     const found = await load();
@@ -96,7 +96,7 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { catalog }
       const original = plainText(value);
       const { text, positions } =
         preparation && prepared
-          ? traced(original, prepared, preparation.replace)
+          ? substituteWithPositions(original, prepared, preparation.replace)
           : { text: original, positions: undefined };
       const spans = [...text.matchAll(expression)].at(matchIndex)?.indices ?? [];
       // Groups count from 0. A pattern with none gives its whole match.
@@ -106,13 +106,15 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { catalog }
         .find((each) => each && each[1] > each[0]);
       if (!span) return strips ? value : NAN;
       const [start = 0, end = 0] = span.map((at) => positions?.[at] ?? at);
-      return strips ? closedUp(original.slice(0, start), original.slice(end)) : text.slice(...span);
+      return strips
+        ? joinAroundRemoval(original.slice(0, start), original.slice(end))
+        : text.slice(...span);
     };
   };
 };
 
 /** Substitutes, and says where in the original each position of the result came from. */
-function traced(
+function substituteWithPositions(
   original: string,
   expression: RegExp,
   replace: (match: RegExpMatchArray) => string,
@@ -133,8 +135,11 @@ function traced(
   return { text, positions };
 }
 
-/** Joins the two sides of a cut, without doubling the separator that stood around it. */
-function closedUp(before: string, after: string): string {
+/**
+ * Joins the text before and after a removed match, without doubling the separator that stood around
+ * it.
+ */
+function joinAroundRemoval(before: string, after: string): string {
   if (before.trim() === '' || after.trim() === '')
     return before.replace(/[\s-]+$/, '') + after.replace(/^[\s-]+/, '');
   return /[\s-]$/.test(before) ? before + after.replace(/^[\s-]/, '') : before + after;

@@ -7,14 +7,14 @@ import type { Row } from '../engine/row.js';
 import { cellAt, positionsOf } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import type { DescriptorCatalog } from './descriptors.js';
-import { literalOf, OF_ONE, OF_SEVERAL } from './functions.js';
+import { literalOf, MULTI_VALUE_FUNCTIONS, SINGLE_VALUE_FUNCTIONS } from './functions.js';
 import type { MappingPlace } from './planner.js';
 import { converted } from './types.js';
 import { MappingValueError } from './value-error.js';
 
 /** Where one property's values come from. */
 export interface PropertyMapping {
-  /** How many values it gives for each row. */
+  /** How many values the mapping gives for each row. */
   count: number;
   bind(columns: readonly string[]): Promise<BoundProperty>;
 }
@@ -24,7 +24,7 @@ export interface BoundProperty {
   read(row: Row): Value[];
 }
 
-type Link = (values: Value[]) => Value[];
+type ChainStep = (values: Value[]) => Value[];
 
 export function planProperty(
   options: Options,
@@ -93,13 +93,13 @@ function planChain(options: Options, scalar: Scalar, catalog: DescriptorCatalog)
     : [fields.texts()];
   const descriptor = catalog.workspace.model.resources.get(scalar.descriptor ?? '');
   const chains = groups.map((names) => {
-    let site: MappingPlace = { catalog, descriptor, names };
-    const links = steps.map((step) => {
-      const planned = planLink(step, site);
-      site = { ...site, names: planned.names };
+    let place: MappingPlace = { catalog, descriptor, names };
+    const chainSteps = steps.map((step) => {
+      const planned = planChainStep(step, place);
+      place = { ...place, names: planned.names };
       return planned.load;
     });
-    return { links, taken: names.length, given: site.names.length };
+    return { chainSteps, inputCount: names.length, outputCount: place.names.length };
   });
   for (const warning of [options, ...steps].flatMap((each) => each.unused()))
     catalog.workspace.monitor.warn(warning);
@@ -107,63 +107,65 @@ function planChain(options: Options, scalar: Scalar, catalog: DescriptorCatalog)
   async function bind(columns: readonly string[]): Promise<BoundProperty> {
     const remaining = positionsOf(columns, fields);
     const bound = await Promise.all(
-      chains.map(async ({ links, taken }) => ({
-        positions: remaining.splice(0, taken),
-        links: await Promise.all(links.map((load) => load())),
+      chains.map(async ({ chainSteps, inputCount }) => ({
+        positions: remaining.splice(0, inputCount),
+        chainSteps: await Promise.all(chainSteps.map((load) => load())),
       })),
     );
     const read = (row: Row) =>
-      bound.flatMap(({ positions, links }) =>
-        links.reduce(
-          (values, link) => link(values),
+      bound.flatMap(({ positions, chainSteps }) =>
+        chainSteps.reduce(
+          (values, chainStep) => chainStep(values),
           positions.map((position) => cellAt(row, position)),
         ),
       );
     return { isLiteral: false, read };
   }
-  return { count: chains.reduce((sum, { given }) => sum + given, 0), bind };
+  return { count: chains.reduce((sum, { outputCount }) => sum + outputCount, 0), bind };
 }
 
-/** One function of a chain, and the names of the values that it passes on. */
-function planLink(
+/**
+ * Plans one entry of `functions`. `names` are the names of the values that it passes to the next.
+ */
+function planChainStep(
   options: Options,
-  site: MappingPlace,
-): { names: string[]; load(): Promise<Link> } {
+  place: MappingPlace,
+): { names: string[]; load(): Promise<ChainStep> } {
   const name = options.need('function');
   const chosen = options
     .get('iterate_cols')
     ?.items()
     .map((item) =>
-      item.integer() < site.names.length
+      item.integer() < place.names.length
         ? item.integer()
         : item.fail(
-            say`iterate_cols counts from 0, and there are ${safe(site.names.length)} values here.`,
+            say`iterate_cols counts from 0, and there are ${safe(place.names.length)} values here.`,
           ),
     );
-  const ofSeveral = OF_SEVERAL.get(name.text());
-  if (ofSeveral && !chosen) {
-    const load = ofSeveral(options, site);
+  const multiValue = MULTI_VALUE_FUNCTIONS.get(name.text());
+  if (multiValue && !chosen) {
+    const load = multiValue(options, place);
     return {
-      names: site.names.slice(0, 1),
+      names: place.names.slice(0, 1),
       async load() {
         const apply = await load();
         return (values) => [apply(values)];
       },
     };
   }
-  if (!ofSeveral && !OF_ONE.has(name.text()))
-    name.choice(new Map<string, unknown>([...OF_ONE, ...OF_SEVERAL]));
-  const loaders = site.names.map((each, at) => {
+  if (!multiValue && !SINGLE_VALUE_FUNCTIONS.has(name.text()))
+    name.choice(new Map<string, unknown>([...SINGLE_VALUE_FUNCTIONS, ...MULTI_VALUE_FUNCTIONS]));
+  const loaders = place.names.map((each, at) => {
     if (chosen && !chosen.includes(at)) return async () => (value: Value) => value;
-    if (!ofSeveral) return name.choice(OF_ONE)(options, site);
-    const load = ofSeveral(options, { ...site, names: [each] });
+    if (!multiValue) return name.choice(SINGLE_VALUE_FUNCTIONS)(options, place);
+    const load = multiValue(options, { ...place, names: [each] });
     return async () => {
       const apply = await load();
       return (value: Value) => apply([value]);
     };
   });
   return {
-    names: site.names,
+    names: place.names,
     async load() {
       const appliers = await Promise.all(loaders.map((load) => load()));
       // A cell from JSON may itself be a list of values.

@@ -9,26 +9,28 @@ import { MappingValueError } from './value-error.js';
 
 const CONVERTERS: Record<ScalarType, (text: string) => Json> = {
   string: (text) => text,
-  integer: (text) => numberIn(text, /^-?\d+$/) ?? wrong(text, 'a whole number'),
-  number: (text) => numberIn(text, /./) ?? wrong(text, 'a number'),
+  integer: (text) => numberIn(text, /^-?\d+$/) ?? wrongType(text, 'a whole number'),
+  number: (text) => numberIn(text, /./) ?? wrongType(text, 'a number'),
   boolean(text) {
     if (/^\s*(true|t|yes|y|1)\s*$/i.test(text)) return true;
-    return /^\s*(false|f|no|n|0)\s*$/i.test(text) ? false : wrong(text, 'true or false');
+    return /^\s*(false|f|no|n|0)\s*$/i.test(text) ? false : wrongType(text, 'true or false');
   },
-  // Dates and times are only spelt as the API wants them. Validation judges them.
+  // Dates and times are only reformatted for the API here. Validation reports the invalid ones.
   date: (text) => readDate(text.trim().replace(/[ T]00:00(:00)?$/, '')) ?? text,
   'date-time': (text) => text.trim().replace(/^(\d{4}-\d\d-\d\d) (?=\d\d:)/, '$1T'),
   time: (text) => text.trim(),
 };
 
-/** The value as the model's type, or undefined if it is empty. Throws `Misfit`. */
+/** The value as the model's type, or undefined if it is empty. Throws `MappingValueError`. */
 export function converted(value: Value, type: ScalarType): Json | undefined {
-  if (Array.isArray(value) || value instanceof Dict) wrong(str(value), 'a single value');
+  if (Array.isArray(value) || value instanceof Dict) wrongType(str(value), 'a single value');
   const text = plainText(value);
   return text.trim() === '' ? undefined : CONVERTERS[type](text);
 }
 
-/** An id that a join has turned into a float must not gain a `.0`. */
+/**
+ * A value as text. A whole float gets no `.0`, because a join can turn an integer id into a float.
+ */
 export function plainText(value: Value): string {
   if (isMissing(value)) return '';
   return value instanceof Float && Number.isSafeInteger(value.value)
@@ -42,7 +44,7 @@ function numberIn(text: string, form: RegExp): Json | undefined {
   return String(Number(digits)) === digits ? Number(digits) : new LongNumber(digits);
 }
 
-function wrong(text: string, wanted: string): never {
+function wrongType(text: string, wanted: string): never {
   throw new MappingValueError(
     'wrong-type',
     say`is not ${safe(wanted)}`,

@@ -12,18 +12,18 @@ import type { DescriptorCatalog } from '../conform/descriptors.js';
 import { mappingOf } from '../conform/mapping.js';
 import { Merger } from '../conform/merge.js';
 import type { Row } from '../engine/row.js';
-import { type Fold, RowGroups } from '../engine/row-groups.js';
+import { type Accumulator, RowGroups } from '../engine/row-groups.js';
 import {
   cellAt,
+  combinedOrigin,
   inBatches,
-  jointOrigin,
   type Table,
   type TransformContext,
 } from '../engine/table.js';
 import type { Node } from '../project/graph.js';
-import type { Piece, Writer } from './template.js';
+import type { OutputChunk, Writer } from './template.js';
 
-interface Made {
+interface BuiltRecord {
   record: JsonObject;
   origin: string;
 }
@@ -60,14 +60,14 @@ export function conformWriter(
     for (const problem of problems) tally.report(resource.name, locationOf(origin), problem);
     return [];
   };
-  const written = ({ record, origin }: Made): Piece => {
+  const written = ({ record, origin }: BuiltRecord): OutputChunk => {
     tally.of(resource.name).succeeded++;
     return { text: `${stringify(record)}\n`, origin };
   };
 
-  async function* recordsOf(table: Table): AsyncGenerator<Made[]> {
+  async function* recordsOf(table: Table): AsyncGenerator<BuiltRecord[]> {
     const { build } = await builderOf(mapping, table.columns, true);
-    const make = (row: Row): Made | [] => {
+    const make = (row: Row): BuiltRecord | [] => {
       const problems: Problem[] = [];
       try {
         const record = asObject(build(row, problems)[0]);
@@ -88,39 +88,45 @@ export function conformWriter(
 }
 
 async function* merged(
-  batches: AsyncIterable<Made[]>,
+  batches: AsyncIterable<BuiltRecord[]>,
   resource: Resource,
   context: TransformContext,
   fail: (problems: Problem[], origin: string) => [],
-): AsyncGenerator<Made[]> {
+): AsyncGenerator<BuiltRecord[]> {
   const groups = new RowGroups(context.spill);
   for await (const batch of batches) {
-    // A record without its key joins no other. Validation will name what it lacks.
+    // A record without its natural key is written unmerged. Validation reports what it lacks.
     yield batch.filter(({ record, origin }) => {
       const key = readKey(resource, record);
       if (key) groups.add(keyText(resource.key, key), { cells: [stringify(record)], origin });
       return !key;
     });
   }
-  const join = (): Fold<Made | []> => {
+  const join = (): Accumulator<BuiltRecord | []> => {
     const merger = new Merger(resource);
     let record: JsonObject = {};
-    let disagreeing = '';
+    let conflictOrigin = '';
     return {
       add(row) {
-        if (disagreeing) return;
+        if (conflictOrigin) return;
         record = merger.merge(record, asObject(parseJson(str(cellAt(row, 0)))));
-        if (merger.problems.length > 0) disagreeing = row.origin;
+        if (merger.problems.length > 0) conflictOrigin = row.origin;
       },
-      // The row that disagrees is named first, even if it is not among the first few.
+      // An origin lists only a few rows, so the conflicting row is put first to be sure that it is
+      // named.
       finish: (origin) =>
-        disagreeing ? fail(merger.problems, jointOrigin(disagreeing, origin)) : { record, origin },
+        conflictOrigin
+          ? fail(merger.problems, combinedOrigin(conflictOrigin, origin))
+          : { record, origin },
     };
   };
-  for (const batch of inBatches(groups.folded(join))) yield batch.flat();
+  for (const batch of inBatches(groups.aggregated(join))) yield batch.flat();
 }
 
-/** These findings have no line in a data file, so they point at the first of their source rows. */
+/**
+ * A row that fails its mapping has no line in a data file, so its finding points at the first
+ * source row.
+ */
 function locationOf(origin: string): Partial<Location> & { source: string } {
   const [, file, line] = /^(.*?):(\d+)(?:, |$)/s.exec(origin) ?? [];
   return file === undefined ? { source: origin } : { file, line: Number(line), source: origin };

@@ -1,15 +1,18 @@
 import { resolve } from 'node:path';
 import type { Location } from '../../findings/finding.js';
-import type { Piece } from './template.js';
+import type { OutputChunk } from './template.js';
 
-/** Origins are kept as one text for this many lines, which takes a fraction of the memory. */
+/**
+ * The origins of this many lines are joined into one string, which takes far less memory than a
+ * string each.
+ */
 const PAGE_LINES = 64;
 
 /** The source rows behind each line of the output files. */
 export class Origins {
   private readonly files = new Map<string, { pages: string[]; open: string[] }>();
 
-  add(file: string, { text, origin }: Piece): void {
+  add(file: string, { text, origin }: OutputChunk): void {
     const known = this.files.get(file) ?? { pages: [], open: [] };
     this.files.set(file, known);
     const lines = text.match(/\r\n?|\n/g)?.length ?? 0;

@@ -8,14 +8,14 @@ import { type Table, type TransformContext, warnerAt } from '../engine/table.js'
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
 
-/** A piece of an output file, and the source row behind it. */
-export interface Piece {
+/** Text for an output file, and the source row that it came from. */
+export interface OutputChunk {
   text: string;
   origin: string;
 }
 
 /** Turns a destination's rows into its file. */
-export type Writer = (table: Table) => AsyncIterable<Piece[]>;
+export type Writer = (table: Table) => AsyncIterable<OutputChunk[]>;
 
 export function templateWriter(options: Options, file: string, context: TransformContext): Writer {
   const { templates } = context.project;
@@ -39,14 +39,14 @@ export function templateWriter(options: Options, file: string, context: Transfor
     };
     // A header or a footer sees the first row.
     let first: Row | undefined;
-    const edge = (part: Template | string | undefined): Piece[] => {
+    const headerOrFooter = (part: Template | string | undefined): OutputChunk[] => {
       const row = first ?? { cells: columns.map(() => ''), origin: 'the header' };
       return part === undefined
         ? []
         : [{ text: typeof part === 'string' ? part : render(part, row), origin: '' }];
     };
     const invalid = { count: 0, first: '' };
-    const pieceOf = (row: Row): Piece => {
+    const chunkOf = (row: Row): OutputChunk => {
       const text = body ? render(body, row) : wholeRow(columns, row);
       if (isJsonl && !isJson(text) && invalid.count++ === 0) invalid.first = row.origin;
       return { text, origin: row.origin };
@@ -54,11 +54,11 @@ export function templateWriter(options: Options, file: string, context: Transfor
     for await (const batch of rows()) {
       if (!first && batch[0]) {
         first = batch[0];
-        yield edge(header);
+        yield headerOrFooter(header);
       }
-      yield batch.map(pieceOf);
+      yield batch.map(chunkOf);
     }
-    yield [...(first ? [] : edge(header)), ...edge(footer)];
+    yield [...(first ? [] : headerOrFooter(header)), ...headerOrFooter(footer)];
     if (invalid.count > 0) {
       context.monitor.warn(
         say`${safe(file)}: the template made text that is not valid JSON from ${safe(plural(invalid.count, 'row'))}. The first is ${safe(invalid.first)}. Look for a quote in a value, which the filter tojson would escape, or an empty number.`,
@@ -67,7 +67,7 @@ export function templateWriter(options: Options, file: string, context: Transfor
   };
 }
 
-/** What is written without a template. */
+/** A row as one JSON object, for a destination that has no template. */
 function wholeRow(columns: readonly string[], { cells }: Row): string {
   const members = cells.map(
     (cell, position) => `${JSON.stringify(columns[position])}: ${toJson(outputValue(cell))}`,
@@ -75,7 +75,10 @@ function wholeRow(columns: readonly string[], { cells }: Row): string {
   return `{ ${members.join(', ')} }\n`;
 }
 
-/** One row may give several lines, or one record over several, or none. */
+/**
+ * Whether a row's output is valid: one JSON value over any number of lines, one value on each line,
+ * or blank.
+ */
 function isJson(text: string): boolean {
   const parses = (part: string) => {
     try {

@@ -8,7 +8,10 @@ import { type Table, type TransformContext, warnerAt } from './table.js';
 
 const DEBUG_ROWS = 5;
 
-/** `expect`, `require_rows` and `debug`, which any node may have. They judge rows as they pass. */
+/**
+ * Applies `expect`, `require_rows` and `debug`, which any node may have, to rows as they stream
+ * through.
+ */
 export function nodeChecks(
   options: Options,
   context: TransformContext,
@@ -27,23 +30,27 @@ export function nodeChecks(
     columns: table.columns,
     async *rows() {
       const variables = new RowContext(table.columns, warnerAt(options, context));
-      const tallies = expectations.map((expectation) => ({ ...expectation, failed: 0, first: '' }));
+      const outcomes = expectations.map((expectation) => ({
+        ...expectation,
+        failed: 0,
+        first: '',
+      }));
       const head: Row[] = [];
       let count = 0;
       for await (const rows of table.rows()) {
         context.monitor.throwIfStopped();
         count += rows.length;
         if (isDebugged) head.push(...rows.slice(0, DEBUG_ROWS - head.length));
-        for (const tally of tallies) {
+        for (const outcome of outcomes) {
           for (const { cells, origin } of rows) {
             try {
               if (
-                tally.template.render(variables.at(cells)).trim() === 'False' &&
-                tally.failed++ === 0
+                outcome.template.render(variables.at(cells)).trim() === 'False' &&
+                outcome.failed++ === 0
               )
-                tally.first = origin;
+                outcome.first = origin;
             } catch (error) {
-              tally.item.rethrow(error, origin);
+              outcome.item.rethrow(error, origin);
             }
           }
         }
@@ -55,7 +62,7 @@ export function nodeChecks(
           columns: [...table.columns],
           rows: head.map(({ cells }) => cells.map(str)),
         });
-      for (const { item, failed, first } of tallies) {
+      for (const { item, failed, first } of outcomes) {
         if (failed > 0)
           item.reject(
             undefined,

@@ -6,12 +6,15 @@ import type { Entry } from '../project/entry.js';
 import type { Options } from '../project/options.js';
 
 const MOST_LISTED = 20;
-/** What stands under these keys of a project are values, and not the names of columns. */
+/** Under these keys a project holds data values, not column names. */
 const VALUE_KEYS = ['mapping', 'lookup', 'match', 'value', 'default'];
-/** A number, a date or an address. */
+/** Matches a number, a date or an e-mail address. */
 const LIKE_A_VALUE = /^[\d\s.,:/+-]+$|@/;
 
-/** Gets its hint from `ColumnNames`, which knows whether the columns can be listed. */
+/**
+ * The error for an unknown column. `ColumnNames.explain` adds the hint, since it knows which names
+ * are safe to list.
+ */
 export class MissingColumn extends SetupError {
   columns: readonly string[] = [];
   wanted = '';
@@ -26,30 +29,39 @@ export function missingColumn(
   return Object.assign(new MissingColumn(message), { columns, wanted });
 }
 
-/** Puts columns into messages. In a file that lacks its header, their names are a student's row. */
+/**
+ * Names columns in messages without leaking data: if a file lacks its header, its column names are
+ * a student's values.
+ */
 export class ColumnNames {
   private readonly inProject: Set<string>;
   /** A file whose first row may be no header. */
-  private doubted: string | undefined;
+  private suspectHeaderFile: string | undefined;
 
   constructor(project: Entry) {
     this.inProject = new Set(namesIn(project));
   }
 
-  /** A header is believed if the project uses one of its names, and none looks like a value. */
+  /**
+   * A first row is trusted as a header if the project uses one of its names, and none looks like a
+   * value.
+   */
   noteHeader(file: string, names: readonly string[]): void {
     const isUsed = names.some((name) => this.inProject.has(name));
-    if (!isUsed || names.some((name) => LIKE_A_VALUE.test(name))) this.doubted ??= file;
+    if (!isUsed || names.some((name) => LIKE_A_VALUE.test(name))) this.suspectHeaderFile ??= file;
   }
 
-  /** Only a name that the project has too is known not to be data. */
+  /**
+   * A column's name for a message. `--redact` shows it only if the project also has it, which
+   * proves that it is not data.
+   */
   one(name: string): Wording {
     return this.inProject.has(name) ? safe(name) : name;
   }
 
   list(columns: readonly string[]): Message {
     const listed = columns
-      .filter((name) => !this.doubted || this.inProject.has(name))
+      .filter((name) => !this.suspectHeaderFile || this.inProject.has(name))
       .slice(0, MOST_LISTED);
     const rest = columns.length - listed.length;
     const names = joined(
@@ -60,10 +72,10 @@ export class ColumnNames {
     return listed.length > 0 ? say`${names} and ${safe(rest)} more` : say`that the others have`;
   }
 
-  /** What to try when a name that the project uses is none of these columns. */
+  /** The hint for a `wanted` name that is not among `columns`. */
   hint(wanted: string, columns: readonly string[]): Message {
-    const found = this.doubted
-      ? say`There are ${safe(plural(columns.length, 'column'))}, and the first row of ${safe(this.doubted)} may be no header. If so, set header_rows: 0 and columns. \`lightbeam transform inspect\` shows them.`
+    const found = this.suspectHeaderFile
+      ? say`There are ${safe(plural(columns.length, 'column'))}, and the first row of ${safe(this.suspectHeaderFile)} may be no header. If so, set header_rows: 0 and columns. \`lightbeam transform inspect\` shows them.`
       : say`The columns are ${this.list(columns)}.`;
     const guess = didYouMean(wanted, columns);
     return guess ? orRedacted(guess, say`One has a similar name. ${found}`) : found;

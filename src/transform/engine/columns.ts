@@ -11,7 +11,7 @@ export const isWholeNumber = (cell: Value) => typeof cell === 'number' || typeof
  * A pandas column of numbers has one type. So once it holds a float or a missing value, `2` prints
  * as `2.0`. That shows in earthmover's output, and cannot be known before the last row.
  */
-export async function withOneNumberType(
+export async function withUniformNumberTypes(
   table: Table,
   candidates: readonly number[],
   spill: Spill,
@@ -45,7 +45,10 @@ export interface NamedRow {
   origin: string;
 }
 
-/** The columns are all that any row names, so every row is read before the first is given. */
+/**
+ * Makes a table with every column that any row names, so all rows are read before the first is
+ * returned.
+ */
 export async function tableOfNamedRows(
   batches: AsyncIterable<NamedRow[]>,
   spill: Spill,

@@ -26,7 +26,7 @@ export function handlerSource(options: Options, context: TransformContext): () =
   };
 }
 
-/** The operation. The function is called for each row. */
+/** `handler` as an operation. The function is called for each row. */
 export const handlerOperation: Operation = (options, context) => {
   const load = planHandler(options, context);
   return async (table) => {
@@ -92,7 +92,7 @@ function planHandler(
   };
 }
 
-/** Nothing, one row, or any kind of series of rows. */
+/** A handler may return nothing, one row, or a sync or async iterable of rows. */
 function rowsIn(result: unknown): AsyncIterable<unknown> | Iterable<unknown> {
   if (result === undefined || result === null) return [];
   const isSeries =

@@ -23,7 +23,10 @@ export function keyOf(
   return key;
 }
 
-/** No part is the start of another. */
+/**
+ * Encodes one cell. No encoding is a prefix of another, so they can be joined into a key without
+ * ambiguity.
+ */
 function partOf(cell: Value): string {
   if (typeof cell === 'string')
     return `s${cell.includes('\0') ? cell.replaceAll('\0', '\0\x02') : cell}\0\x01`;

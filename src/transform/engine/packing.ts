@@ -20,7 +20,10 @@ export function unpackRows(text: string): Row[] {
   return rows.map(([origin, cells]) => ({ origin, cells: cells.map(unpack) }));
 }
 
-/** A line of JSON for the origins and one for each column, so that a reader parses only the columns it keeps. */
+/**
+ * Serializes rows by column, a line of JSON each after one for the origins, so that a reader parses
+ * only the columns it needs.
+ */
 export function packPage(rows: Row[]): Buffer {
   const width = rows.reduce((widest, { cells }) => Math.max(widest, cells.length), 0);
   const columns = Array.from({ length: width }, (_, at) =>

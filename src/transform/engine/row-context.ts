@@ -6,7 +6,7 @@ import { didYouMean } from '../../text/nearest.js';
 
 const WHOLE_ROW = '__row_data__';
 
-/** Shows a template one row after another, each column as a variable. */
+/** Gives a template the current row's columns as variables. `at` moves it to another row. */
 export class RowContext implements Context {
   private readonly positions: Map<string, number>;
   private cells: readonly Value[] = [];
@@ -40,7 +40,10 @@ export class RowContext implements Context {
     return name === WHOLE_ROW ? this.wholeRow() : undefined;
   }
 
-  /** Templates often print a column that only some files have, so only a likely slip is worth a word. */
+  /**
+   * Warns only if the name looks like a typo, because templates often print a column that only some
+   * files have.
+   */
   onUndefined(name: string): void {
     if (this.unknown.has(name)) return;
     this.unknown.add(name);
@@ -60,7 +63,8 @@ export class RowContext implements Context {
     if (this.whole) return this.whole;
     this.whole = new Dict();
     for (const [name, position] of this.positions) this.whole.set(name, this.cell(position));
-    // In earthmover it holds itself here, and templates count on that when they loop over it.
+    // In an earthmover destination `__row_data__` contains itself, and templates that loop over it
+    // rely on that.
     if (this.isDestination) this.whole.set(WHOLE_ROW, this.whole);
     return this.whole;
   }

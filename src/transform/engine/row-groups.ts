@@ -2,14 +2,18 @@ import type Database from 'better-sqlite3';
 import { packRows, unpackRows } from './packing.js';
 import type { Row } from './row.js';
 import { detached, type Spill, sizeOf } from './spill.js';
-import { inBatches, jointOrigin } from './table.js';
+import { combinedOrigin, inBatches } from './table.js';
 
 const SCHEMA = 'CREATE TABLE bag (key TEXT, rows TEXT)';
 
-/** Keeps what is read back at once small, however many rows share a key. */
+/**
+ * The most rows in one SQLite record, so that a sorted read stays small however many rows share a
+ * key.
+ */
 const MOST_ROWS_TOGETHER = 1000;
 
-export interface Fold<T> {
+/** Reduces the rows of one group to a single result. */
+export interface Accumulator<T> {
   add(row: Row): void;
   /** `origin` names the first few of the rows. */
   finish(origin: string): T;
@@ -30,10 +34,10 @@ export class RowGroups {
     else this.groups.set(key, [detached(row)]);
     const growth = sizeOf(row) + key.length;
     this.size += growth;
-    if (this.spill.mustLeave(this.size, growth)) this.flush();
+    if (this.spill.shouldSpill(this.size, growth)) this.flush();
   }
 
-  /** Nothing may be added after this, or after `sorted`. */
+  /** The rows of one key. No row may be added once `get` or `sorted` has been called. */
   get(key: string): Row[] {
     if (!this.db) return this.groups.get(key) ?? [];
     this.find ??= this.indexed()
@@ -56,22 +60,25 @@ export class RowGroups {
       for (const row of unpackRows(rows)) yield [key, row];
   }
 
-  /** Makes one thing of each key's rows, which pass one at a time. The bag is then closed. */
-  *folded<T>(start: (first: Row) => Fold<T>): Generator<T> {
-    let open: { key: string; fold: Fold<T>; origin: string } | undefined;
+  /**
+   * Yields one result for each key, in key order, by passing its rows to an accumulator. Then
+   * closes the groups.
+   */
+  *aggregated<T>(start: (first: Row) => Accumulator<T>): Generator<T> {
+    let open: { key: string; accumulator: Accumulator<T>; origin: string } | undefined;
     for (const [key, row] of this.sorted()) {
       if (open?.key !== key) {
-        if (open) yield open.fold.finish(open.origin);
-        open = { key, fold: start(row), origin: '' };
+        if (open) yield open.accumulator.finish(open.origin);
+        open = { key, accumulator: start(row), origin: '' };
       }
-      open.fold.add(row);
-      open.origin = jointOrigin(open.origin, row.origin);
+      open.accumulator.add(row);
+      open.origin = combinedOrigin(open.origin, row.origin);
     }
-    if (open) yield open.fold.finish(open.origin);
+    if (open) yield open.accumulator.finish(open.origin);
     this.close();
   }
 
-  /** Every row in the order of the keys, after which the bag is closed. */
+  /** Yields every row in key order, and then closes the groups. */
   *drain(): Generator<Row[]> {
     for (const batch of inBatches(this.sorted())) yield batch.map(([, row]) => row);
     this.close();

@@ -4,7 +4,7 @@ import type { Row } from './row.js';
 import { detached, type Spill, sizeOf } from './spill.js';
 import { narrowed, type Table } from './table.js';
 
-/** These are read in order, for which fewer and larger reads are quicker. */
+/** The SQLite page size in bytes. Rows are read in order, so fewer and larger reads are faster. */
 const LARGE_PAGE = 32_768;
 
 /** Rows in the order they came, in memory or on disk. */
@@ -21,7 +21,7 @@ export class RowList {
     if (!this.db) {
       const growth = rows.reduce((sum, row) => sum + sizeOf(row), 0);
       this.size += growth;
-      if (!this.spill.mustLeave(this.size, growth)) return;
+      if (!this.spill.shouldSpill(this.size, growth)) return;
       this.spill.release(this.size);
       this.size = 0;
       this.db = this.spill.database('CREATE TABLE pages (page BLOB)', LARGE_PAGE);
@@ -30,7 +30,10 @@ export class RowList {
     for (const batch of this.batches.splice(0)) insert.run(packPage(batch));
   }
 
-  /** A table of these rows, which lets go of them once it has been read that many times. */
+  /**
+   * The rows as a table. Their memory or file is released once the table has been read `readers`
+   * times.
+   */
   asTable(columns: readonly string[], readers = 1): Table {
     let left = readers;
     const read = (positions?: readonly number[]) => this.read(positions, () => --left === 0);

@@ -10,7 +10,10 @@ import type { Row } from './row.js';
 const ROW_BYTES = 120;
 const CELL_BYTES = 16;
 
-/** Shares one memory budget among all that holds rows, and gives those that outgrow it a file. */
+/**
+ * Shares one memory budget among all row stores, and gives a temporary SQLite file to those that
+ * exceed it.
+ */
 export class Spill {
   private held = 0;
   private folder: string | undefined;
@@ -22,8 +25,11 @@ export class Spill {
     private readonly tmpDir: string,
   ) {}
 
-  /** Notes that a store has grown to `size`. A small one may stay in memory whoever else is there. */
-  mustLeave(size: number, growth: number): boolean {
+  /**
+   * Records that a store has grown to `size`, and returns whether it must move to disk. A small
+   * store never has to.
+   */
+  shouldSpill(size: number, growth: number): boolean {
     this.held += growth;
     return this.held > this.budget && size > this.budget / 16;
   }
@@ -33,7 +39,7 @@ export class Spill {
     if (db && this.open.delete(db)) db.close();
   }
 
-  /** A path in a private folder that goes when the run ends. */
+  /** A new path in a temporary folder, which `close` removes. */
   newFile(): string {
     this.folder ??= tryTo(`write in ${this.tmpDir}`, () => {
       mkdirSync(this.tmpDir, { recursive: true });
@@ -52,12 +58,15 @@ export class Spill {
     db.exec(
       `PRAGMA page_size = ${pageBytes}; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -4000; BEGIN; ${schema}`,
     );
-    // Without a name, the rows cannot outlive a process that is killed.
+    // The file is unlinked while open, so that no rows are left on disk if the process is killed.
     if (process.platform !== 'win32') rmSync(file);
     return db;
   }
 
-  /** Puts a full disk into words. */
+  /**
+   * Turns SQLite's disk errors into a `SetupError` with a hint. Other errors are returned
+   * unchanged.
+   */
   explain(error: unknown): unknown {
     if (!/^SQLITE_(FULL|IOERR)/.test(errorCode(error) ?? '') || this.opened === 0) return error;
     return new SetupError(
@@ -75,10 +84,12 @@ export class Spill {
   }
 }
 
-/** V8 keeps a longer piece of text as a view into the whole chunk that it was cut from. */
+/** V8 keeps a substring of this length or more as a view into the string that it was cut from. */
 const SHORTEST_VIEW = 13;
 
-/** A copy to hold on to, which keeps no more memory alive than its size says. */
+/**
+ * Copies a row for storing, so that its strings do not keep whole chunks of the input in memory.
+ */
 export function detached({ cells, origin }: Row): Row {
   return {
     cells: cells.map((cell) =>

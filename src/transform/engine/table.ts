@@ -12,7 +12,7 @@ import type { Spill } from './spill.js';
 export interface Table {
   readonly columns: readonly string[];
   rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
-  /** In place of `rows`, where a table can give some of its columns more cheaply than all. */
+  /** Reads only the given columns. A table has this method if that is cheaper than `rows`. */
   narrowedRows?(positions: readonly number[]): Iterable<Row[]>;
 }
 
@@ -27,9 +27,9 @@ export interface TransformContext {
   readonly absentSources: Set<string>;
   /** Shows rows that the project asks to see. */
   debug(title: Wording, preview: Preview): void;
-  /** A data value for a message. */
+  /** Formats a data value for use in a message. */
   quote(value: Value): Message;
-  /** Closes something when the run ends, however it ends. */
+  /** Registers a cleanup to be called when the transform ends, whether or not it succeeds. */
   atEnd(close: () => unknown): void;
 }
 
@@ -39,7 +39,7 @@ export interface Preview {
   rows: string[][];
 }
 
-/** Reads its options at once, so that a mistake shows before any row is read. */
+/** An operation reads its options at once, so that a mistake shows before any row is read. */
 export type Operation = (options: Options, context: TransformContext) => Step;
 
 /** `others` are the tables that the operation's `sources` name. */
@@ -108,7 +108,7 @@ export function* inBatches<T>(items: Iterable<T>): Generator<T[]> {
 }
 
 /** The position of a column, which is added to the list if it is new. */
-export function placeFor(columns: string[], name: string): number {
+export function ensureColumn(columns: string[], name: string): number {
   return columns.includes(name) ? columns.indexOf(name) : columns.push(name) - 1;
 }
 
@@ -141,7 +141,7 @@ export function columnsLike(columns: readonly string[], pattern: string): string
   return columns.filter((name) => expression.test(name));
 }
 
-/** Every pattern must match something. */
+/** The columns that the patterns match. A pattern that matches none is an error. */
 export function matchColumns(columns: readonly string[], patterns: Options): string[] {
   const matches = patterns.items().flatMap((pattern) => {
     const found = columnsLike(columns, pattern.text());
@@ -153,8 +153,8 @@ export function matchColumns(columns: readonly string[], patterns: Options): str
 
 const MOST_ORIGINS = 3;
 
-/** The origin of a row that is made from several: the first few of theirs. */
-export function jointOrigin(soFar: string, next: string): string {
+/** The origin of a row that is made from several rows. It lists the first few of their origins. */
+export function combinedOrigin(soFar: string, next: string): string {
   if (soFar === '') return next;
   const known = soFar.split(', ');
   return known.length >= MOST_ORIGINS

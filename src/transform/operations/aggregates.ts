@@ -6,11 +6,14 @@ import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { cellText, isBlank, isWholeNumber } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
-import type { Fold } from '../engine/row-groups.js';
+import type { Accumulator } from '../engine/row-groups.js';
 import { cellAt, type TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
-/** `count` is the number of rows, which is more than the cells once those have been condensed. */
+/**
+ * `count` is the group's number of rows. There are fewer cells once some have been replaced by a
+ * partial result.
+ */
 type Reduce = (cells: Value[], argument: string, count: number) => Value;
 
 const present = (cells: Value[]) => cells.filter((cell) => !isMissing(cell));
@@ -27,7 +30,7 @@ const extreme =
     );
   };
 
-const OF_TEXT = table<Reduce>({
+const TEXT_AGGREGATES = table<Reduce>({
   count: (_cells, _argument, count) => count,
   agg: (cells, separator) => cells.map(cellText).join(separator),
   json_array_agg: (cells, type) =>
@@ -36,8 +39,8 @@ const OF_TEXT = table<Reduce>({
   str_min: extreme(-1),
 });
 
-/** These get whole numbers, or else floats with NaN for each blank. */
-const OF_NUMBERS = table<Reduce>({
+/** These aggregates receive either all integers, or all floats with NaN for each blank. */
+const NUMERIC_AGGREGATES = table<Reduce>({
   max: extreme(1),
   min: extreme(-1),
   sum: (cells) =>
@@ -48,8 +51,11 @@ const OF_NUMBERS = table<Reduce>({
   std: (cells) => new Float(Math.sqrt(variance(cells))),
 });
 
-/** In a large group, the cells so far can be replaced by this function of them. The others need them all. */
-const CONDENSED_BY = table({
+/**
+ * For each aggregate, the function that reduces a large group's cells to a partial result. Those
+ * not listed need every cell.
+ */
+const PARTIAL_AGGREGATES = table({
   count: 'count',
   str_max: 'str_max',
   str_min: 'str_min',
@@ -79,15 +85,15 @@ export function aggregateOf(options: Options, context: TransformContext) {
     /(\w*)\(([^,]*?)(?:,(.*))?\)\s*$/s.exec(options.text()) ??
     options.fail('write a function and a column, as in sum(score).');
   const name = ALIASES.get(written) ?? written;
-  const known = [...OF_TEXT.keys(), ...OF_NUMBERS.keys()];
+  const known = [...TEXT_AGGREGATES.keys(), ...NUMERIC_AGGREGATES.keys()];
   const reduce =
-    OF_TEXT.get(name) ??
-    OF_NUMBERS.get(name) ??
+    TEXT_AGGREGATES.get(name) ??
+    NUMERIC_AGGREGATES.get(name) ??
     options.fail(
       `there is no function named ${written}.`,
       didYouMean(written, known) ?? `Use one of ${known.join(', ')}.`,
     );
-  const isNumeric = OF_NUMBERS.has(name);
+  const isNumeric = NUMERIC_AGGREGATES.has(name);
 
   const numberAt = (row: Row, position: number): Value => {
     const cell = cellAt(row, position);
@@ -102,10 +108,10 @@ export function aggregateOf(options: Options, context: TransformContext) {
       );
     return parseInteger(cellText(cell)) ?? new Float(decimal);
   };
-  const condenser = CONDENSED_BY.get(name) ?? '';
-  const condense = OF_TEXT.get(condenser) ?? OF_NUMBERS.get(condenser);
+  const partialName = PARTIAL_AGGREGATES.get(name) ?? '';
+  const partial = TEXT_AGGREGATES.get(partialName) ?? NUMERIC_AGGREGATES.get(partialName);
 
-  const start = (position: number): Fold<Value> => {
+  const start = (position: number): Accumulator<Value> => {
     let cells: Value[] = [];
     let count = 0;
     const reduced = (by: Reduce, origin: string): Value => {
@@ -124,8 +130,8 @@ export function aggregateOf(options: Options, context: TransformContext) {
     return {
       add(row) {
         count++;
-        if (cells.push((isNumeric ? numberAt : cellAt)(row, position)) > MOST_CELLS && condense)
-          cells = [reduced(condense, row.origin)];
+        if (cells.push((isNumeric ? numberAt : cellAt)(row, position)) > MOST_CELLS && partial)
+          cells = [reduced(partial, row.origin)];
       },
       finish: (origin) => reduced(reduce, origin),
     };
@@ -133,7 +139,10 @@ export function aggregateOf(options: Options, context: TransformContext) {
   return { options, column: name === 'count' ? undefined : column.trim(), isNumeric, start };
 }
 
-/** pandas escapes slashes, but none of what Jinja's `tojson` does. */
+/**
+ * JSON as pandas writes it: slashes are escaped, and the HTML characters that Jinja's `tojson`
+ * escapes are not.
+ */
 function pandasJson(cell: Value): string {
   return isMissing(cell) ? 'null' : dumps(cell).replaceAll('/', '\\/');
 }

@@ -4,10 +4,10 @@ import { didYouMean } from '../../text/nearest.js';
 import {
   columnsLike,
   editRows,
+  ensureColumn,
   keepColumns,
   matchColumns,
   type Operation,
-  placeFor,
   positionOf,
   renamed,
   type TransformContext,
@@ -24,7 +24,7 @@ export const duplicateColumns: Operation = (options, context) => {
           'debug',
           say`${safe(pair.place)}: this overwrites the column ${safe(pair.text())}.`,
         );
-      return { from: positionOf(columns, pair, pair.name), to: placeFor(columns, pair.text()) };
+      return { from: positionOf(columns, pair, pair.name), to: ensureColumn(columns, pair.text()) };
     });
     return editRows(table, columns, (cells) => {
       for (const { from, to } of copies) cells[to] = cells[from] as Value;
@@ -72,7 +72,10 @@ export const dropColumns: Operation = (options, context) => {
   };
 };
 
-/** For the operations that earthmover lets pass when nothing matches. */
+/**
+ * The columns that a pattern matches, for the operations in which earthmover allows a pattern to
+ * match none.
+ */
 export function columnsIfAny(
   columns: readonly string[],
   options: Options,

@@ -5,9 +5,9 @@ import { safe, say } from '../../text/message.js';
 import type { Row } from '../engine/row.js';
 import { cellAt, type Operation, type Preview } from '../engine/table.js';
 
-/** Watches rows pass, and then says what it saw. */
-interface Watcher {
-  see(rows: Row[]): void;
+/** Collects a sample or statistics from rows as they stream through. */
+interface PreviewCollector {
+  add(rows: Row[]): void;
   preview(): Preview;
 }
 
@@ -26,15 +26,15 @@ export const debug: Operation = (options, context) => {
       const columns = [...table.columns.entries()].filter(
         ([, name]) => !skipped?.includes(name) && (kept?.includes(name) ?? true),
       );
-      const watcher =
+      const collector =
         shown === 'describe'
           ? describer(columns)
           : sampler(columns, shown === 'columns' ? 0 : count, shown === 'tail');
       for await (const rows of table.rows()) {
-        watcher.see(rows);
+        collector.add(rows);
         yield rows;
       }
-      const preview = watcher.preview();
+      const preview = collector.preview();
       context.debug(
         say`${safe(options.label)} (${safe(shown)})`,
         isTransposed || shown === 'columns' ? transposed(preview) : preview,
@@ -43,10 +43,10 @@ export const debug: Operation = (options, context) => {
   });
 };
 
-function sampler(columns: [number, string][], count: number, isTail: boolean): Watcher {
+function sampler(columns: [number, string][], count: number, isTail: boolean): PreviewCollector {
   let sample: Row[] = [];
   return {
-    see(rows) {
+    add(rows) {
       sample = isTail
         ? [...sample, ...rows].slice(-count)
         : [...sample, ...rows.slice(0, count - sample.length)];
@@ -58,22 +58,22 @@ function sampler(columns: [number, string][], count: number, isTail: boolean): W
   };
 }
 
-function describer(columns: [number, string][]): Watcher {
-  const tallies = columns.map(([position, name]) => ({
+function describer(columns: [number, string][]): PreviewCollector {
+  const frequencies = columns.map(([position, name]) => ({
     position,
     name,
     counts: new Map<string, number>(),
   }));
   return {
-    see(rows) {
-      for (const { position, counts } of tallies) {
+    add(rows) {
+      for (const { position, counts } of frequencies) {
         const cells = rows.map((row) => cellAt(row, position)).filter((cell) => !isMissing(cell));
         for (const text of cells.map(str)) counts.set(text, (counts.get(text) ?? 0) + 1);
       }
     },
     preview: () => ({
       columns: ['column', 'count', 'unique', 'top', 'freq'],
-      rows: tallies.map(({ name, counts }) => {
+      rows: frequencies.map(({ name, counts }) => {
         const [top = ['', 0]] = [...counts].sort((a, b) => b[1] - a[1]);
         return [
           name,

@@ -1,17 +1,17 @@
 import { isMissing, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
-import { withOneNumberType } from '../engine/columns.js';
+import { withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
-import { type Fold, RowGroups } from '../engine/row-groups.js';
+import { type Accumulator, RowGroups } from '../engine/row-groups.js';
 import {
   cellAt,
   editRows,
+  ensureColumn,
   inBatches,
   narrowed,
   type Operation,
-  placeFor,
   positionOf,
   positionsOf,
   type Table,
@@ -32,16 +32,16 @@ export const groupBy: Operation = (options, context) => {
       column === undefined ? 0 : positionOf(table.columns, written, column),
     );
     const groups = await groupsOf(table, keys, inputs, options, context);
-    const summarize = (first: Row): Fold<Row> => {
-      const folds = created.map(({ start }, at) => start(keys.length + at));
+    const summarize = (first: Row): Accumulator<Row> => {
+      const accumulators = created.map(({ start }, at) => start(keys.length + at));
       return {
         add(row) {
-          for (const fold of folds) fold.add(row);
+          for (const accumulator of accumulators) accumulator.add(row);
         },
         finish: (origin) => ({
           cells: [
             ...first.cells.slice(0, keys.length),
-            ...folds.map((fold) => fold.finish(origin)),
+            ...accumulators.map((accumulator) => accumulator.finish(origin)),
           ],
           origin,
         }),
@@ -49,15 +49,18 @@ export const groupBy: Operation = (options, context) => {
     };
     const columns = [...by.texts(), ...created.map(({ options: { name } }) => name)];
     const numeric = created.flatMap(({ isNumeric }, at) => (isNumeric ? keys.length + at : []));
-    return withOneNumberType(
-      { columns, rows: () => inBatches(groups.folded(summarize)) },
+    return withUniformNumberTypes(
+      { columns, rows: () => inBatches(groups.aggregated(summarize)) },
       numeric,
       context.spill,
     );
   };
 };
 
-/** Gathers rows by key, keeping only the key's cells and then the others named. */
+/**
+ * Groups rows by the `keys` columns, keeping only those and then `others`. A row with a missing key
+ * is dropped.
+ */
 export async function groupsOf(
   table: Table,
   keys: number[],
@@ -89,7 +92,7 @@ export const groupByWithRank: Operation = (options) => {
   return (table) => {
     const keys = positionsOf(table.columns, by);
     const columns = [...table.columns];
-    const position = placeFor(columns, name);
+    const position = ensureColumn(columns, name);
     const counts = new Map<string, number>();
     return editRows(table, columns, (cells: Value[], origin) => {
       const key = keyOf({ cells, origin }, keys);

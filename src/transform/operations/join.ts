@@ -1,6 +1,6 @@
 import { oneOf } from '../../config/kinds.js';
 import { NAN, type Value } from '../../python/values.js';
-import { isWholeNumber, withOneNumberType } from '../engine/columns.js';
+import { isWholeNumber, withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { RowGroups } from '../engine/row-groups.js';
@@ -24,8 +24,8 @@ interface Side {
   keys: number[];
 }
 
-/** A side that is held in full. */
-interface HeldSide {
+/** A side of the join that has been read in full and grouped by key. */
+interface BufferedSide {
   groups: RowGroups;
   /** Its columns that have only whole numbers, which a missing value would turn to floats. */
   wholeNumbers: number[];
@@ -76,10 +76,16 @@ function sideOptions(options: Options, side: string) {
   return { keys, narrow };
 }
 
-/** Two tables joined as pandas 2.2 does it: in the order of the side that is kept, or by key for both. */
+/**
+ * Joins two tables in the row order of pandas 2.2: the left table's, the right's for a right join,
+ * or by key for an outer join.
+ */
 class Join {
   private readonly columns: string[];
-  /** A key with one name on both sides becomes one column. By its position on the left. */
+  /**
+   * Keys with the same name on both sides, which become one column. Maps the left position to the
+   * right.
+   */
   private readonly sharedKeys = new Map<number, number>();
   private readonly fromRight: number[];
 
@@ -104,13 +110,13 @@ class Join {
   }
 
   async as(type: JoinType): Promise<Table> {
-    const left = type === 'right' || type === 'outer' ? await this.hold(this.left) : undefined;
-    const right = type === 'right' ? undefined : await this.hold(this.right);
+    const left = type === 'right' || type === 'outer' ? await this.buffer(this.left) : undefined;
+    const right = type === 'right' ? undefined : await this.buffer(this.right);
     const rows = () => {
       if (left && right) return this.outer(left.groups, right.groups);
       if (left)
         return this.stream(this.right, left.groups, true, (row, match) => this.combine(match, row));
-      return this.stream(this.left, (right as HeldSide).groups, type === 'left', (row, match) =>
+      return this.stream(this.left, (right as BufferedSide).groups, type === 'left', (row, match) =>
         this.combine(row, match),
       );
     };
@@ -118,14 +124,14 @@ class Join {
     const fromRight = this.fromRight.flatMap((position, at) =>
       type !== 'inner' && right?.wholeNumbers.includes(position) ? width + at : [],
     );
-    return withOneNumberType(
+    return withUniformNumberTypes(
       { columns: this.columns, rows },
       [...(left?.wholeNumbers ?? []), ...fromRight],
       this.spill,
     );
   }
 
-  private async hold({ table, keys }: Side): Promise<HeldSide> {
+  private async buffer({ table, keys }: Side): Promise<BufferedSide> {
     const groups = new RowGroups(this.spill);
     let wholeNumbers: number[] | undefined;
     for await (const rows of table.rows()) {

@@ -3,9 +3,9 @@ import { str } from '../../python/printing.js';
 import { strip } from '../../python/string-methods.js';
 import { isMissing, NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { withOneNumberType } from '../engine/columns.js';
+import { withUniformNumberTypes } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
-import { type Fold, RowGroups } from '../engine/row-groups.js';
+import { type Accumulator, RowGroups } from '../engine/row-groups.js';
 import {
   cellAt,
   inBatches,
@@ -103,7 +103,7 @@ export const pivot: Operation = (options, context) => {
     );
     const names = options.compiling(() => sortedBy([...found.values()], (cell) => cell)).map(str);
 
-    const spread = (first: Row): Fold<Row> => {
+    const spread = (first: Row): Accumulator<Row> => {
       const byName = new Map<string, Row>();
       // Without rows_by, pandas labels its one row with the name of the values.
       const label = by ? first.cells.slice(0, keys.length) : [values.text()];
@@ -128,11 +128,11 @@ export const pivot: Operation = (options, context) => {
     const labels = by?.texts() ?? ['index'];
     const columns = [...labels, ...names];
     const wide = renamed(
-      { columns, rows: () => inBatches(groups.folded(spread)) },
+      { columns, rows: () => inBatches(groups.aggregated(spread)) },
       columns,
       options,
     );
-    return withOneNumberType(
+    return withUniformNumberTypes(
       wide,
       names.map((_, at) => labels.length + at),
       context.spill,

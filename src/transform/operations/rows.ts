@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { oneOf } from '../../config/kinds.js';
 import { say } from '../../text/message.js';
-import { stacked, withOneNumberType } from '../engine/columns.js';
+import { stacked, withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { RowGroups } from '../engine/row-groups.js';
@@ -9,7 +9,10 @@ import { mapBatches, type Operation, positionOf, positionsOf } from '../engine/t
 
 import { compileQuery } from '../query/query.js';
 
-/** A longer key is remembered by its digest, so memory follows the rows and not their width. */
+/**
+ * `distinct_rows` stores a longer key as its hash, so that memory does not grow with the width of
+ * the rows.
+ */
 const LONGEST_KEY = 64;
 
 export const distinctRows: Operation = (options) => {
@@ -17,7 +20,7 @@ export const distinctRows: Operation = (options) => {
   return (table) => {
     const named = positionsOf(table.columns, listed);
     const positions = named.length > 0 ? named : [...table.columns.keys()];
-    // One set holds 16 million entries at most.
+    // A Set holds about 16 million entries at most, so the keys are spread over several.
     const seen = Array.from({ length: 16 }, () => new Set<string>());
     const isFirst = (row: Row) => {
       const key = keyOf(row, positions);
@@ -72,7 +75,7 @@ export const limitRows: Operation = (options) => {
   const offset = options.get('offset')?.integer() ?? 0;
   return (table) => {
     let passed = 0;
-    // The rest is still read, so that expectations judge every row.
+    // Rows past the limit are still read, so that `expect` on an earlier node checks every row.
     return mapBatches(table, table.columns, (rows) =>
       rows.filter(() => ++passed > offset && passed <= offset + count),
     );
@@ -93,7 +96,7 @@ export const union: Operation = (options, context) => {
         say`Rename them, or set fill_missing_columns: true.`,
       );
     }
-    return withOneNumberType(
+    return withUniformNumberTypes(
       all,
       partial.map((name) => columns.indexOf(name)),
       context.spill,

@@ -6,9 +6,9 @@ import { cellText, isBlank } from '../engine/columns.js';
 import { RowContext } from '../engine/row-context.js';
 import {
   editRows,
+  ensureColumn,
   matchColumns,
   type Operation,
-  placeFor,
   type Step,
   type Table,
   type TransformContext,
@@ -21,7 +21,10 @@ import { columnsIfAny } from './columns.js';
 
 type Compute = (cells: Value[], origin: string) => Value;
 
-/** A column's constant or template. It is bound once the columns are known, and with them its own position if it has one. */
+/**
+ * Compiles a column's constant or template. The result is bound to the columns later; `own` is the
+ * position that `value` reads.
+ */
 function formula(
   options: Options,
   context: TransformContext,
@@ -49,7 +52,7 @@ function formula(
   return () => () => value;
 }
 
-/** In turn, so that each sees what those before it have set. */
+/** Applies the assignments in order, so that each sees the results of the earlier ones. */
 function assign(
   table: Table,
   columns: readonly string[],
@@ -69,7 +72,7 @@ export const addColumns: Operation = (options, context) => {
     const columns = [...table.columns];
     const assignments = added.map(({ name, bind }) => ({
       compute: bind(columns),
-      position: placeFor(columns, name),
+      position: ensureColumn(columns, name),
     }));
     return assign(table, columns, assignments);
   };
@@ -101,7 +104,7 @@ export const combineColumns: Operation = (options) => {
     const columns = [...table.columns];
     const compute: Compute = (cells) =>
       parts.map((part) => cellText(cells[part] as Value)).join(separator);
-    return assign(table, columns, [{ position: placeFor(columns, name), compute }]);
+    return assign(table, columns, [{ position: ensureColumn(columns, name), compute }]);
   };
 };
 
@@ -156,8 +159,8 @@ export const dateFormat: Operation = (options, context) => {
   const ignoresErrors = options.isOn('ignore_errors');
   return eachCell(options, (cell, origin, column) => {
     if (isBlank(cell) || cell === 'nan' || cell === 'NaT') return NAN;
-    const moment = parse(str(cell));
-    if (moment) return format(moment);
+    const dateTime = parse(str(cell));
+    if (dateTime) return format(dateTime);
     if (ignoresErrors) return NAN;
     return options.reject(
       origin,

@@ -44,7 +44,8 @@ export class ProjectFile {
     try {
       return new Options(this.parse(linesAbove + block[0]), '').get('config');
     } catch (error) {
-      // A block that is YAML only once it is rendered can hold no macros or defaults.
+      // A block that is valid YAML only after Jinja has run is skipped, unless it has macros or
+      // defaults, which are needed first.
       if (/^\s+(macros|parameter_defaults) *:/m.test(block[0])) throw error;
       return undefined;
     }
@@ -96,7 +97,7 @@ export class ProjectFile {
       try {
         return this.read(indented, (position) => lineOf(original(position)));
       } catch {
-        // A quote that is never closed is best shown where it opens.
+        // The first error is reported, because it points at where an unclosed quote opens.
         throw error;
       }
     }

@@ -9,7 +9,9 @@ const MARGIN = 16;
 const LETTER_WIDTH = 7.3;
 const FILLS = { sources: '#d7efd9', transformations: '#dbe7f7', destinations: '#fbe3d0' };
 
-/** Draws nodes from left to right, each to the right of all that it reads. They come inputs first. */
+/**
+ * Draws nodes from left to right, each to the right of its inputs. `nodes` must list inputs first.
+ */
 export function graphSvg(nodes: Node[], rowCounts: Readonly<Record<string, number>>): string {
   const depths = new Map<Node, number>();
   for (const node of nodes)

@@ -12,7 +12,7 @@ export interface Node {
   name: string;
   options: Options;
   operations: Options[];
-  /** One for each time that this reads another node. */
+  /** The nodes that this node reads. One that is read twice is listed twice. */
   inputs: Node[];
 }
 
@@ -61,17 +61,17 @@ function referencesOf({ kind, options, operations }: Node): Options[] {
   ];
 }
 
-/** These nodes and all that they depend on, inputs first. */
+/** The wanted nodes and all that they depend on, inputs first. */
 export function withInputs(wanted: Node[]): Node[] {
   const done = new Set<Node>();
-  const visit = (node: Node, trail: Node[]) => {
+  const visit = (node: Node, ancestors: Node[]) => {
     if (done.has(node)) return;
-    if (trail.includes(node)) {
+    if (ancestors.includes(node)) {
       node.options.fail(
-        `it depends on itself: ${[...trail.slice(trail.indexOf(node)), node].map(({ id }) => id).join(' reads ')}.`,
+        `it depends on itself: ${[...ancestors.slice(ancestors.indexOf(node)), node].map(({ id }) => id).join(' reads ')}.`,
       );
     }
-    for (const input of node.inputs) visit(input, [...trail, node]);
+    for (const input of node.inputs) visit(input, [...ancestors, node]);
     done.add(node);
   };
   for (const node of wanted) visit(node, []);
@@ -99,7 +99,10 @@ function matching(nodes: Node[], selector: string): Node[] {
   });
 }
 
-/** One node, by its id or its bare name. Of several with that name, the latest in the flow. */
+/**
+ * Finds a node by its id or bare name. If several share the name, the last one that is not a
+ * destination wins.
+ */
 export function findNode(nodes: Node[], name: string): Node {
   const named = nodes.filter((node) => [node.id, node.id.slice(1), node.name].includes(name));
   const found = named.findLast(({ kind }) => kind !== 'destinations') ?? named[0];

@@ -1,7 +1,10 @@
 import { CST, Lexer } from 'yaml';
 import { lastAtOrBefore } from './templates.js';
 
-/** Each repair reads the text again, and a bracket that is never closed would ask for one on every line. */
+/**
+ * Repairs are capped because each one rescans the text, and an unclosed bracket would need one on
+ * every line.
+ */
 const MOST_REPAIRS = 300;
 
 const QUOTED = /'(?:[^']|'')*'|"(?:[^"\\]|\\.)*"/sy;

@@ -10,7 +10,7 @@ import { type Entry, valueIn } from './entry.js';
 
 /** Reads one part of a project. Every error names the file, the line, the node and the operation. */
 export class Options {
-  private readonly asked = new Set<string>();
+  private readonly readKeys = new Set<string>();
 
   constructor(
     readonly entry: Entry,
@@ -37,7 +37,7 @@ export class Options {
 
   /** Undefined for a key that is absent or empty. */
   get(key: string): Options | undefined {
-    this.asked.add(key);
+    this.readKeys.add(key);
     const child = this.mapping().get(key);
     return child && child.content !== null ? new Options(child, this.label, key) : undefined;
   }
@@ -89,7 +89,7 @@ export class Options {
     return displayed(resolve(this.entry.folder, this.as(path)));
   }
 
-  /** Picks what this names from a table. */
+  /** The entry of `choices` that this setting names. An unknown name is an error. */
   choice<T>(choices: ReadonlyMap<string, T>): T {
     const names = [...choices.keys()];
     const hint = () => didYouMean(this.text(), names) ?? `Use one of ${names.join(', ')}.`;
@@ -99,9 +99,9 @@ export class Options {
     );
   }
 
-  /** A warning for each key that nothing has asked for. */
+  /** A warning for each key that has not been read with `get` or `need`. */
   unused(alsoKnown: readonly string[] = []): Message[] {
-    const known = [...this.asked, ...alsoKnown];
+    const known = [...this.readKeys, ...alsoKnown];
     return this.children()
       .filter(({ name }) => !known.includes(name))
       .map(({ place, name }) =>
@@ -116,7 +116,7 @@ export class Options {
     throw new SetupError(say`${safe(this.place)}: ${message}`, { hint });
   }
 
-  /** For a fault that lies in the data. */
+  /** Throws a `DataError`, for a problem in the data. `fail` is for a mistake in the project. */
   reject(origin: string | undefined, message: Wording, hint?: Wording): never {
     throw new DataError(
       say`${safe(this.place)}: ${origin ? say`at ${safe(origin)}, ` : ''}${message}`,
@@ -124,7 +124,10 @@ export class Options {
     );
   }
 
-  /** Compiles something that this holds, and places the fault if it is wrong. */
+  /**
+   * Calls `compile`, and turns a template or Python error into a `SetupError` with its file and
+   * line.
+   */
   compiling<T>(compile: () => T): T {
     try {
       return compile();
@@ -137,7 +140,9 @@ export class Options {
     }
   }
 
-  /** Places what a template or a function threw for a row. */
+  /**
+   * Rethrows a template or Python error as a `DataError` that names the setting and the source row.
+   */
   rethrow(error: unknown, origin: string): never {
     if (error instanceof RenderError)
       throw new DataError(
@@ -157,18 +162,18 @@ export class Options {
 
   private misspelling(key: string): string | undefined {
     const written = [...this.mapping().keys()].find(
-      (name) => name !== key && !this.asked.has(name) && didYouMean(name, [key]),
+      (name) => name !== key && !this.readKeys.has(name) && didYouMean(name, [key]),
     );
     return written && `Is ${written} meant to be ${key}?`;
   }
 }
 
 export function isInside(folder: string, file: string): boolean {
-  const way = relative(folder, file);
-  return !/^\.\.($|[/\\])/.test(way) && !isAbsolute(way);
+  const relativePath = relative(folder, file);
+  return !/^\.\.($|[/\\])/.test(relativePath) && !isAbsolute(relativePath);
 }
 
-/** The shorter way to write a path that lies below the working folder. */
+/** A path for messages: relative if it is inside the working folder, and otherwise unchanged. */
 export function displayed(file: string): string {
   return isInside('.', file) ? relative('.', file) || '.' : file;
 }

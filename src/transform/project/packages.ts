@@ -69,7 +69,7 @@ function clone(
       'git did not finish in time.',
       'Check its credentials, or raise config.git_auth_timeout.',
     );
-  // A URL may carry a token.
+  // Credentials are removed from git's message, because a URL may carry a token.
   if (status !== 0)
     url.fail(
       `git could not clone this: ${stderr
@@ -86,7 +86,8 @@ function copy(request: Options, source: string, target: string): void {
       'Move it out of the packages folder.',
     );
   tryTo(`install ${displayed(target)}`, () => {
-    // A project often lies inside the package that it uses.
+    // A project often lies inside the package that it uses, so the folder that holds the target is
+    // not copied.
     const names = readdirSync(source).filter(
       (name) => name !== '.git' && !isInside(join(source, name), target),
     );

@@ -21,11 +21,11 @@ export interface Project {
   file: ProjectFile;
   /** The project's own file, then its packages'. */
   files: ProjectFile[];
-  /** All of them, merged. */
+  /** The contents of all `files`, merged. */
   root: Options;
   settings: ReturnType<typeof settingsOf>;
   templates: Templates;
-  /** Whether the project's own file names this handler, before any package had a say. */
+  /** Whether the handler is named in the project's own file, and not only by a package. */
   isOwnHandler(handler: Options): boolean;
 }
 

@@ -35,13 +35,16 @@ export function lastAtOrBefore(ascending: number[], limit: number): number {
 
 /** Turns a project's text into templates, with its parameters and macros. */
 export class Templates {
-  /** Stands before the text of every template. */
+  /** The project's macro definitions, which are prepended to every template. */
   macros = '';
   private readonly included = new Map<string, Template>();
 
   constructor(readonly params: Map<string, string>) {}
 
-  /** As in earthmover, the environment beats a parameter, and an unknown name stays as it is. */
+  /**
+   * Fills in `$NAME` and `${NAME}`. As in earthmover, the environment wins over a parameter, and an
+   * unknown name stays as it is.
+   */
   substitute(text: string): string {
     return text.replace(/\$(?:\$|([a-z_]\w*)|\{([a-z_]\w*)\})/gi, (whole, bare, braced) => {
       const name: string | undefined = bare ?? braced;

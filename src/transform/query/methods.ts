@@ -22,7 +22,7 @@ import { escapeRegExp } from '../../text/wildcard.js';
 const missing: Builtin<Value> = [[], isMissing];
 const present: Builtin<Value> = [[], (cell) => !isMissing(cell)];
 
-/** What may follow a column in a query. */
+/** The methods that a query can call on a column, as in `score.isnull()`. */
 export const COLUMN_METHODS = table<Builtin<Value>>({
   isnull: missing,
   isna: missing,
@@ -59,13 +59,16 @@ function compiled(pattern: string, flags: string): RegExp {
   return expression;
 }
 
-/** Anything but text gives the argument `na`, or a missing value. */
-function ofText([parameters, context]: Builtin<string>): Builtin<Value> {
+/**
+ * Wraps a string method so that a cell that is not text gives the `na` argument, or else a missing
+ * value.
+ */
+function ofText([parameters, method]: Builtin<string>): Builtin<Value> {
   return [
     parameters,
     (cell, args, keywords) =>
       typeof cell === 'string'
-        ? context(cell, args, keywords)
+        ? method(cell, args, keywords)
         : (args[parameters.indexOf('na')] ?? NAN),
   ];
 }
@@ -92,7 +95,7 @@ function affix(name: string): Builtin<Value> {
   ]);
 }
 
-/** What may follow `.str`. */
+/** The methods that a query can call after `.str`, as in `name.str.contains('a')`. */
 export const TEXT_METHODS = table<Builtin<Value>>({
   ...Object.fromEntries([...STRING_METHODS].map(([name, method]) => [name, ofText(method)])),
   contains: search((pattern, text, flags) => text.search(compiled(pattern, flags)) >= 0),

@@ -1,13 +1,14 @@
 import type { Expression } from '../../jinja/ast.js';
 import { ExpressionParser } from '../../jinja/expression-parser.js';
-import { afterSpace, matchAt, wordAt } from '../../jinja/lexer.js';
+import { afterSpace, expressionTokenAt, matchAt } from '../../jinja/lexer.js';
 import { type Token, TokenStream } from '../../jinja/tokens.js';
 
-/** pandas reads `&` and `|` as the words, so they bind more loosely than a comparison. */
+/** pandas reads `&` and `|` as `and` and `or`, so they bind more loosely than a comparison. */
 const REWRITTEN = new Map<string, Pick<Token, 'kind' | 'text'>>([
   ['&', { kind: 'name', text: 'and' }],
   ['|', { kind: 'name', text: 'or' }],
-  // Both invert a test, and bind equally tightly.
+  // `~` is parsed as unary `-`: in a query both negate a boolean, and they have the same
+  // precedence.
   ['~', { kind: 'operator', text: '-' }],
 ]);
 
@@ -30,7 +31,7 @@ function tokenAt(text: string, at: number): { token: Token; end: number } {
   const rewritten = REWRITTEN.get(text.charAt(at));
   if (rewritten) return { token: { ...rewritten, at }, end: at + 1 };
   const quoted = matchAt(/`([^`]*)`|r'([^']*)'|r"([^"]*)"/y, text, at);
-  if (!quoted) return wordAt(text, at);
+  if (!quoted) return expressionTokenAt(text, at);
   const [whole, column, single, double] = quoted;
   return {
     token: {

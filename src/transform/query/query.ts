@@ -92,7 +92,7 @@ function compile(node: Expression, locate: Locate): Read {
     case 'item':
     case 'slice': {
       const text = part(
-        textBehind(node.subject) ?? unsupported('a subscript that does not follow .str'),
+        strAccessorSubject(node.subject) ?? unsupported('a subscript that does not follow .str'),
       );
       const keys = (node.kind === 'item' ? [node.key] : node.bounds).map(part);
       const pick = (value: Value, at: Value[]) =>
@@ -117,7 +117,7 @@ function compile(node: Expression, locate: Locate): Read {
 function compileCall(node: Expression & { kind: 'call' }, part: (child: Expression) => Read): Read {
   const { callee } = node;
   if (callee.kind !== 'attribute') return unsupported('calling a function');
-  const text = textBehind(callee.subject);
+  const text = strAccessorSubject(callee.subject);
   const methods = text ? TEXT_METHODS : COLUMN_METHODS;
   const method =
     methods.get(callee.name) ??
@@ -138,11 +138,14 @@ function compileCall(node: Expression & { kind: 'call' }, part: (child: Expressi
 }
 
 /** The `name` of `name.str`. */
-function textBehind(node: Expression): Expression | undefined {
+function strAccessorSubject(node: Expression): Expression | undefined {
   return node.kind === 'attribute' && node.name === 'str' ? node.subject : undefined;
 }
 
-/** A missing value equals nothing, not even None. Equal to a list means in it. */
+/**
+ * Compares as pandas does: a missing value equals nothing, not even None, and `==` with a list
+ * tests membership.
+ */
 function comparison(operator: Comparison): (a: Value, b: Value) => boolean {
   const isNegative = operator === '!=' || operator === 'not in';
   if (!isNegative && operator !== '==' && operator !== 'in')

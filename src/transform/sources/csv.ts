@@ -14,7 +14,10 @@ const DELIMITERS = new Map([
   ['|', 'bars'],
 ]);
 
-/** A quote that is never closed would otherwise draw the whole file into memory. */
+/**
+ * Rows have a size limit, because an unclosed quote would otherwise pull the whole file into
+ * memory.
+ */
 const LONGEST_ROW = 16 * 1024 ** 2;
 
 interface CsvRow extends GridRow {
@@ -27,10 +30,10 @@ export function readCsv(input: Input, usualDelimiter: string): Promise<Table> {
 
 async function* rowsOf(input: Input, usual: string): AsyncGenerator<CsvRow[]> {
   const { name, options } = input;
-  let splitter: Splitter | undefined;
+  let splitter: RowSplitter | undefined;
   for await (const text of textOf(input)) {
     if (text === '') continue;
-    splitter ??= new Splitter(
+    splitter ??= new RowSplitter(
       options.get('delimiter')?.text() ?? delimiterOf(text, usual, input),
       name,
       options,
@@ -63,8 +66,8 @@ function delimiterOf(start: string, usual: string, { name, options, context }: I
   return likeliest;
 }
 
-/** Cuts text into rows that know their line. */
-class Splitter {
+/** Splits chunks of CSV text into rows, each with its line number. */
+class RowSplitter {
   private pending = '';
   private line = 1;
 
@@ -113,7 +116,9 @@ class Splitter {
   }
 }
 
-/** A map file or a list of column widths, without its blank lines. */
+/**
+ * Reads a whole small CSV file, such as a `map_file` or `colspec_file`, without its blank lines.
+ */
 export function readSmallCsv(options: Options): CsvRow[] {
   const file = options.path();
   if (!existsSync(file))
@@ -123,7 +128,7 @@ export function readSmallCsv(options: Options): CsvRow[] {
     );
   const text = readText(file);
   const header = text.split('\n', 1)[0] ?? '';
-  const splitter = new Splitter(
+  const splitter = new RowSplitter(
     /\.tsv$/i.test(file)
       ? '\t'
       : ([...DELIMITERS.keys()].find((delimiter) => header.includes(delimiter)) ?? ','),

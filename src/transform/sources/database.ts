@@ -12,7 +12,7 @@ import {
   type TransformContext,
 } from '../engine/table.js';
 import { displayed, type Options } from '../project/options.js';
-import { driver } from './drivers.js';
+import { loadDriver } from './drivers.js';
 
 interface Query {
   columns: string[];
@@ -21,7 +21,9 @@ interface Query {
 
 const CONNECT_MS = 30_000;
 
-/** `connection` is a URL as SQLAlchemy writes it. It may hold a password, and is never repeated. */
+/**
+ * `connection` is a URL as SQLAlchemy writes it. It may hold a password, so no message quotes it.
+ */
 export function planDatabase(options: Options, context: TransformContext): () => Promise<Table> {
   const connection = options.need('connection');
   const [, scheme = '', rest = ''] = /^(\w+)(?:\+\w+)?:\/\/(.*)$/s.exec(connection.text()) ?? [];
@@ -84,7 +86,10 @@ async function querySqlite(
   return { columns, batches: inBatches(iterator) };
 }
 
-/** bool, the floats and JSON. The rest stay as the server spells them, which keeps digits and time zones. */
+/**
+ * The PostgreSQL type ids of bool, the floats and JSON. Other types but integers stay text, which
+ * keeps digits and time zones.
+ */
 const PARSED_TYPES = [16, 700, 701, 114, 3802];
 const INTEGER_TYPES = [20, 21, 23];
 
@@ -93,7 +98,7 @@ async function queryPostgres(
   query: Options,
   context: TransformContext,
 ): Promise<Query> {
-  const { default: pg } = await driver('pg', query, () => import('pg'));
+  const { default: pg } = await loadDriver('pg', query, () => import('pg'));
   const getTypeParser = (type: number) =>
     INTEGER_TYPES.includes(type)
       ? BigInt

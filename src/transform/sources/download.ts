@@ -16,11 +16,11 @@ const LONGEST_WAIT_MS = 30_000;
 interface Failure {
   status?: number;
   reason: Message;
-  mayPass: boolean;
+  isRetryable: boolean;
   hint?: Message;
 }
 
-/** A URL's credentials and query may be secrets. */
+/** A URL for messages, without its credentials and query, which may be secrets. */
 export function publicName({ origin, pathname }: URL): string {
   return origin + pathname;
 }
@@ -42,9 +42,9 @@ export function planDownload(
       const failure = await download(url, file, timeoutMs, context.signal);
       context.monitor.throwIfStopped();
       if (!failure) return file;
-      const { status, reason, mayPass, hint } = failure;
+      const { status, reason, isRetryable, hint } = failure;
       if (status === 404 && options.isOn('optional')) return undefined;
-      if (!mayPass || attempt >= retries)
+      if (!isRetryable || attempt >= retries)
         options.reject(
           undefined,
           say`cannot download ${safe(publicName(url))}: ${reason}.`,
@@ -80,8 +80,9 @@ async function download(
       headers,
       signal: signal ?? null,
     });
-    const mayPass = status >= 500 || status === 408 || status === 429;
-    if (!ok) return { status, mayPass, reason: say`the server answered ${safe(status)}${route}` };
+    const isRetryable = status >= 500 || status === 408 || status === 429;
+    if (!ok)
+      return { status, isRetryable, reason: say`the server answered ${safe(status)}${route}` };
     await pipeline(body ?? [], createWriteStream(file, { mode: 0o600 }));
     return undefined;
   } catch (error) {
@@ -89,11 +90,11 @@ async function download(
     const cause = underlying(error);
     if (cause instanceof SetupError) throw cause;
     if (cause instanceof ProxyError)
-      return { reason: reasonOf(cause), mayPass: !cause.isLasting, hint: cause.hint };
+      return { reason: reasonOf(cause), isRetryable: !cause.isLasting, hint: cause.hint };
     const failure = isTimeout(cause)
       ? say`no answer for ${safe(timeoutMs / 1000)} s`
       : connectionError(cause);
-    return { reason: say`${failure}${route}`, mayPass: true };
+    return { reason: say`${failure}${route}`, isRetryable: true };
   } finally {
     await network.close();
   }

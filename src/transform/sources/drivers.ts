@@ -3,7 +3,7 @@ import { safe, say } from '../../text/message.js';
 import type { Options } from '../project/options.js';
 
 /** Loads a package that is installed only by those who need it. */
-export async function driver<T>(
+export async function loadDriver<T>(
   name: string,
   options: Options,
   load: () => Promise<T>,

@@ -2,7 +2,7 @@ import { reasonOf } from '../../errors.js';
 import { fromHost } from '../../python/host-values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
-import { withOneNumberType } from '../engine/columns.js';
+import { withUniformNumberTypes } from '../engine/columns.js';
 import { inBatches, type Table } from '../engine/table.js';
 import { type GridRow, tableOfGrid } from './grid.js';
 import type { Input } from './input.js';
@@ -10,7 +10,7 @@ import type { Input } from './input.js';
 /** A workbook is a zip file with shared strings, and so is read whole. */
 export async function readExcel(input: Input): Promise<Table> {
   const table = await tableOfGrid(rowsOf(input), input);
-  return withOneNumberType(table, [...table.columns.keys()], input.context.spill);
+  return withUniformNumberTypes(table, [...table.columns.keys()], input.context.spill);
 }
 
 async function* rowsOf({ path, name, options }: Input): AsyncGenerator<GridRow[]> {

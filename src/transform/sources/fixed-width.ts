@@ -9,7 +9,10 @@ import { checkText, type Input, textOf } from './input.js';
 
 type Span = [start: number, end: number];
 
-/** What pandas takes for a missing value, which earthmover leaves on for this format alone. */
+/**
+ * The texts that pandas reads as a missing value. earthmover keeps that default only for
+ * fixed-width files.
+ */
 const MISSING = new Set([
   '',
   'NA',

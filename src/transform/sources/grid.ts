@@ -17,7 +17,10 @@ export interface GridRow {
 const isEmpty = (cell: Value) => cell === '';
 const isBlankLine = ({ cells }: GridRow) => cells.length <= 1 && str(cells[0] ?? '').trim() === '';
 
-/** Positions from 0. As in earthmover, one number counts from 1 and a list from 0. */
+/**
+ * The header rows' positions, from 0. As in earthmover, `header_rows` counts from 1 as a number and
+ * from 0 as a list.
+ */
 export function headerRowsOf(options: Options): number[] {
   const setting = options.get('header_rows');
   if (Array.isArray(setting?.value)) return setting.items().map((item) => item.integer());
@@ -51,7 +54,7 @@ export async function tableOfGrid(
       say`Export it again, or check header_rows.`,
     );
   }
-  if (positions.length === 1) refuseTitle(header, body[0], input);
+  if (positions.length === 1) rejectTitleRow(header, body[0], input);
   if (positions.length === 1) warnOfHeader(header, input);
   const levels = [
     ...positions.filter((position) => position < last).map((position) => start[position]),
@@ -62,7 +65,7 @@ export async function tableOfGrid(
   return streamed(names, header, body, batches, input);
 }
 
-function refuseTitle(
+function rejectTitleRow(
   { cells, line }: GridRow,
   next: GridRow | undefined,
   { name, options }: Input,
@@ -129,11 +132,11 @@ function streamed(
 ): Table {
   const { name, options, context } = input;
   const skipsEmpty = options.isOn('skip_empty_rows');
-  const oddities = new Map<string, { count: number; line: number }>();
+  const irregularRows = new Map<string, { count: number; line: number }>();
   const note = (what: string, line: number) =>
-    oddities.set(what, {
-      count: (oddities.get(what)?.count ?? 0) + 1,
-      line: oddities.get(what)?.line ?? line,
+    irregularRows.set(what, {
+      count: (irregularRows.get(what)?.count ?? 0) + 1,
+      line: irregularRows.get(what)?.line ?? line,
     });
 
   const toRow = (row: GridRow): Row | [] => {
@@ -164,7 +167,7 @@ function streamed(
     async *rows() {
       yield first.splice(0).flatMap(toRow);
       for await (const rows of rest) yield rows.flatMap(toRow);
-      for (const [what, { count, line }] of oddities)
+      for (const [what, { count, line }] of irregularRows)
         context.monitor.warn(
           say`${safe(name)}:${safe(line)}: ${safe(plural(count, 'row'))} from here on with ${safe(what)}.`,
         );

@@ -30,7 +30,7 @@ const READERS = tableOf<Reader>({
   xml: async (input) => (await import('./xml.js')).readXml(input),
 });
 
-/** Where an extension is not the name of its type. */
+/** The source type of each file extension that is not itself the name of a type. */
 const TYPES = tableOf({
   txt: 'fixedwidth',
   fwf: 'fixedwidth',
@@ -41,8 +41,11 @@ const TYPES = tableOf({
 
 const CREDITS = ['coverage', 'license'];
 
-/** Settings that are asked for only later, or only by some types. */
-const LATER_KEYS = [
+/**
+ * Settings that are read late or only by some source types. They are marked as read so that none is
+ * reported as unused.
+ */
+const DEFERRED_KEYS = [
   ...CREDITS,
   'type',
   'encoding',
@@ -60,7 +63,7 @@ const LATER_KEYS = [
 ];
 
 export function planSource(options: Options, context: TransformContext): () => Promise<Table> {
-  for (const key of LATER_KEYS) options.get(key);
+  for (const key of DEFERRED_KEYS) options.get(key);
   const read = planReading(options, context);
   const [shape, patch] = [planColumns(options), planPatch(options)];
   return async () => {
@@ -76,17 +79,17 @@ export function planSource(options: Options, context: TransformContext): () => P
 function planReading(options: Options, context: TransformContext): () => Promise<Table> {
   if (options.get('handler')) return handlerSource(options, context);
   if (options.get('connection')) return planDatabase(options, context);
-  const nothing = options.isOn('optional') ? planAbsence(options, context) : undefined;
+  const emptyTable = options.isOn('optional') ? planEmptyTable(options, context) : undefined;
   const file = options.get('file');
-  if (file?.text().includes('://')) return planUrl(file, nothing, options, context);
-  if (file && isThere(file)) {
+  if (file?.text().includes('://')) return planUrl(file, emptyTable, options, context);
+  if (file && sourceExists(file)) {
     const [path, reader] = [file.path(), readerFor(file.path(), options)];
     return () => reader({ path, name: path, options, context });
   }
-  return async () => nothing?.() ?? missing(file ?? options.need('file'));
+  return async () => emptyTable?.() ?? missing(file ?? options.need('file'));
 }
 
-function planAbsence(options: Options, context: TransformContext): () => Table {
+function planEmptyTable(options: Options, context: TransformContext): () => Table {
   const columns = options.need('columns').texts();
   return () => {
     context.absentSources.add(options.name);
@@ -96,7 +99,7 @@ function planAbsence(options: Options, context: TransformContext): () => Table {
 
 function planUrl(
   file: Options,
-  nothing: (() => Table) | undefined,
+  emptyTable: (() => Table) | undefined,
   options: Options,
   context: TransformContext,
 ): () => Promise<Table> {
@@ -110,11 +113,11 @@ function planUrl(
   const reader = readerFor(url.pathname, options);
   return async () => {
     const path = await download();
-    return path ? reader({ path, name, options, context }) : (nothing as () => Table)();
+    return path ? reader({ path, name, options, context }) : (emptyTable as () => Table)();
   };
 }
 
-function isThere(file: Options): boolean {
+function sourceExists(file: Options): boolean {
   const found = file.text() === '' ? undefined : statSync(file.path(), { throwIfNoEntry: false });
   return !!found && (!found.isDirectory() || readdirSync(file.path()).length > 0);
 }

@@ -16,7 +16,10 @@ export interface Input {
   context: TransformContext;
 }
 
-/** Python's names for encodings. UTF-8 and UTF-16 are recognised without being named. */
+/**
+ * The source's `encoding`, which may be spelt as in Python. Undefined for ASCII and UTF encodings,
+ * which are left to detection.
+ */
 export function legacyEncodingOf(options: Options): string | undefined {
   const setting = options.get('encoding');
   const name = setting?.text().replaceAll('_', '-');
@@ -55,7 +58,8 @@ export function warnOfEncoding({ name, context }: Input): void {
 
 /** Stops at bytes that could not be decoded, so that no wrong letter reaches an output. */
 export function checkText({ name, options }: Input, text: string, line: number): void {
-  // On the words "codec can't decode", Runway tries again with Latin-1.
+  // Keep the words "codec can't decode": Runway, which runs earthmover projects, looks for them to
+  // retry with Latin-1.
   if (!text.isWellFormed())
     options.reject(
       `${name}:${line}`,

@@ -4,11 +4,14 @@ import { Dict, sequenceOf, type Value } from '../../python/values.js';
 import { readRecords } from '../../records/reader.js';
 import { DEFAULT_LEGACY_ENCODING } from '../../text/encoding.js';
 import { say } from '../../text/message.js';
-import { type NamedRow, tableOfNamedRows, withOneNumberType } from '../engine/columns.js';
+import { type NamedRow, tableOfNamedRows, withUniformNumberTypes } from '../engine/columns.js';
 import type { Table } from '../engine/table.js';
 import { type Input, legacyEncodingOf, warnOfEncoding } from './input.js';
 
-/** A table that is one JSON object is one record to the reader. */
+/**
+ * The record size limit is high because a whole table can be one JSON object, which is read as one
+ * record.
+ */
 const LIMITS = { record_size: 256 * 1024 ** 2, depth: 200 };
 
 /** Reads a list of objects, objects one after another, or one object in one of pandas' layouts. */
@@ -22,7 +25,7 @@ export async function readJson(input: Input, isOneValue: boolean): Promise<Table
     input.context.spill,
     input.options.get('columns')?.texts(),
   );
-  return withOneNumberType(table, [...table.columns.keys()], input.context.spill);
+  return withUniformNumberTypes(table, [...table.columns.keys()], input.context.spill);
 }
 
 async function* rowsOf(input: Input, layout: string): AsyncGenerator<NamedRow[]> {
@@ -33,7 +36,8 @@ async function* rowsOf(input: Input, layout: string): AsyncGenerator<NamedRow[]>
     limits: LIMITS,
     onLegacyEncoding: () => legacy ?? warnOfEncoding(input),
   };
-  // Whether the first object is the whole table shows only when no second one follows.
+  // The first object is held back: if no second one follows, it may be the whole table and not a
+  // row.
   let first: { record: Dict; origin: string } | undefined;
   let count = 0;
   for await (const records of readRecords([path], reading)) {

@@ -4,10 +4,10 @@ import { fromHost } from '../../python/host-values.js';
 import { safe, say } from '../../text/message.js';
 import type { Row } from '../engine/row.js';
 import { inBatches, type Table } from '../engine/table.js';
-import { driver } from './drivers.js';
+import { loadDriver } from './drivers.js';
 import type { Input } from './input.js';
 
-/** The library has Snappy built in. */
+/** Snappy is not listed because hyparquet has it built in. */
 const compressors = {
   GZIP: (bytes: Uint8Array) => gunzipSync(bytes),
   BROTLI: (bytes: Uint8Array) => brotliDecompressSync(bytes),
@@ -15,7 +15,7 @@ const compressors = {
 
 /** Reads one row group at a time. */
 export async function readParquet({ path, name, options }: Input): Promise<Table> {
-  const parquet = await driver('hyparquet', options, () => import('hyparquet'));
+  const parquet = await loadDriver('hyparquet', options, () => import('hyparquet'));
   const unreadable = (error: unknown) =>
     options.reject(
       undefined,

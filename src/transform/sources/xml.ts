@@ -15,7 +15,10 @@ export function readXml(input: Input): Promise<Table> {
   );
 }
 
-/** Paths of names only, which can be matched while streaming. Prefixes are ignored. */
+/**
+ * Compiles `xpath`. Only paths of element names are supported, since they can be matched while
+ * streaming. Namespace prefixes are ignored.
+ */
 function pathTest(xpath: Options | undefined): RegExp {
   const text = xpath?.text() ?? './*';
   if (!/^(\.?\/\/?)?([\w:.-]+|\*)(\/\/?([\w:.-]+|\*))*$/.test(text) || text.includes('..')) {
@@ -42,7 +45,10 @@ async function* rowsOf(input: Input): AsyncGenerator<NamedRow[]> {
   let row: { depth: number; values: Map<string, Value>; origin: string } | undefined;
   let count = 0;
 
-  /** What lies deeper is named by its path from the row, and what repeats becomes a list. */
+  /**
+   * Sets a column of the current row. A nested element is named by its path, and a repeated one
+   * becomes a list.
+   */
   const put = (column: string, value: string) => {
     checkText(input, value, parser.line);
     const earlier = row?.values.get(column);
