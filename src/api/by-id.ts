@@ -10,7 +10,9 @@ import { ReadFailure, type Row, rowFrom } from './rows.js';
 
 const ROWS_PER_PROBE = 25;
 
-/** Reads one resource's rows by server id. Throws `ReadFailure` where the API has not said. */
+/**
+ * Reads one resource's rows by server id. Throws `ReadFailure` if the API gives no clear answer.
+ */
 export class RowsById {
   private allIds: Promise<Set<string>> | undefined;
 
@@ -43,7 +45,7 @@ export class RowsById {
     const rows = await pager.page({ resource, query }, 0, ROWS_PER_PROBE);
     const row = rows.find((each) => isSameId(each.id, id));
     if (row) return rowFrom(row.text);
-    // A page proves nothing, though IIS does put one in place of the API's own 404.
+    // A web page may be a gateway's 404, or IIS's in place of the API's, so it needs more proof.
     if (isPage(reply) && (await this.ids()).has(plainId(id))) throw new ReadFailure(reply);
     if (isPage(reply) && resource.isPerson) throw new ReadFailure(reply);
     return undefined;

@@ -24,7 +24,10 @@ export async function changeVersions(client: Client): Promise<ChangeVersions | u
   return newest === undefined ? undefined : { oldest, newest };
 }
 
-/** Where under a collection its changes are listed. The collection itself has the rows written. */
+/**
+ * The path under a collection that lists a kind of change. The empty path lists inserts and
+ * updates.
+ */
 export type ChangeFeed = '' | '/deletes' | '/keyChanges';
 
 /** Whether a feed has anything after this version. Undefined where the API does not say. */

@@ -3,7 +3,7 @@ import { nounOf } from '../model/shapes.js';
 import type { Resource } from '../model/types.js';
 import { safe, say } from '../text/message.js';
 import type { Discovery } from './discovery.js';
-import type { Http, Outcome } from './http.js';
+import type { Http, Outcome, RequestOptions } from './http.js';
 import { OutageWatch } from './outage.js';
 import { describeReply, readRefusal } from './refusal.js';
 import type { Token, Tokens } from './tokens.js';
@@ -12,6 +12,7 @@ import { addressOf, type HttpRequest } from './transport.js';
 export type Query = Readonly<Record<string, string | number | boolean>>;
 
 type Call = Omit<HttpRequest, 'headers'>;
+type RetryOptions = Pick<RequestOptions, 'retries' | 'isOptional'>;
 
 /** How reads reach a snapshot of the database. */
 export interface SnapshotRoute {
@@ -24,13 +25,13 @@ const CONFLICT_RETRIES = 3;
 const JSON_TYPE = 'application/json';
 const OUTSIDE_PROFILE = /not (accessible through|contained (by|in)|included in|covered by)/i;
 
-/** Requests to an API's data, with a token. */
+/** Makes authenticated requests to an API's data endpoints. */
 export class Client {
   private readonly data: { origin: string; path: string };
   private readonly watch = new OutageWatch();
   private readonly outsideProfile = new Set<Resource>();
-  /** A token that has worked, and so may merely have expired when it is refused. */
-  private proven: Token | undefined;
+  /** The last token that worked. If it is refused later, it may merely have expired. */
+  private lastAccepted: Token | undefined;
   private snapshot: SnapshotRoute | undefined;
 
   constructor(
@@ -52,10 +53,10 @@ export class Client {
     this.snapshot = snapshot;
   }
 
-  /** An upsert, so it is safe to repeat. */
+  /** Posts a record. A POST is an upsert, so it is safe to repeat. */
   async post(resource: Resource, body: string): Promise<Outcome> {
     for (let attempt = 0; ; attempt++) {
-      const outcome = await this.call(resource, 'POST', '', body);
+      const outcome = await this.call(resource, 'POST', '', { body });
       outcome.wasRetried ||= attempt > 0;
       // Two writers can race for one key. A conflict that lasts is real.
       const isRace = outcome.status === 409 && readRefusal(outcome).mayBeRace;
@@ -71,7 +72,7 @@ export class Client {
 
   /** Like `get`, for a count or the like: tried once, and a failure is no sign of an outage. */
   tryToGet(resource: Resource, query: Query, below = ''): Promise<Outcome> {
-    return this.call(resource, 'GET', below + searchOf(query), undefined, true);
+    return this.call(resource, 'GET', below + searchOf(query), { isOptional: true });
   }
 
   getById(resource: Resource, id: string): Promise<Outcome> {
@@ -84,21 +85,23 @@ export class Client {
 
   /** For optional features, whose absence must not hold up or stop a run. */
   getOptional(url: string): Promise<Outcome> {
-    return this.authorized({ method: 'GET', ...addressOf(url) }, JSON_TYPE, 2, true);
+    return this.authorized({ method: 'GET', ...addressOf(url) }, JSON_TYPE, {
+      retries: 2,
+      isOptional: true,
+    });
   }
 
   async tokenInfo(): Promise<Outcome> {
     const body = JSON.stringify({ token: (await this.tokens.current()).value });
     const address = addressOf(this.discovery.urls.tokenInfo);
-    return this.authorized({ method: 'POST', ...address, body }, JSON_TYPE, 0);
+    return this.authorized({ method: 'POST', ...address, body }, JSON_TYPE, { retries: 0 });
   }
 
   private async call(
     resource: Resource,
     method: Call['method'],
     suffix: string,
-    body?: string,
-    isOptional = false,
+    { body, isOptional = false }: { body?: string | undefined; isOptional?: boolean } = {},
   ): Promise<Outcome> {
     const { origin } = this.data;
     const collection = `${this.data.path}/${resource.id}`;
@@ -108,8 +111,7 @@ export class Client {
     const outcome = await this.authorized(
       { method, origin, path: collection + suffix, body },
       type,
-      retries,
-      isOptional,
+      { retries, isOptional },
     );
 
     if (outcome.status === 401 && !isOptional) {
@@ -121,14 +123,16 @@ export class Client {
       );
     }
     if (this.isNewlyOutsideProfile(resource, type, outcome))
-      return this.call(resource, method, suffix, body, isOptional);
+      return this.call(resource, method, suffix, { body, isOptional });
     if (!outcome.gaveUp) {
       this.watch.answered();
       return outcome;
     }
     if (isOptional) return outcome;
     const probe = () =>
-      this.authorized({ method: 'GET', origin, path: `${collection}?limit=0` }, JSON_TYPE, 0);
+      this.authorized({ method: 'GET', origin, path: `${collection}?limit=0` }, JSON_TYPE, {
+        retries: 0,
+      });
     const outage = await this.watch.judge(
       outcome,
       answersAtStart,
@@ -143,8 +147,7 @@ export class Client {
   private async authorized(
     call: Call,
     type: string,
-    retries: number | undefined,
-    isOptional = false,
+    { retries, isOptional = false }: RetryOptions,
   ): Promise<Outcome> {
     let token: Token | undefined;
     const headersWith = (current: Token): Record<string, string> => {
@@ -177,8 +180,8 @@ export class Client {
       this.stopIfSnapshotIsGone(outcome);
       wasRetried ||= outcome.wasRetried;
       outcome.wasRetried = wasRetried;
-      if (outcome.status !== 401) this.proven = token;
-      const mayHaveExpired = renewals === 0 || (renewals < 4 && token === this.proven);
+      if (outcome.status !== 401) this.lastAccepted = token;
+      const mayHaveExpired = renewals === 0 || (renewals < 4 && token === this.lastAccepted);
       if (outcome.status !== 401 || !token || !mayHaveExpired) return outcome;
       this.tokens.retire(token);
     }

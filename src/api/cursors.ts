@@ -1,6 +1,6 @@
 import { tryParseJson } from '../json/parse.js';
 import { asList, asObject, type Json } from '../json/value.js';
-import { type Listing, type Pager, stuck } from './pager.js';
+import { type Listing, type Pager, pagingIgnored } from './pager.js';
 import { inParallel } from './pool.js';
 import { type Row, rowsOf } from './rows.js';
 import { header } from './transport.js';
@@ -8,8 +8,9 @@ import { header } from './transport.js';
 const MOST_PARTITIONS = 200;
 
 /**
- * Reads a collection's partitions side by side, each by cursor. A cursor is a position in a fixed
- * order, so changes elsewhere cannot shift it. False, with nothing read, if the API has none.
+ * Reads a collection's partitions in parallel, each by cursor. A cursor is a position in a fixed
+ * order, so changes elsewhere cannot shift it. Returns false, with nothing read, if the API gives
+ * no partitions.
  */
 export async function readByCursor(
   pager: Pager,
@@ -28,7 +29,7 @@ export async function readByCursor(
       const page = await client.get(resource, { ...query, pageToken, pageSize });
       take(rowsOf(page), partition);
       const next = header(page, 'next-page-token');
-      if (next === pageToken) throw stuck();
+      if (next === pageToken) throw pagingIgnored();
       pageToken = next;
     }
   }
@@ -46,7 +47,7 @@ async function partitionsOf(pager: Pager, { resource, query }: Listing): Promise
   if (!pager.hasPartitions) return [];
   const number = Math.min(pager.concurrency, MOST_PARTITIONS);
   const reply = await pager.client.tryToGet(resource, { ...query, number }, '/partitions');
-  // A 403 concerns one endpoint only.
+  // A 403 concerns one endpoint only, so the others may still have partitions.
   if (reply.status !== 200 && reply.status !== 403) pager.hasPartitions = false;
   return reply.status === 200 ? asList(asObject(tryParseJson(reply.body)).pageTokens) : [];
 }

@@ -67,7 +67,8 @@ export async function discover(http: Http, settings: Config['edfi_api']): Promis
     tokenInfo:
       found('oauthTokenIntrospection') ?? found('tokenInfo') ?? `${oauth.replace(/\/$/, '')}_info`,
   };
-  // What another origin says after a redirect does not earn it the user's headers.
+  // After a redirect to another origin, the URLs that it advertises do not get
+  // `connection.headers`.
   const hasMoved = new URL(base).origin !== new URL(baseUrlOf(settings)).origin;
   const apiUrls = hasMoved ? [] : [urls.data, oauth, urls.tokenInfo, urls.changeQueries];
   if (!hasMoved && !settings.dependencies_url) apiUrls.push(urls.dependencies);
@@ -91,7 +92,7 @@ export async function discover(http: Http, settings: Config['edfi_api']): Promis
   };
 }
 
-/** What the API said, and apart from that what is assumed. */
+/** Names the version that the API stated, and the one assumed if that differs. */
 export function describeVersion({ version, statedVersion }: Discovery): Message {
   if (statedVersion === version.text) return say`API ${safe(version.text)}`;
   const stated = statedVersion

@@ -5,10 +5,12 @@ import type { HttpRequest } from './transport.js';
 
 const LONGEST_TEXT = 100_000;
 const SHORTEST_SECRET = 4;
-/** A gateway may escape what a server has escaped already. */
+/** Decodes three times over, because a gateway may escape what a server has escaped already. */
 const DECODERS = [1, 2, 3].flatMap(() => [withoutEntities, withoutBackslashes, withoutPercents]);
 
-/** Cuts what a server repeats of a request out of its words, so that no record or secret reaches a log. */
+/**
+ * Removes echoes of the request from a server's message, so that no record or secret reaches a log.
+ */
 export class EchoFilter {
   private readonly record: SentRecord;
   private readonly secrets: string[];
@@ -35,7 +37,7 @@ export class EchoFilter {
     return hasSecret || rest !== decoded ? rest : plain;
   }
 
-  /** Whether these texts have nothing to say between them but the record. */
+  /** Whether these texts together hold nothing but the record that was sent. */
   isOnlyEcho(texts: string[]): boolean {
     return texts.length > 1 && !/[\p{L}\p{N}]/u.test(this.record.cutFrom(texts.join(' ')));
   }
@@ -56,7 +58,10 @@ function secretsIn(authorization: string): string[] {
   return [sent, secret, secret.replaceAll(' ', '+')];
 }
 
-/** A JSON object may be another record than the one that was sent, such as the one in its way. */
+/**
+ * Cuts every JSON object, since one may be a record other than the one sent, such as a conflicting
+ * one.
+ */
 function withoutObjects(text: string): string {
   const opened: number[] = [];
   const spans: Span[] = [];
@@ -70,7 +75,7 @@ function withoutObjects(text: string): string {
   return replaceSpans(text, spans, '{…}');
 }
 
-/** What looks like a record whatever was sent: JSON that is cut off, a form, or JSON in Base64. */
+/** Cuts whatever looks like a record: truncated JSON, form data, or JSON in Base64. */
 function withoutRecordLike(text: string): string {
   return text
     .replace(/\{\s*["']\w+["']\s*:.*/s, '{…}')

@@ -2,12 +2,12 @@ import { ApiError, errorCode, errorMessage, reasonOf, SetupError } from '../erro
 import { type Message, safe, say } from '../text/message.js';
 import { ProxyError, type ProxyServer } from './proxy.js';
 
-// What it means when a request gets no reply at all.
+// Classifies and describes the failures of requests that get no reply at all.
 
 const NOT_TLS = /^ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)$/;
 const UNTRUSTED = /CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER/;
 
-/** `fetch` wraps what went wrong. */
+/** Unwraps the cause of an error, because `fetch` wraps the real failure in its own. */
 export function underlying(error: unknown): unknown {
   return (error instanceof Error && error.cause) || error;
 }
@@ -17,7 +17,7 @@ export function isTlsError(cause: unknown): boolean {
   return NOT_TLS.test(code) || UNTRUSTED.test(code);
 }
 
-/** Stops the run for what no retry cures. */
+/** Throws for a failure that no retry can fix, which stops the run. */
 export function throwIfLasting(cause: unknown, origin: string): void {
   if (cause instanceof SetupError) throw cause;
   if (cause instanceof ProxyError && cause.isLasting) {
@@ -51,7 +51,7 @@ export function isTimeout(cause: unknown): boolean {
   return /TIMEOUT|TIMEDOUT/.test(errorCode(cause) ?? '');
 }
 
-/** Once a proxy has taken a request, its own silence cannot be told from the server's. */
+/** Names the proxy in a message, because its failure to answer cannot be told from the server's. */
 export function throughProxy(proxy: ProxyServer | undefined): Message {
   return proxy ? say` through the proxy ${safe(proxy.address)}` : say``;
 }

@@ -2,7 +2,10 @@ import type { Dispatcher } from 'undici';
 import { type ProxyServer, proxyAuthorization, proxyRefusal } from './proxy.js';
 import type { Reply } from './transport.js';
 
-/** Words each request for a proxy to pass on, as `http://` needs. Proxies often refuse it a tunnel. */
+/**
+ * Rewrites each `http://` request for a proxy to forward, because proxies often refuse to tunnel
+ * plain HTTP.
+ */
 export function forwarding(
   proxy: ProxyServer,
   target: URL,
@@ -31,7 +34,10 @@ export function forwarding(
   };
 }
 
-/** Squid marks the pages that it writes itself. Those about one request, such as a 413, are left alone. */
+/**
+ * Squid sets `x-squid-error` on its own pages. One about a single request, such as a 413, is passed
+ * on as a reply.
+ */
 function isFromProxy(status: number, headers: Reply['headers']): boolean {
   return status === 407 || ((status === 403 || status >= 500) && 'x-squid-error' in headers);
 }

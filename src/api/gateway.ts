@@ -8,21 +8,21 @@ import { describeReply } from './refusal.js';
 // A gateway, firewall or proxy can answer in the API's place. No change to the address or the
 // credentials helps then, so these replies are told apart from the API's own.
 
-/** Problem details and OAuth's errors. */
+/** Matches Ed-Fi problem details and OAuth errors, which show that the API itself answered. */
 const API_WORDS =
   /urn:ed-fi:|"error"\s*:\s*"(invalid_(client|grant|request|scope)|unauthorized_client|access_denied)"/;
 const GATEWAY_KEY = /subscription.?key|api.?key/i;
 const BARRIER =
   /type=["']?password|\b(sign|log)[ -]?(in|on)\b|\b(sso|saml\w*|captcha|blocked)\b|access denied|request rejected/i;
 const SIGN_IN_PATH = /(sign|log)[_-]?(in|on)|\b(sso|saml2?|adfs|authorize)\b/i;
-/** Any web server has a page for these, so they say nothing about a gateway. */
+/** Any web server has a page for these statuses, so they say nothing about a gateway. */
 const ORDINARY_ERRORS = [400, 404, 405, 410, 500];
 
 /** The error for a reply that seems not to be the API's. Undefined if it may be. */
 export function gatewayError(http: Http, url: string, reply: Outcome): ApiError | undefined {
   if (!isFromGateway(reply)) return undefined;
   const route = throughProxy(http.proxyFor(url));
-  // The query of a sign-in page holds its session.
+  // Only the origin is shown, because the query of a sign-in page holds its session.
   const moved = reply.movedTo
     ? say`, after a redirect to ${safe(new URL(reply.movedTo).origin)}`
     : say``;
@@ -55,7 +55,7 @@ function isFromGateway(reply: Outcome): boolean {
   const isPage = isHtml(reply);
   if (!isPage && API_WORDS.test(body)) return false;
   if (status === 403 || status === 407 || status === 511) return true;
-  // The API itself asks for credentials only where they were sent.
+  // The API itself answers 401 here only to a request that carried credentials.
   if (status === 401)
     return isPage || !reply.request?.headers.authorization || GATEWAY_KEY.test(body);
   if (!isPage) return false;

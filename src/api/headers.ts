@@ -6,15 +6,15 @@ type Headers = Readonly<Record<string, string>>;
 /** A shorter part of a value is a word such as `Token`, and no secret. */
 const SHORTEST_SECRET_PART = 8;
 
-/** Firewalls commonly refuse a request that has none. */
+/** Firewalls commonly refuse a request without a User-Agent. */
 export function userAgent(): string {
   return `lightbeam-ts/${packageVersion()}`;
 }
 
-/** What every request carries. `connection.headers` may hold keys, so only the API gets those. */
+/** The headers of every request. `connection.headers` may hold keys, so only the API gets those. */
 export class CommonHeaders {
   readonly forAnyone: Headers = { 'user-agent': userAgent() };
-  /** What a server's words must not repeat. */
+  /** The header values to cut from a server's messages. */
   readonly secrets: string[];
   private readonly forApi: Headers;
   private readonly apiOrigins = new Set<string>();

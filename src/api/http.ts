@@ -32,7 +32,7 @@ export interface RequestOptions {
   headers?: () => Promise<Record<string, string>> | Record<string, string>;
   retries?: number | undefined;
   isWrite?: boolean;
-  /** The run can do without it, so it is repeated only when the server asks for a wait. */
+  /** The run can do without the request, so it is retried only when the server asks for a wait. */
   isOptional?: boolean | undefined;
 }
 
@@ -40,12 +40,14 @@ export interface RequestOptions {
 const GRACE_MS = 2000;
 const MOST_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
-/** The others lead to a page to look at, such as a sign-in, and not to a new address for a write. */
+/**
+ * A write follows only these redirects. The others lead to a page to look at, such as a sign-in.
+ */
 const WRITE_REDIRECTS = [307, 308];
-/** Waiting does not cure these. */
+/** Matches the error bodies that no retry can fix. */
 const PERMANENT_ERRORS = /system:configuration|too-many-tokens/;
 
-/** Retries, waits, redirects and the ceiling on requests under way. */
+/** Sends HTTP requests with retries, backoff, redirects and a limit on concurrency. */
 export class Http {
   readonly commonHeaders: CommonHeaders;
   private readonly secretsByOrigin = new Map<string, string[]>();
@@ -141,7 +143,7 @@ export class Http {
   private secretsFor(origin: string): string[] {
     let secrets = this.secretsByOrigin.get(origin);
     if (!secrets) {
-      // What comes through a tunnel cannot know the credentials of the proxy.
+      // A server behind a tunnel never sees the proxy's credentials, so only `http:` can echo them.
       const proxy = this.proxyFor(origin);
       secrets = [
         ...this.commonHeaders.secrets,
@@ -179,12 +181,15 @@ export class Http {
   }
 }
 
-/** A query can hold a student's id. */
+/** Drops the query, which can hold a student's id. */
 function withoutQuery({ origin, path }: HttpRequest): string {
   return origin + path.split('?')[0];
 }
 
-/** A path can hold an id, or whatever a redirect put there. */
+/**
+ * The request's address for a message. Its path is filtered, since it can hold an id or whatever a
+ * redirect put there.
+ */
 function addressIn(request: HttpRequest): Message {
   return say`${safe(request.origin)}${new EchoFilter(request).cut(request.path.split('?')[0] ?? '')}`;
 }

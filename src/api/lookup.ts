@@ -4,10 +4,13 @@ import type { Resource } from '../model/types.js';
 import { type Pager, USUAL_PAGE_LIMIT } from './pager.js';
 import { type Row, rowsOf } from './rows.js';
 
-/** More than one row comes back only when a filter is ignored, so a page this full shows that. */
-const ROWS_PER_QUESTION = 25;
+/**
+ * The page size of a lookup by key. One row at most should match, so a full page shows that a
+ * filter was ignored.
+ */
+const ROWS_PER_LOOKUP = 25;
 
-/** A page costs the server about as much as this many questions by key. */
+/** A page costs the server about as much as this many lookups by key. */
 const PAGE_COST = 2;
 
 /**
@@ -23,15 +26,18 @@ export class Lookup {
     private readonly resource: Resource,
   ) {}
 
-  /** Counts the questions already asked, so that many small rounds end in one full read. */
+  /**
+   * Whether a full read is cheaper. Earlier lookups count too, so that many small rounds end in one
+   * full read.
+   */
   async prefersReadingAll(keysToCome: number): Promise<boolean> {
     // Up to 7.1, descriptor endpoints ignore their filters.
     if (this.resource.isDescriptor) return true;
-    const questions = this.asked + keysToCome;
-    if (questions <= PAGE_COST) return false;
+    const lookups = this.asked + keysToCome;
+    if (lookups <= PAGE_COST) return false;
     this.total ??= this.pager.count({ resource: this.resource });
     const total = await this.total;
-    return total !== undefined && Math.ceil(total / USUAL_PAGE_LIMIT) * PAGE_COST <= questions;
+    return total !== undefined && Math.ceil(total / USUAL_PAGE_LIMIT) * PAGE_COST <= lookups;
   }
 
   /** False if rows moved meanwhile, so that some may have been missed. */
@@ -50,10 +56,10 @@ export class Lookup {
         .filter(([name]) => resource.parameters.includes(name)),
     );
     const rows = rowsOf(
-      await this.pager.client.get(resource, { ...query, limit: ROWS_PER_QUESTION }),
+      await this.pager.client.get(resource, { ...query, limit: ROWS_PER_LOOKUP }),
     );
     const wanted = keyText(resource.key, key);
     const isIt = (row: Row) => keyText(resource.key, readKey(resource, row.value) ?? []) === wanted;
-    return rows.length < ROWS_PER_QUESTION || rows.some(isIt) ? rows : undefined;
+    return rows.length < ROWS_PER_LOOKUP || rows.some(isIt) ? rows : undefined;
   }
 }

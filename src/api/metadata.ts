@@ -50,8 +50,9 @@ export async function downloadMetadata(
 }
 
 /**
- * API 8 advertises metadata under its tenant and route qualifiers, and serves it only without. A URL
- * that is not yet short enough may pass for those, and so answer with the discovery document.
+ * Downloads a document, trying shorter URLs too: API 8 advertises metadata under its tenant and
+ * route qualifiers, and serves it only without them. A URL that is still too long may answer with
+ * the discovery document, so `fits` checks each answer.
  */
 async function findDocument(
   http: Http,
@@ -69,7 +70,7 @@ async function findDocument(
     const refusal = gatewayError(http, candidate, reply);
     if (reply.gaveUp || reply.status === 0)
       throw refusal ?? unreachableError(http, candidate, reply, say`edfi_api.${safe(setting)}`);
-    // An ODS serves what it advertises, so what stands at a shorter URL explains nothing.
+    // An ODS serves what it advertises, so its first failure is the one to report.
     if (!failure || !version.isOds) failure = refusal ?? failure;
     failure ??= blocked ?? unreadable(url, setting, reply);
     if (candidate === url && (refusal || ![200, 404].includes(reply.status))) break;

@@ -9,7 +9,7 @@ import { openTunnel } from './tunnel.js';
 interface NetworkOptions {
   /** For each stage: connecting, a tunnel, the handshake, the headers and each part of the body. */
   timeoutMs: number;
-  /** The most to one origin. */
+  /** The most connections to one origin. */
   connections?: number;
   tls?: { ca: string[] | undefined; rejectUnauthorized: boolean };
 }

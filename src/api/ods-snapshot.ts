@@ -27,7 +27,7 @@ export async function useSnapshot(client: Client, choice: boolean | string): Pro
   if (reply.status !== 200) throw unreadable(reply);
 }
 
-/** ODS/API 7 has at most one. */
+/** The route to the snapshot on ODS/API 7, which has at most one. */
 function current(choice: true | string): SnapshotRoute {
   if (choice !== true) {
     throw new SetupError(

@@ -3,18 +3,21 @@ import { say } from '../text/message.js';
 import type { Outcome } from './http.js';
 import { describeReply } from './refusal.js';
 
-/** A 500 can be one record's own doing, so it takes many more of those to suspect the API. */
+/** One bad record can cause a 500, so it takes many more of those to suspect an outage. */
 const WEIGHT_OF_500 = 1;
 const WEIGHT_OF_OTHERS = 8;
 const WEIGHT_OF_OUTAGE = 24;
 
 /** Tells an API that is down from records that it cannot take. */
 export class OutageWatch {
-  /** Counts proper answers. A request notes it when it starts. */
+  /**
+   * Counts the requests that did not give up. An answer that arrives while another request is
+   * failing shows that the API is up.
+   */
   answers = 0;
   private weight = 0;
 
-  /** While the API is in doubt, no further request sits through the whole series of retries. */
+  /** Whether an outage is suspected. New requests are then not retried. */
   get isInDoubt(): boolean {
     return this.weight >= WEIGHT_OF_OTHERS;
   }

@@ -4,7 +4,10 @@ const FIRST_WAIT_MS = 100;
 const LONGEST_BACKOFF_MS = 30_000;
 const LONGEST_REQUESTED_WAIT_MS = 15 * 60_000;
 
-/** The wait before retry number `attempt`, counted from 0. Jitter keeps a pool from marching. */
+/**
+ * The wait before retry number `attempt`, counted from 0. Jitter keeps parallel requests from
+ * retrying together.
+ */
 export function backoffMs(factor: number, attempt: number): number {
   const jitter = 0.75 + Math.random() / 2;
   return Math.min(LONGEST_BACKOFF_MS, FIRST_WAIT_MS * factor ** attempt * jitter);

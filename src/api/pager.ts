@@ -6,7 +6,7 @@ import { isPage } from './receipts.js';
 import { ReadFailure, type Row, rowsOf } from './rows.js';
 import { header } from './transport.js';
 
-/** The limit that hosts rarely change. */
+/** The default limit on page size, which hosts rarely change. */
 export const USUAL_PAGE_LIMIT = 500;
 
 export interface Listing {
@@ -81,11 +81,11 @@ export class Pager {
       if (size < wanted) this.largestPage = size;
       const isShort = rows.length > 0 && rows.length < size;
       const isLast = async () => this.endsWith(listing, rows);
-      // A count that this very page exceeds is no count.
+      // A total below the number of rows on this page is wrong, so counts are no longer trusted.
       if ((totalOf(outcome) ?? rows.length) < rows.length) this.uncountable.add(resource);
       const stated = this.uncountable.has(resource) ? undefined : totalOf(outcome);
       const total = stated ?? (isShort && (await isLast()) ? rows.length : undefined);
-      // Some gateways cut a page short without a word.
+      // Some gateways silently cut a page short.
       const isCut = rows.length > 0 && rows.length < Math.min(size, total ?? size);
       const hasCursor = header(outcome, 'next-page-token') !== undefined;
       return { rows, total, size: isCut ? rows.length : size, hasCursor };
@@ -122,12 +122,12 @@ export class Pager {
     let seen = 0;
     let isSteady = true;
     while (true) {
-      // Without a total, it reads as far ahead as it has come.
+      // Without a total, the read-ahead is limited to the number of rows read so far.
       const isExpected = () =>
         ahead.length < this.concurrency && offset < (first.total ?? 2 * seen);
       for (; ahead.length === 0 || isExpected(); offset += first.size - overlap) {
         const page = this.page(listing, offset, first.size);
-        // Its failure is thrown when its turn comes.
+        // Avoids an unhandled rejection. The failure is thrown when the page is awaited.
         page.catch(() => {});
         ahead.push(page);
       }
@@ -137,7 +137,7 @@ export class Pager {
         rows[0]?.id &&
         rows.every((row, at) => row.id === first.rows[at]?.id)
       ) {
-        throw stuck();
+        throw pagingIgnored();
       }
       const meets = overlap === 0 || rows[0]?.id === previous.at(-1)?.id;
       isSteady &&= meets;
@@ -159,7 +159,7 @@ export function isWhole({ rows, total }: FirstPage): boolean {
   return total === undefined ? rows.length === 0 : rows.length === total;
 }
 
-export function stuck(): ReadFailure {
+export function pagingIgnored(): ReadFailure {
   return ReadFailure.because(say`The API ignores paging and repeats the same page.`);
 }
 

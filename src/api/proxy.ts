@@ -4,7 +4,7 @@ import { type Message, safe, say } from '../text/message.js';
 import { isExempt } from './no-proxy.js';
 
 export interface ProxyServer {
-  /** Without the credentials, so it may be shown. */
+  /** The proxy's URL without the credentials, so that it may be shown. */
   address: string;
   /** The environment variable that names it. */
   variable: string;
@@ -26,7 +26,7 @@ export class ProxyError extends WordedError {
 
 const FOR_HTTP = ['http_proxy', 'HTTP_PROXY'];
 const FOR_HTTPS = ['https_proxy', 'HTTPS_PROXY', ...FOR_HTTP];
-/** What curl assumes. */
+/** The port that curl assumes for a proxy. */
 const USUAL_PORT = 1080;
 
 /** The proxy that the environment names for this URL. */
@@ -70,7 +70,7 @@ export function proxyAuthorization({ credentials }: ProxyServer): string | undef
   return `Basic ${Buffer.from(`${credentials.username}:${credentials.password}`).toString('base64')}`;
 }
 
-/** What a proxy's error page must not repeat. */
+/** The credentials to cut from a proxy's error page. */
 export function proxySecrets(proxy: ProxyServer | undefined): string[] {
   if (!proxy?.credentials) return [];
   const { username, password } = proxy.credentials;

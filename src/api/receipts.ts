@@ -4,17 +4,17 @@ import type { Outcome } from './http.js';
 import { type Refusal, readRefusal } from './refusal.js';
 import { header, type Reply } from './transport.js';
 
-// Gateways and proxies answer in the API's place, with any status. These tell what a reply to a
-// write is evidence of.
+// Gateways and proxies can answer in the API's place, with any status. The functions here decide
+// what a reply to a write really proves.
 
 const isEmpty = ({ body }: Reply) => body.trim() === '';
 
-/** Text that is not JSON, such as a proxy's error page. */
+/** Whether the body is text other than JSON, such as a proxy's error page. */
 export function isPage(reply: Reply): boolean {
   return !isEmpty(reply) && tryParseJson(reply.body) === undefined;
 }
 
-/** The API answers a POST with the record's address, and with no body. */
+/** Whether a POST was stored. The API answers with the record's address, and with no body. */
 export function isDelivered(outcome: Outcome): boolean {
   if (outcome.status !== 200 && outcome.status !== 201) return false;
   if (header(outcome, 'location')) return !outcome.body.trimStart().startsWith('<');

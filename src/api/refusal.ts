@@ -10,7 +10,7 @@ export interface Refusal {
   rule: OperationRule;
   status: number;
   messages: ServerMessage[];
-  /** The first complaint, where that is lightbeam's own. */
+  /** The first message, if lightbeam wrote it and not the server. */
   failure?: Message | undefined;
   correlationId?: string | undefined;
   /** What refused, where that is neither the record nor the claim set. */
@@ -62,19 +62,21 @@ export function readRefusal(reply: Reply): Refusal {
   };
 }
 
-/** One problem for each complaint. `usualHint` replaces the advice that fits a write. */
+/**
+ * One problem for each server message. `usualHint` replaces the default advice, which fits a write.
+ */
 export function problemsOf(refusal: Refusal, usualHint?: Message): Problem[] {
   const { rule, status, messages, failure, correlationId, obstacle } = refusal;
   const meaning = failure ?? MEANINGS[rule] ?? say`The API refused the request`;
   const hint = obstacle ? OBSTACLE_HINTS[obstacle] : (usualHint ?? HINTS[rule]);
   return messages.map(({ message, path }) => {
-    const summary = orRedacted(message.replace(PARTICULARS, '…'), meaning);
+    const summary = orRedacted(message.replace(VARIABLE_PARTS, '…'), meaning);
     return { rule, severity: 'error', status, path, message, summary, hint, correlationId };
   });
 }
 
 /** Ids, quoted values and numbers, which differ between failures of one cause. */
-const PARTICULARS =
+const VARIABLE_PARTS =
   /\b[\da-f]{8}(?:-?[\da-f]{4}){4}[\da-f]{8}\b|'[^']*[\d#][^']*'|"[^"]*"|\d{2,}/gi;
 
 /** Such as `403: Access is denied.` */
@@ -86,7 +88,8 @@ export function describeReply(reply: Reply): Message {
   return say`${safe(status)}: ${said} (correlation id ${orRedacted(correlationId, safe(redactedId(correlationId) ?? '…'))})`;
 }
 
-// From 7.2 the type says it. Older versions and other servers have only their wording.
+// From 7.2 the problem `type` names the cause. Older versions and other servers have only their
+// wording.
 const UNRESOLVED =
   /unresolved.reference|related '.*' resource does not exist|reference could not be resolved|reference validation failed|referenced .* do(es)? not exist/i;
 const DEPENDENT = /dependent-item-exists|is a dependency of/i;

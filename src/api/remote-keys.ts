@@ -17,14 +17,15 @@ export type Presence = 'present' | 'absent' | LookupFailure | undefined;
 type Answers = Map<string, Presence>;
 
 /**
- * Validation holds back up to 8 MB of records while it asks about their references, and then needs
- * all of those answers at once. This is more than can stand in so much text.
+ * The size of the cache of answers. Validation holds back up to 8 MB of records while it looks up
+ * their references, and then needs all of those answers at once. So much text cannot hold this many
+ * references.
  */
 const MOST_ANSWERS = 500_000;
 
 /** What is known about which keys the API holds for one resource. */
 export class RemoteKeys {
-  /** What ended the asking for good, if anything. */
+  /** The failure that ended all lookups for this resource, if any. */
   failure: LookupFailure | undefined;
   /** The keys from a reading of the whole endpoint. */
   private readonly listed: KeyIndex;

@@ -4,7 +4,9 @@ import type { Config } from '../config/settings.js';
 /** Timers are too coarse to space single requests of a high rate, so those start a few at a time. */
 const MOST_INTERVALS_A_SECOND = 50;
 
-/** Decides when each request of a connection starts: by `pool_size`, `rate_limit` and `Retry-After`. */
+/**
+ * Decides when each request of a connection starts: by `pool_size`, `rate_limit` and `Retry-After`.
+ */
 export class RequestQueue {
   private readonly queue: PQueue;
   private heldUntil = 0;

@@ -10,7 +10,7 @@ interface Advertised {
 }
 
 const PLACEHOLDER = /\{([^{}]*)\}|%7B(.*?)%7D/gi;
-/** The last such segment, since an instance code before it may look like a year. */
+/** Matches the last segment that is a year, since an instance code before it may look like one. */
 const YEAR_SEGMENT = /\/(?:19|20)\d\d(?=\/|$)(?!.*\/(?:19|20)\d\d(?:\/|$))/;
 
 /** Turns the URLs that an API advertises into the ones for this year and instance. */
@@ -45,7 +45,8 @@ export class Routes {
     if (!advertised) return usual();
     const url = this.complete(advertised).replace(/\/+$/, '');
     if (url.endsWith('/data/v3') && this.scope()) return url + this.scope();
-    // An API behind a proxy may advertise its inner name. That is why people override its URLs.
+    // An API behind a proxy may advertise its internal host name. An `oauth_url` override together
+    // with another origin is taken as a sign of that.
     const isInnerName =
       this.settings.oauth_url && new URL(url).origin !== new URL(this.base).origin;
     return isInnerName ? usual() : url;
@@ -89,7 +90,10 @@ export class Routes {
     if (url.hostname === base.hostname) url.port = base.port;
   }
 
-  /** The advertised year is only the server's calendar year. One in base_url is the user's own. */
+  /**
+   * Puts the configured year in an advertised path, which has only the server's calendar year. A
+   * year in base_url is the user's own, and is kept.
+   */
   private withYear(path: string): string {
     const own = new URL(this.base).pathname.split('/');
     const segments = path.split('/');

@@ -2,7 +2,7 @@ import { tryParseJson } from '../json/parse.js';
 import { isObject, type Json, stringify } from '../json/value.js';
 import { replaceSpans, type Span } from '../text/words.js';
 
-/** One or two values are what a reason quotes. */
+/** A real error message may quote one or two values, so it takes this many to count as an echo. */
 const FEWEST_ECHOED = 3;
 /** Bounds the work for each word of a reply. A value is recognised by this much of its start. */
 const MOST_WORDS_COMPARED = 50;
@@ -87,7 +87,10 @@ function valuesIn(matches: Match[]): number {
   return new Set(matches.flatMap(({ value }) => (value ? [value] : []))).size;
 }
 
-/** A value that a run starts or ends with, and has once more, is the reason's and not the echo's. */
+/**
+ * A value at either end of a run that occurs in it twice belongs to the error message, not to the
+ * echo, and is kept.
+ */
 function withoutQuotedValue(run: Match[]): Match[] {
   const values = run.filter(({ value }) => value);
   const isRepeated = (match: Match | undefined): match is Match =>
@@ -97,7 +100,9 @@ function withoutQuotedValue(run: Match[]): Match[] {
   return isRepeated(last) ? run.slice(0, run.indexOf(values.at(-2) ?? last) + 1) : run;
 }
 
-/** Among scattered values, the reason's is the only one that stands in quotes. */
+/**
+ * Among scattered values, one that alone stands in quotes is taken to belong to the error message.
+ */
 function isQuotedValue(match: Match, all: Match[], text: string): boolean {
   const isQuoted = ({ start }: Match) => /["']/.test(text.charAt(start - 1));
   return isQuoted(match) && all.every((other) => other === match || !isQuoted(other));

@@ -5,7 +5,8 @@ import { shorten } from '../text/words.js';
 import { EchoFilter } from './echo.js';
 import { header, type Reply } from './transport.js';
 
-// Each server and gateway words its errors in a shape of its own. This finds the reason in any.
+// Each server and gateway formats its errors differently. This file extracts the messages from any
+// of them.
 
 export interface ServerMessage {
   message: string;
@@ -35,7 +36,8 @@ const PATH_NAMES = ['path', 'pointer', 'field', 'property'];
 const ID_NAMES = ['correlationId', 'correlation_id', 'traceId'];
 
 /** A `detail` or `message` that only points at the lists beside it. */
-const SIGNPOST = /^The request is invalid\.$|See '\w+' for details|^Data validation failed\.?$/i;
+const GENERIC_MESSAGE =
+  /^The request is invalid\.$|See '\w+' for details|^Data validation failed\.?$/i;
 
 const MOST_MESSAGES = 20;
 
@@ -82,15 +84,15 @@ function messagesIn(body: JsonObject, echo: EchoFilter): ServerMessage[] {
   const general = textIn(body, MESSAGE_NAMES);
   const [first, ...rest] = specific;
   if (!first) return general ? [{ message: general }] : [];
-  if (!general || SIGNPOST.test(general) || first.message === general) return specific;
+  if (!general || GENERIC_MESSAGE.test(general) || first.message === general) return specific;
   const lead = /[.:!?]\s*$/.test(general) ? general : `${general}.`;
   return [{ ...first, message: `${lead} ${first.message}` }, ...rest];
 }
 
-/** A list of complaints, or a mapping from each path to its own. */
+/** Reads a list of messages, or a mapping from each path to its messages. */
 function listed(value: Json | undefined, name: string): ServerMessage[] {
   if (Array.isArray(value)) return value.map(messageOf);
-  // These two are as often a mapping of something else.
+  // A mapping under `error` or `details` is often not one of paths, so it is ignored.
   if (name === 'error' || name === 'details') return [];
   return Object.entries(asObject(value)).flatMap(([path, messages]) =>
     (typeof messages === 'string' ? [messages] : asList(messages)).map((item) => ({
@@ -125,21 +127,21 @@ function textIn(object: JsonObject, names: string[]): string | undefined {
   return names.map((name) => asText(member(object, name))).find(Boolean);
 }
 
-const TELLING_NAME =
+const REASON_NAME =
   /message|msg|reason|detail|descr(?!iptor)|err|fault|problem|cause|^(code|resourceName)$/i;
 const NEVER_SHOWN =
   /token|secret|password|authorization|cookie|key$|^(correlation|trace|request)_?id$|^(status|timestamp)$/i;
 const MOST_LEAVES = 1000;
 
 /**
- * A few values of an unknown shape, those first that read like a reason. The shape may hold a whole
- * record, and not only the one that was sent, so most of it is never shown.
+ * Picks a few values from an error body of unknown shape, preferring those that read like a reason.
+ * The body may hold a whole record, even one that was not sent, so most of it is never shown.
  */
 function excerptOf(body: Json): string {
   const leaves = leavesOf(body).filter(([name]) => !NEVER_SHOWN.test(name));
-  const telling = leaves.filter(([name]) => TELLING_NAME.test(name));
+  const reasons = leaves.filter(([name]) => REASON_NAME.test(name));
   const prose = leaves.filter(([, text]) => /\S+ \S+ \S+/.test(text));
-  const shown = [...new Set([...telling.slice(0, 3), ...prose.slice(0, 2)])].slice(0, 3);
+  const shown = [...new Set([...reasons.slice(0, 3), ...prose.slice(0, 2)])].slice(0, 3);
   return (shown.length > 0 ? shown : leaves.slice(0, 2))
     .map(([name, text]) => (name ? `${name}: ${text}` : text))
     .join('; ');
@@ -158,7 +160,9 @@ function leavesOf(body: Json): [name: string, text: string][] {
   return leaves;
 }
 
-/** Gateways answer with HTML or XML. In any other text, `<` is a sign like any other. */
+/**
+ * Strips the markup from a gateway's HTML or XML. In any other text, `<` is an ordinary character.
+ */
 function plainText(body: string): string {
   if (!/^\s*<|<\/\w+>|<br\b/i.test(body.slice(0, 100_000))) return body;
   const text = body

@@ -23,7 +23,7 @@ export interface TokenStore {
 const USUAL_LIFE_SECONDS = 1800;
 const LONGEST_MARGIN_SECONDS = 60;
 
-/** One token for all requests. Servers allow a client only a few live ones. */
+/** Shares one token among all requests, because servers allow a client only a few live ones. */
 export class Tokens {
   private token: Token | undefined;
   private renewal: Promise<Token> | undefined;

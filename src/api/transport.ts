@@ -19,9 +19,9 @@ export interface Reply {
   status: number;
   headers: Record<string, string | string[] | undefined>;
   body: string;
-  /** What it answers, by which an echo is recognised. */
+  /** The request that was answered, so that echoes of it can be cut from the body. */
   request?: HttpRequest | undefined;
-  /** What went wrong in lightbeam's own words, where the server gave none that count. */
+  /** lightbeam's own account of what went wrong, where the server gave no usable one. */
   failure?: Message | undefined;
 }
 
@@ -30,7 +30,7 @@ export interface Transport {
   send(request: HttpRequest): Promise<Reply>;
   /** Absent where the caller chooses the route. */
   proxyFor?(url: string): ProxyServer | undefined;
-  /** Cuts off whatever is under way. */
+  /** Aborts the requests in flight. */
   close(): Promise<void>;
 }
 
@@ -81,7 +81,7 @@ export function fetchTransport(
   seconds: number,
   limit: number,
 ): Transport {
-  const underWay = new Set<AbortController>();
+  const inFlight = new Set<AbortController>();
   return {
     async send({ method, origin, path, headers, body }) {
       const controller = new AbortController();
@@ -89,7 +89,7 @@ export function fetchTransport(
         () => controller.abort(new WordedError(say`timed out`)),
         seconds * 1000,
       );
-      underWay.add(controller);
+      inFlight.add(controller);
       try {
         const { signal } = controller;
         const response = await fetch(origin + path, {
@@ -105,11 +105,11 @@ export function fetchTransport(
         return { status: response.status, headers: replyHeaders, body: collector.text() };
       } finally {
         clearTimeout(timer);
-        underWay.delete(controller);
+        inFlight.delete(controller);
       }
     },
     async close() {
-      for (const controller of underWay) controller.abort();
+      for (const controller of inFlight) controller.abort();
     },
   };
 }

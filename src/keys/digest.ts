@@ -64,7 +64,7 @@ class Words {
   }
 
   private number(value: number): void {
-    // Adding 0 makes -0 and 0 one.
+    // Adding 0 turns -0 into 0.
     doubleBits.setFloat64(0, value + 0);
     this.header(Tag.double, 0);
     this.reserve(2);
@@ -99,7 +99,7 @@ interface Layout {
 
 const MOST_FIRST_NAMES = 1000;
 const MOST_LAYOUTS_EACH = 32;
-/** By the first of their names. */
+/** Cached layouts, by their first property name. */
 const layouts = new LRUCache<string, Layout[]>({ max: MOST_FIRST_NAMES });
 const layoutInput = new Words();
 
@@ -122,14 +122,14 @@ function areSame(known: string[], names: string[]): boolean {
 
 const input = new Words();
 
-/** Blind to how the values are spelt. Use the result before asking for another digest. */
+/** Ignores how the values are spelt. The next digest overwrites the result, so use it first. */
 export function keyDigest(resource: Resource, key: Key): Int32Array {
   let part = 0;
   for (const { scalar } of resource.key) input.text(Tag.text, meaning(scalar, key[part++] ?? null));
   return input.finish();
 }
 
-/** Blind to spacing and property order. Use the result before asking for another digest. */
+/** Ignores spacing and property order. The next digest overwrites the result, so use it first. */
 export function contentDigest(value: Json): Int32Array {
   input.value(value);
   return input.finish();

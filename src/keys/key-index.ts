@@ -14,7 +14,10 @@ export class KeyIndex {
   /** Keys with a value that was first seen in another letter case, by those first spellings. */
   private readonly respelt: TupleTable;
 
-  /** With one field, each entry's number is usually its value's, and the table need not be asked. */
+  /**
+   * Whether every entry's number equals its value's, as is usual with one field. `find` then skips
+   * the table.
+   */
   private isInStep = true;
 
   /** Each entry has room for `noteCount` integers of the caller's. */

@@ -6,18 +6,18 @@ export class RecordFlags<T extends number = number> {
     return (this.bytes[ordinal] ?? 0) as T | 0;
   }
 
-  set(ordinal: number, mark: T): void {
+  set(ordinal: number, flag: T): void {
     if (ordinal >= this.bytes.length) {
       const larger = new Uint8Array(ordinal * 2);
       larger.set(this.bytes);
       this.bytes = larger;
     }
-    this.bytes[ordinal] = mark;
+    this.bytes[ordinal] = flag;
   }
 
-  count(mark: T): number {
+  count(flag: T): number {
     let count = 0;
-    for (let at = 0; at < this.bytes.length; at++) if (this.bytes[at] === mark) count++;
+    for (let at = 0; at < this.bytes.length; at++) if (this.bytes[at] === flag) count++;
     return count;
   }
 }

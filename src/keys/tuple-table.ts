@@ -11,8 +11,8 @@ export class TupleTable {
   private readonly width: number;
   private readonly pages: Int32Array[] = [];
   /**
-   * 0 when free. The bits that index the slots hold a row number plus one, and the bits above hold
-   * the hash's own, so that a probe seldom has to fetch a row that is not the one.
+   * A slot is 0 when free. Its low bits hold a row number plus one, and its high bits those of the
+   * hash, so that a probe seldom fetches the wrong row.
    */
   private slots = new Int32Array(16);
 

@@ -32,7 +32,7 @@ export class ValueIds {
   /** For values with capitals, by their lower case. */
   private readonly capitalized = new LargeMap();
   /** From a value to the first one that differs from it only in letter case. */
-  private readonly twins = new Map<number, number>();
+  private readonly firstSpellings = new Map<number, number>();
   // Neighbouring records mostly repeat each other, and comparing is cheaper than hashing.
   private lastValue: Json | undefined;
   private lastId = -1;
@@ -55,8 +55,8 @@ export class ValueIds {
     const id = this.count++;
     if (id < FEW) this.firstValues.push(value);
     const text = meaning(this.scalar, value);
-    const twin = this.findIgnoringCase(text);
-    if (twin >= 0) this.twins.set(id, twin);
+    const caseVariant = this.findIgnoringCase(text);
+    if (caseVariant >= 0) this.firstSpellings.set(id, caseVariant);
     else if (text !== text.toLowerCase()) this.capitalized.set(text.toLowerCase(), id);
     this.ids.set(text, id);
     return id;
@@ -69,7 +69,7 @@ export class ValueIds {
   }
 
   firstSpelling(id: number): number {
-    return this.twins.size === 0 ? id : (this.twins.get(id) ?? id);
+    return this.firstSpellings.size === 0 ? id : (this.firstSpellings.get(id) ?? id);
   }
 
   /** Descriptors are long and few, so comparing with each beats hashing one. */

@@ -1,8 +1,8 @@
 import type { Json, JsonObject } from '../json/value.js';
 
 // One function that reads any name from any object is several times slower than one written for
-// those names, and these run a dozen times for each record. So they are generated. Names reach the
-// source only through JSON.stringify, as string literals.
+// those names, and readers run a dozen times for each record. So they are generated. Names reach
+// the source only through JSON.stringify, as string literals.
 
 type Steps = readonly string[];
 

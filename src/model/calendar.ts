@@ -44,7 +44,7 @@ export function readApi8Date(text: string): string | undefined {
   return year ? (dateOf(year, first, second) ?? dateOf(year, second, first)) : readDate(text);
 }
 
-/** Where both servers take a spelling, they read the same day. */
+/** A day in either server's spelling. Where both take a spelling, they read the same day. */
 export function readAnyDate(text: string): string | undefined {
   return readOdsDate(text) ?? readApi8Date(text);
 }

@@ -1,6 +1,6 @@
 import type { Reference, Resource } from './types.js';
 
-/** The resources whose keys stand in this one's records, through any chain of references. */
+/** The resources whose keys appear in this resource's records, through any chain of references. */
 export function carriedResources(resource: Resource): Resource[] {
   const found = new Set(targetsIn(resource.references));
   // A set's loop also reaches what is added during it.

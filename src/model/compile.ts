@@ -87,7 +87,9 @@ function isOneOf(given: string, names: string[]): boolean {
   return names.some((name) => name.toLowerCase() === given.toLowerCase());
 }
 
-/** A mistyped name would leave a key as it was, in silence. */
+/**
+ * Rejects unknown endpoints in `natural_keys`, since a mistyped name would silently change nothing.
+ */
 function ensureKnown(endpoints: string[], resources: Resource[]): void {
   const names = resources.flatMap(({ name, id }) => [name, id]);
   const unknown = endpoints.find((given) => !isOneOf(given, names));
@@ -100,7 +102,7 @@ function ensureKnown(endpoints: string[], resources: Resource[]): void {
   );
 }
 
-/** API 8 flags nothing in a collection's items. */
+/** Infers the keys of collection items where the documents flag none, as API 8's do not. */
 function flagItemKeys(resources: Resource[]): void {
   const lists = resources
     .flatMap((resource) => placesIn(resource.shape))

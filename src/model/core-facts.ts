@@ -3,7 +3,8 @@ import { placesIn } from './shapes.js';
 import type { Field, ObjectShape } from './types.js';
 
 // What the Data Standard defines and an API's documents leave out. scripts/write-core-facts.js
-// derives the file from the databases of several versions, and keeps only what is safe in all.
+// derives core-facts.json from the databases of several versions, and keeps only what is safe in
+// all.
 
 type ByEndpoint<T> = Partial<Record<string, Partial<Record<string, T>>>>;
 
@@ -12,8 +13,8 @@ const DECIMALS: ByEndpoint<number[]> = facts.decimals;
 /** For a path inside a collection, the key field that it must equal. */
 const UNIFIED: ByEndpoint<string> = facts.unified;
 /**
- * For an item of this namespace with these required properties, the ones that are no part of its key. Where that
- * differs between collections, the collection's name comes first.
+ * The required properties that are no part of a collection item's key, by `itemName`. Where they
+ * differ between collections, the collection's name is put before that.
  */
 const NOT_IN_ITEM_KEY: Partial<Record<string, string[]>> = facts.notInItemKey;
 
@@ -64,7 +65,10 @@ export function flagItemKey(collection: string, item: ObjectShape): void {
   }
 }
 
-/** The two families of API name an item's schema differently, but agree in these. */
+/**
+ * Identifies an item by its namespace and required values, because the ODS and API 8 name its
+ * schema differently.
+ */
 export function itemName(item: ObjectShape): string {
   const [namespace = ''] = item.name.toLowerCase().split('_');
   return `${namespace}:${requiredValuesOf(item)}`;

@@ -5,7 +5,9 @@ import type { ObjectShape, Property, Scalar } from './types.js';
 
 // The ODS reads a record into .NET objects, where a value that was not given is 0 or false.
 
-/** The ODS cannot tell 0 from "not given" in these, which are names and not amounts. */
+/**
+ * Matches integers that identify and are not amounts. In those, the ODS takes 0 for "not given".
+ */
 const IDENTIFYING_NAME = /(Id|Year|Number)$|Sequence|^sequence|^(year|number|version)$/;
 
 export function isQuantity(name: string, { type }: Scalar): boolean {

@@ -17,8 +17,8 @@ export function isSameNamespace(one: string, other: string): boolean {
 }
 
 /**
- * What each endpoint is called in files, selectors and reports. That is its bare name, unless an
- * endpoint of another namespace has the better right to it. Then it is `{namespace}/{name}`.
+ * What each endpoint is called in files, selectors and reports. That is its bare name, unless the
+ * settings prefer another namespace's endpoint of that name. Then it is `{namespace}/{name}`.
  */
 export function endpointNames(
   endpoints: Endpoint[],
@@ -26,8 +26,8 @@ export function endpointNames(
 ): (endpoint: Endpoint) => string {
   const owners = new Map<string, Endpoint>();
   for (const endpoint of endpoints) {
-    const rival = owners.get(endpoint.name.toLowerCase());
-    if (!rival || preference(endpoint, settings) > preference(rival, settings)) {
+    const currentOwner = owners.get(endpoint.name.toLowerCase());
+    if (!currentOwner || preference(endpoint, settings) > preference(currentOwner, settings)) {
       owners.set(endpoint.name.toLowerCase(), endpoint);
     }
   }

@@ -1,19 +1,27 @@
 /** The facts that OpenAPI leaves out. The Data Standard's own are in core-facts.ts. */
 
-/** Descriptor documents flag the server's own number as the identity, or flag nothing. */
+/**
+ * A descriptor's natural key. The documents flag the server's own number instead, or flag nothing.
+ */
 export const DESCRIPTOR_KEY = ['codeValue', 'namespace'];
 
 /** A database is created with its school years, and the dependencies do not list them. */
 export const SCHOOL_YEARS = 'ed-fi/schoolYearTypes';
 
-/** A reference to an abstract type nearly always means one of these, so they are tried first. */
+/**
+ * A reference to an abstract type nearly always means one of these resources, so they are tried
+ * first.
+ */
 export const COMMON_KINDS = [
   'ed-fi/schools',
   'ed-fi/localEducationAgencies',
   'ed-fi/studentProgramAssociations',
 ];
 
-/** Authorization is not described. People are visible only through one of these associations. */
+/**
+ * The associations through which each kind of person is visible. OpenAPI does not describe
+ * authorization.
+ */
 export const PERSON_LINKS: Record<string, string[]> = {
   'ed-fi/students': ['ed-fi/studentSchoolAssociations'],
   'ed-fi/staffs': [

@@ -80,7 +80,10 @@ function innerPlans(
   });
 }
 
-/** No parameter names these. A column has its property's name, after the reference's role if any. */
+/**
+ * The columns of an inner object, which no query parameter names. A column has its property's name,
+ * after the reference's role if any.
+ */
 function columnsOf(resource: Resource, shape: ObjectShape, at: Path): Omit<Source, 'depth'>[] {
   const own = scalarsOf(shape).map(({ name }) => ({ column: name, path: Path.root.to(name) }));
   const referred = referencesOf(shape).flatMap((reference) => {

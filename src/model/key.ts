@@ -78,7 +78,10 @@ export function keyNames(resource: Resource): string[] {
   return resource.key.map((field) => field.name);
 }
 
-/** The kinds that no key of this resource may be in. A key of one part may have another name there. */
+/**
+ * The sibling resources in which no key of this resource may also exist. A key of one field may
+ * have another name there.
+ */
 export function kindsSharingKeys(resource: Resource): Resource[] {
   const names = String(keyNames(resource));
   return resource.siblings.filter(

@@ -20,10 +20,10 @@ export interface WeighedKey {
 }
 
 /** The key according to one part of the documents. */
-interface Version {
+interface KeyCandidate {
   source: string;
   fields: Field[];
-  /** What it names and no field of the record fits. */
+  /** The names in this part of the documents that match no field of the record. */
   unplaced: string[];
 }
 
@@ -34,8 +34,8 @@ interface Version {
 export function weighKey(evidence: KeyEvidence): WeighedKey {
   const flagged = evidence.isApi8Style ? fromBody(evidence) : fromParameters(evidence);
   const referred = fromOwnReference(evidence, flagged);
-  const versions = [referred, flagged].flatMap((version) => version ?? []);
-  const [first] = versions;
+  const candidates = [referred, flagged].flatMap((candidate) => candidate ?? []);
+  const [first] = candidates;
   if (!first)
     return {
       key: [],
@@ -43,16 +43,16 @@ export function weighKey(evidence: KeyEvidence): WeighedKey {
     };
 
   const reason =
-    versions.map(unplacedPart).find(Boolean) ??
+    candidates.map(unplacedPart).find(Boolean) ??
     disagreement(referred, flagged) ??
     optionalPart(first, evidence.shape) ??
     ownFlagConflict(first, evidence) ??
     (referred ? undefined : partOfReference(first, evidence));
   if (!reason) return { key: byName(first.fields), doubt: undefined };
 
-  const likeliest = versions.find(({ unplaced }) => unplaced.length === 0) ?? first;
+  const likeliest = candidates.find(({ unplaced }) => unplaced.length === 0) ?? first;
   const key = byName(likeliest.fields.filter((field) => isRequired(field, evidence.shape)));
-  const certain = key.filter((field) => versions.every(({ fields }) => fields.includes(field)));
+  const certain = key.filter((field) => candidates.every(({ fields }) => fields.includes(field)));
   const unflagged = referred?.fields.filter((field) => !flagged?.fields.includes(field)) ?? [];
   return { key, doubt: { reason, certain, unflagged: unflagged.map(({ name }) => name) } };
 }
@@ -61,7 +61,7 @@ export function byName(fields: Field[]): Field[] {
   return fields.toSorted((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-function fromParameters(evidence: KeyEvidence): Version | undefined {
+function fromParameters(evidence: KeyEvidence): KeyCandidate | undefined {
   const { fields, flaggedParameters: names, shape } = evidence;
   if (names.length > 0) return named("the GET's flags", names, fields);
   // The ODS never flags a reference, so its body flags are the whole key only without one.
@@ -69,7 +69,7 @@ function fromParameters(evidence: KeyEvidence): Version | undefined {
   return hasReference ? undefined : fromBody(evidence);
 }
 
-function fromBody({ shape, fields, ownReference }: KeyEvidence): Version | undefined {
+function fromBody({ shape, fields, ownReference }: KeyEvidence): KeyCandidate | undefined {
   const paths = [...shape.properties.values()]
     .filter((property) => property.isFlagged)
     .flatMap(({ name, shape: value }) =>
@@ -90,14 +90,16 @@ function fromBody({ shape, fields, ownReference }: KeyEvidence): Version | undef
 
 function fromOwnReference(
   { ownReference, fields }: KeyEvidence,
-  flagged: Version | undefined,
-): Version | undefined {
+  flagged: KeyCandidate | undefined,
+): KeyCandidate | undefined {
   if (!ownReference) return undefined;
-  const version = named('its reference', ownReference, fields);
+  const candidate = named('its reference', ownReference, fields);
   // A reference may spell a role differently from the query parameter.
-  const spare = flagged?.fields.filter((field) => !version.fields.includes(field)) ?? [];
-  const paired = pairNames(version.unplaced, spare);
-  return paired ? { ...version, fields: [...version.fields, ...spare], unplaced: [] } : version;
+  const spare = flagged?.fields.filter((field) => !candidate.fields.includes(field)) ?? [];
+  const paired = pairNames(candidate.unplaced, spare);
+  return paired
+    ? { ...candidate, fields: [...candidate.fields, ...spare], unplaced: [] }
+    : candidate;
 }
 
 /** The name for each field, if names and fields pair off one to one, with or without a role. */
@@ -112,7 +114,7 @@ export function pairNames(names: string[], fields: Field[]): string[] | undefine
   return isOneToOne ? paired : undefined;
 }
 
-function named(source: string, names: string[], fields: Field[]): Version {
+function named(source: string, names: string[], fields: Field[]): KeyCandidate {
   return {
     source,
     fields: fields.filter((field) => names.includes(field.name)),
@@ -120,27 +122,33 @@ function named(source: string, names: string[], fields: Field[]): Version {
   };
 }
 
-function unplacedPart({ source, unplaced: [name] }: Version): string | undefined {
+function unplacedPart({ source, unplaced: [name] }: KeyCandidate): string | undefined {
   return name && `${name}, in ${source}, cannot be placed in a record`;
 }
 
-function disagreement(one: Version | undefined, other: Version | undefined): string | undefined {
-  const extraIn = (version: Version | undefined, rival: Version | undefined) => {
-    const extra = rival && version?.fields.find((field) => !rival.fields.includes(field));
-    return extra && `${extra.name} is in ${version?.source} but not in ${rival.source}`;
+function disagreement(
+  one: KeyCandidate | undefined,
+  other: KeyCandidate | undefined,
+): string | undefined {
+  const extraIn = (candidate: KeyCandidate | undefined, compared: KeyCandidate | undefined) => {
+    const extra = compared && candidate?.fields.find((field) => !compared.fields.includes(field));
+    return extra && `${extra.name} is in ${candidate?.source} but not in ${compared.source}`;
   };
   return extraIn(one, other) ?? extraIn(other, one);
 }
 
-function optionalPart({ fields, source }: Version, shape: ObjectShape): string | undefined {
-  // Documents that mark nothing as required say nothing by that.
+function optionalPart({ fields, source }: KeyCandidate, shape: ObjectShape): string | undefined {
+  // Some documents mark nothing as required, so there an optional field is no evidence.
   if (![...shape.properties.values()].some(({ required }) => required)) return undefined;
   const optional = fields.find((field) => !isRequired(field, shape));
   return optional && `${optional.name} is in ${source} but is optional`;
 }
 
-/** Every API is reliable about the record's own values, so either kind of flag on one counts. */
-function ownFlagConflict(key: Version, evidence: KeyEvidence): string | undefined {
+/**
+ * Finds a flagged field outside any reference that the key lacks. Every API flags such fields
+ * reliably, so either kind of flag counts.
+ */
+function ownFlagConflict(key: KeyCandidate, evidence: KeyEvidence): string | undefined {
   const { fields, shape, flaggedParameters } = evidence;
   const isFlagged = ({ name }: Field) =>
     shape.properties.get(name)?.isFlagged || flaggedParameters.includes(name);
@@ -149,12 +157,12 @@ function ownFlagConflict(key: Version, evidence: KeyEvidence): string | undefine
 }
 
 /** A reference is in a key whole or not at all, though another part of the key may share its values. */
-function partOfReference(key: Version, { fields }: KeyEvidence): string | undefined {
+function partOfReference(key: KeyCandidate, { fields }: KeyEvidence): string | undefined {
   const fieldsIn = (name: string) =>
     fields.filter(({ paths }) => paths.some(({ steps }) => steps[0] === name));
   const isWhole = (name = '') => fieldsIn(name).every((field) => key.fields.includes(field));
-  const stranded = key.fields.find(({ paths }) => !paths.some(({ steps }) => isWhole(steps[0])));
-  return stranded && `only a part of ${stranded.paths[0]?.steps[0]} is in ${key.source}`;
+  const partial = key.fields.find(({ paths }) => !paths.some(({ steps }) => isWhole(steps[0])));
+  return partial && `only a part of ${partial.paths[0]?.steps[0]} is in ${key.source}`;
 }
 
 /**

@@ -15,7 +15,7 @@ export function parseRecord(resource: Resource, text: string): JsonObject {
   return withSpelling(resource, text, asObject(parseJson(text)));
 }
 
-/** The same, for a text that has been parsed already. */
+/** Like `parseRecord`, for a text that has been parsed already. */
 export function withSpelling(resource: Resource, text: string, parsed: JsonObject): JsonObject {
   for (let colon = text.indexOf(':'); colon >= 0; colon = text.indexOf(':', colon + 1)) {
     if (isOddNumber(text, skipSpace(text, colon + 1)) && !holdsDecimal(resource, text, colon))
@@ -37,7 +37,10 @@ function isOddNumber(text: string, start: number): boolean {
   return String(Number(written)) !== written;
 }
 
-/** Also true of a colon inside a text, such as a time of day, where there is no number at all. */
+/**
+ * Whether the property before this colon is a decimal. Also true of a colon inside a string, such
+ * as a time of day, where there is no number at all.
+ */
 function holdsDecimal(resource: Resource, text: string, colon: number): boolean {
   const end = text.lastIndexOf('"', colon);
   if (skipSpace(text, end + 1) !== colon) return true;

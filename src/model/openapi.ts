@@ -70,7 +70,10 @@ export class OpenApiDocument {
     return own.length > 0 ? own : undefined;
   }
 
-  /** The published 3.3 document has a few empty `$ref`s. The property's name is all that is left. */
+  /**
+   * Repairs the few empty `$ref`s of the published 3.3 document, by finding a schema named after
+   * the property.
+   */
   mend(node: Json | undefined, property: string): Json | undefined {
     if (asObject(node).$ref !== '') return node;
     const name = Object.keys(this.schemas).find((schema) => schema.endsWith(`_${property}`));

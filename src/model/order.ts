@@ -17,13 +17,13 @@ export function listedOrders(dependencies: Json): Map<string, number> {
 /** Gives each resource its listed order, and an unlisted one a place after what it refers to. */
 export function assignOrders(resources: Resource[], listed: Map<string, number>): void {
   const settled = new Set<Resource>();
-  const underWay = new Set<Resource>();
+  const visiting = new Set<Resource>();
 
   const settle = (resource: Resource): number => {
     if (settled.has(resource)) return resource.order;
-    underWay.add(resource);
+    visiting.add(resource);
     resource.order = listed.get(resource.id.toLowerCase()) ?? derive(resource);
-    underWay.delete(resource);
+    visiting.delete(resource);
     settled.add(resource);
     return resource.order;
   };
@@ -39,7 +39,7 @@ export function assignOrders(resources: Resource[], listed: Map<string, number>)
       .flat();
     const wanted = [...referred, ...resources.filter(({ id }) => links.includes(id))];
     // A cycle is broken at an optional reference, never at a required one.
-    const parents = wanted.filter((parent) => !needsAny(parent, underWay));
+    const parents = wanted.filter((parent) => !needsAny(parent, visiting));
     return 1 + Math.max(1, ...parents.map(settle));
   };
 

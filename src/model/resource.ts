@@ -20,7 +20,7 @@ export interface Description {
   stated: readonly string[] | undefined;
 }
 
-/** These steer a query, and stand for no value of a record. */
+/** Matches the parameters that control a query, and stand for no value of a record. */
 const CONTROL = /^(id|limit|offset|totalCount|pageToken|pageSize|(min|max)ChangeVersion)$/i;
 
 export const isDescriptor = (endpoint: Endpoint) => endpoint.name.endsWith('Descriptors');

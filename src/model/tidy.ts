@@ -24,7 +24,10 @@ export function tidy(shape: ObjectShape, record: JsonObject, version: ServerVers
   return tidyObject(shape, version.isOds ? record : prunedByApi8(shape, record), version);
 }
 
-/** API 8 drops such a list if it stands at the top of a record. */
+/**
+ * Whether a list holds nothing but empty objects. API 8 drops such a list at the top level of a
+ * record.
+ */
 export function hasOnlyEmptyItems(list: Json | undefined): boolean {
   return (
     Array.isArray(list) &&

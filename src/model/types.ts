@@ -72,7 +72,7 @@ export interface Reference {
   shape: ObjectShape;
   /** Several when the type is abstract. */
   targets: Target[];
-  /** It may point to a resource whose key is too unsure to look for. */
+  /** Whether it may point to a resource whose key is too unsure to look up. */
   lacksTarget: boolean;
 }
 
@@ -107,7 +107,9 @@ export interface Resource {
   isDescriptor: boolean;
   /** Students, staff and contacts, whom a client sees only through an association. */
   isPerson: boolean;
-  /** The server fills it itself, so only a selector that names it reaches it. */
+  /**
+   * Whether the server fills the resource itself. Only a selector that names it then reaches it.
+   */
   isBuiltIn: boolean;
   /** Whether a PUT may change the natural key. */
   keyCanChange: boolean;

@@ -7,9 +7,9 @@ import { safe, say } from '../text/message.js';
 import type { Connection } from '../workspace/connect.js';
 
 export interface RowSink {
-  /** Parts may arrive side by side. Within a part, and from part to part, the order is stable. */
+  /** Parts may arrive in parallel. Within a part, and from part to part, the order is stable. */
   take(rows: Row[], part: number): void;
-  /** What was taken so far is void, and the rows come again. */
+  /** Discards the rows taken so far, because the collection is about to be read again. */
   restart(): void;
 }
 
@@ -55,7 +55,7 @@ export async function readCollection(
   }
 }
 
-/** The slow way, for a collection whose rows have moved. Returns whether the result is exact. */
+/** Rereads a collection whose rows moved during paging. Returns whether the result is exact. */
 async function readAgain(
   connection: Connection,
   listing: Listing,
@@ -102,7 +102,10 @@ async function readAgain(
   }
 }
 
-/** Rows can only leave a closed window, which moves the rest towards pages not yet read. */
+/**
+ * Reads the last page first. Rows can only leave a closed window of change versions, and each one
+ * that leaves shifts the later rows towards the pages not yet read, so none is missed.
+ */
 async function readBackwards(
   { pager }: Connection,
   window: Listing,

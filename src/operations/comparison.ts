@@ -13,11 +13,14 @@ import { readCollection } from './collection.js';
 import type { Filter } from './filter.js';
 import { RecordTable } from './record-table.js';
 
-/** How a local record stands against the API. One that was left out has no standing. */
+/** How a local record compares with the API. A record that was not compared has no status. */
 export const MatchStatus = { missing: 1, different: 2, same: 3, superseded: 4 } as const;
 export type MatchStatus = (typeof MatchStatus)[keyof typeof MatchStatus];
 
-/** Blind to everything that `diff` ignores. Use the result before asking for another digest. */
+/**
+ * Digests a record without the differences that `diff` ignores. The next digest overwrites the
+ * result, so use it first.
+ */
 export function meaningDigest(
   { version }: Connection,
   resource: Resource,
@@ -31,7 +34,7 @@ export interface CompareOptions {
   includes(record: ReadableRecord): boolean;
   /** `ordinal` is that of the local record with the same key, if there is one. */
   onRow(row: Row, match: { ordinal: number; isSame: boolean } | undefined): void;
-  /** The rows so far are void, and come again. */
+  /** Discards the rows reported so far, because the collection is about to be read again. */
   onRestart(): void;
 }
 

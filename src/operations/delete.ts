@@ -15,7 +15,7 @@ import { Deletion, type GateOptions, type LimitOptions, overLimit } from './dele
 import { NamedRecords } from './delete/named.js';
 
 export interface DeleteOptions extends GateOptions, LimitOptions {
-  /** Deletes only the records whose last send meets one of these. */
+  /** Deletes only the records whose last send meets one of these criteria. */
   only?: LedgerCriteria | undefined;
 }
 

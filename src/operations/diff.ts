@@ -80,7 +80,10 @@ class EndpointDiff {
     this.respelt = new RespeltRows(connection, data.resource);
   }
 
-  /** Without a filter of its own, the endpoint's extra records are outside the question. */
+  /**
+   * `own` is undefined if the query does not apply to this endpoint. Records that are only in the
+   * API then go unreported.
+   */
   async run(own: Filter | undefined, isExact: boolean): Promise<void> {
     const { connection, data, tally } = this;
     const { resource } = data;
@@ -134,13 +137,13 @@ class EndpointDiff {
       return this.fieldProblems(value, rowFrom(this.different.get(String(ordinal)) ?? '{}').value);
     if (status !== MatchStatus.missing)
       return resource.keyDoubt || readKey(resource, value) ? [] : [missingKey(resource, value)];
-    const twin = this.respelt.find(value);
-    if (twin?.isOwn) return this.fieldProblems(value, twin.row.value, FIRST_SPELLING);
+    const caseVariant = this.respelt.find(value);
+    if (caseVariant?.isOwn) return this.fieldProblems(value, caseVariant.row.value, FIRST_SPELLING);
     const label = labelOf(resource, value);
     const summary = resource.keyDoubt
       ? say`No record in the API equals this one`
       : say`The record is missing from the API`;
-    const hint = twin
+    const hint = caseVariant
       ? CASE_VARIANT
       : say`${REPAIR}${safe(resource.isPerson ? ' A person without an association is there but invisible.' : '')}`;
     return [

@@ -79,7 +79,9 @@ class Doctor {
     ]);
   }
 
-  /** Skipped when the check that it builds on has failed. */
+  /**
+   * Runs and reports one check. It is skipped if `basis`, an earlier check's result, is missing.
+   */
   private async check<Basis, T>(
     name: string,
     basis: Basis | undefined,

@@ -26,7 +26,10 @@ export class Filter {
   private readonly wanted: { field: Field; value: string }[] = [];
   private id: string | undefined;
 
-  /** A server on SQL Server matches in any letter case. `isExact` does not go along with that. */
+  /**
+   * A server on SQL Server matches in any letter case. With `isExact`, `matches` requires the same
+   * case, except in descriptors.
+   */
   constructor(
     readonly resource: Resource,
     query: Query = {},

@@ -8,7 +8,7 @@ import { requireStateDir } from '../workspace/run-result.js';
 import { type DataSetStatus, dataSetStatus } from './status.js';
 
 export interface ForgetOptions {
-  /** Asked first. Without it, the data set is forgotten at once. */
+  /** Asked before anything is dropped. Without it, the data set is forgotten at once. */
   confirm?: ((dataSet: DataSetStatus) => boolean | Promise<boolean>) | undefined;
 }
 

@@ -29,7 +29,7 @@ export class Hierarchy {
     this.parents.set(key, parents);
   }
 
-  /** How many generations of added records stand above this one. */
+  /** How many levels of ancestors a record has among the records added. */
   depthOf(key: string): number {
     // A loop with its own stack, because chains can be far deeper than the call stack.
     const trail = [key];

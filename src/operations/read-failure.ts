@@ -5,7 +5,7 @@ import type { Tally } from '../findings/tally.js';
 import type { Resource } from '../model/types.js';
 import { say } from '../text/message.js';
 
-/** Rethrows anything but a refused read. */
+/** Turns a `ReadFailure` into problems, and rethrows any other error. */
 export function problemsOfRead(error: unknown): Problem[] {
   if (!(error instanceof ReadFailure)) throw error;
   const hint = say`Check that the claim set allows reading this endpoint, or leave it out with -e.`;

@@ -14,7 +14,10 @@ export class RecordTable {
     return this.table.size;
   }
 
-  /** The key's row. `onReplaced` gets the ordinal of an earlier record with the same key. */
+  /**
+   * Adds a key and returns its row. `onReplaced` gets the ordinal of an earlier record with the
+   * same key.
+   */
   add(key: Int32Array, ordinal: number, onReplaced: (ordinal: number) => void): number {
     const next = this.table.size;
     const row = this.table.add(key);
@@ -23,14 +26,14 @@ export class RecordTable {
     return row;
   }
 
-  /** For a record that is known only by all of its content. It replaces no other. */
+  /** Adds a record without a usable key, by the digest of its content. It supersedes no other. */
   addKeyless(digest: Int32Array, ordinal: number): number {
     const row = this.add(digest, ordinal, () => {});
     this.keyless.set(row, 1);
     return row;
   }
 
-  /** False also for the -1 that `find` gives. */
+  /** Whether the row's record has a natural key. False for the -1 that `find` gives on a miss. */
   isKeyed(row: number): boolean {
     return row >= 0 && !this.keyless.get(row);
   }

@@ -12,7 +12,10 @@ import { Spool } from '../state/spool.js';
 import type { Connection } from '../workspace/connect.js';
 import { caseBlindKey } from './sync/case-variants.js';
 
-/** Finds the row that has a record's key in another letter case. On SQL Server it is the record's own. */
+/**
+ * Finds the API row that has a record's key in another letter case. SQL Server ignores case, so
+ * there it is that record's row.
+ */
 export class RespeltRows {
   private readonly unmatched = new Spool<string>();
   private readonly owned = new Set<string | undefined>();
@@ -30,7 +33,7 @@ export class RespeltRows {
     if (key) this.unmatched.add(0, text, caseBlindKey(this.resource, key));
   }
 
-  /** `isOwn` if the API gave this row's id when the record was sent. */
+  /** `isOwn` is true if the API gave this row's id when the record was sent. */
   find(record: JsonObject): { row: Row; isOwn: boolean } | undefined {
     const key = readSureKey(this.resource, record);
     const text = key && this.unmatched.get(caseBlindKey(this.resource, key));

@@ -13,9 +13,10 @@ import { Load, type LoadOptions, type Upstream } from './send/load.js';
 import { DataSet } from './sync/data-set.js';
 import { DeleteCandidates } from './sync/delete-candidates.js';
 import type { EndpointClaims } from './sync/endpoint-claims.js';
-import { replacement, tooMany, unsoundRun, withUnread } from './sync/guards.js';
-import { missingInputs, predecessors, warnOfRenames } from './sync/missing-inputs.js';
+import { refusalAfterFailures, replacement, tooMany, withUnread } from './sync/guards.js';
+import { missingInputs, warnOfRenames } from './sync/missing-inputs.js';
 import type { Reason } from './sync/not-deleted.js';
+import { predecessors } from './sync/predecessors.js';
 
 export interface SyncOptions extends LoadOptions, GateOptions {
   /** Replaces the guard of 10%: a number of records in all, or a share of each endpoint's. */
@@ -131,19 +132,19 @@ class Sync {
       .toReversed()
       .map((endpointClaims) => new DeleteCandidates(connection, dataSet, endpointClaims, deletion));
     if (dataSet.endpointClaims.some(({ withdrawnRecords }) => withdrawnRecords.length > 0)) {
-      const unsound = unsoundRun(this.load.result(), dataSet.endpointClaims);
-      if (unsound) {
+      const refusal = refusalAfterFailures(this.load.result(), dataSet.endpointClaims);
+      if (refusal) {
         for (const search of searches) await search.collect('failures');
-        if (searches.some(({ isComplete }) => !isComplete)) deletion.refusal = unsound;
+        if (searches.some(({ isComplete }) => !isComplete)) deletion.refusal = refusal;
       } else {
-        await whileDeleting(connection, ledger, () => this.passGate(ledger, searches));
+        await whileDeleting(connection, ledger, () => this.collectAndDelete(ledger, searches));
       }
     }
     if (deletion.refusal || connection.isDryRun) return;
     for (const search of searches) if (search.isComplete) search.endpointClaims.passGuard();
   }
 
-  private async passGate(ledger: Ledger, searches: DeleteCandidates[]): Promise<void> {
+  private async collectAndDelete(ledger: Ledger, searches: DeleteCandidates[]): Promise<void> {
     const endpointClaims = searches.map((search) => search.endpointClaims);
     this.connection.monitor.begin('Looking up');
     for (const search of searches) await search.collect(this.obstacleTo(search.endpointClaims));
@@ -154,7 +155,7 @@ class Sync {
     }
   }
 
-  /** Why a record of this endpoint that seems to have left may not have. */
+  /** Why this endpoint's records that are absent from the files may not really be withdrawn. */
   private obstacleTo({ plan, lostSources }: EndpointClaims): Reason | undefined {
     const { resource } = plan.data;
     if (resource.keyDoubt) return 'unsureKey';

@@ -49,14 +49,14 @@ export function truncate(config: Config, options: TruncateOptions = {}): Promise
           reportUnreadable(deletion.tally, resource, error);
         }
       });
-      const survivors = await deletion.carryOut(ledger, (plan) =>
+      const undeletedKeys = await deletion.carryOut(ledger, (plan) =>
         overLimit(plan, options.maxDelete),
       );
-      if (!survivors) return;
+      if (!undeletedKeys) return;
       // The ledger may also hold records that the API had lost before.
       for (const resource of emptied) {
         PythonState.of(ledger, resource, (text) => connection.monitor.warn(text))?.retire();
-        ledger.of(resource).forgetAllBut(survivors);
+        ledger.of(resource).forgetAllBut(undeletedKeys);
       }
     }
     return withLedger(

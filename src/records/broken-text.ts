@@ -5,13 +5,13 @@
  * no further than the broken record, is always the next record.
  */
 export class BrokenText {
-  /** Undefined once it has outgrown the limit. */
+  /** The record's text so far. Undefined once it has outgrown the limit. */
   text: string | undefined = '';
   private depth = 0;
   private inString = false;
   private escaped = false;
   private isFirstLine = true;
-  /** How many there have been, spaces aside. */
+  /** The number of characters so far, not counting spaces. */
   private characters = 0;
   /** The spaces so far on a new line, or -1 once that line has other text. */
   private indent = -1;
@@ -35,7 +35,8 @@ export class BrokenText {
 
   private findEnd(buffer: string, start: number): number {
     let at = start;
-    // An enormous line is passed over at the speed of a search.
+    // A line that is over the limit is skipped with `indexOf`, which is much faster than scanning
+    // it.
     if (this.text === undefined && !this.inArray && this.indent < 0) {
       at = buffer.indexOf('\n', start);
       if (at < 0) return -1;

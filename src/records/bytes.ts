@@ -19,7 +19,7 @@ export async function* readBytes(file: string): AsyncGenerator<Buffer> {
       ? gunzip(chunksOf(descriptor, GZIP_STEP_BYTES))
       : chunksOf(descriptor, CHUNK_BYTES)) {
       yield chunk;
-      // Replies, timers and signals get their turn here.
+      // Yields to the event loop, so that replies, timers and signals are handled.
       await nextTurn();
     }
   } finally {
@@ -27,7 +27,9 @@ export async function* readBytes(file: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** A trip to the thread pool takes longer than reading a chunk does. */
+/**
+ * Reads synchronously, because a trip to the thread pool takes longer than reading a chunk does.
+ */
 function* chunksOf(descriptor: number, size: number): Generator<Buffer> {
   for (let position = 0; ; ) {
     const buffer = Buffer.allocUnsafe(size);
@@ -38,7 +40,10 @@ function* chunksOf(descriptor: number, size: number): Generator<Buffer> {
   }
 }
 
-/** Unlike a piped stream, this hands over everything before a fault, the same on every pass. */
+/**
+ * Unlike a piped stream, this yields all the output before an error, so every pass over a damaged
+ * file sees the same records.
+ */
 async function* gunzip(chunks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const stream = createGunzip({ chunkSize: CHUNK_BYTES });
   const output: Buffer[] = [];

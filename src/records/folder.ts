@@ -47,7 +47,10 @@ export function listDataFolder(
   return contents;
 }
 
-/** Links can make a folder endless. One this deep stands for all that is in it. */
+/**
+ * Symbolic links can nest without end, so a folder this deep is listed as one entry and not
+ * entered.
+ */
 const DEEPEST_FOLDER = 6;
 
 function filesUnder(folder: string, depth: number): string[] {

@@ -14,8 +14,8 @@ export interface ReadOptions {
 }
 
 /**
- * Streams one endpoint's records in batches. Trouble with a record or a file never throws: it
- * comes as a record with a problem, so that it is counted and the rest goes on.
+ * Streams one endpoint's records in batches. A bad record or file never throws: it comes as a
+ * record with a problem, so that it is counted and reading goes on.
  */
 export async function* readRecords(
   files: readonly string[],

@@ -26,7 +26,10 @@ export class RecordSplitter {
   private at = 0;
   private line = 1;
   private lineStart = 0;
-  /** An unfinished record is looked at again only when its text has doubled. */
+  /**
+   * The buffer length to wait for. An unfinished record is scanned again only when its text has
+   * doubled.
+   */
   private wanted = 0;
   private isFinal = false;
   private parse: (text: string) => unknown = parseJson;

@@ -1,7 +1,10 @@
 import { asList, asObject, isObject, type Json, type JsonObject } from '../json/value.js';
 import { mapPointers, mapValues, without } from './objects.js';
 
-/** What describes a parameter itself. In Swagger 2, its value's schema stands beside these. */
+/**
+ * Matches the keywords that describe a parameter itself. In Swagger 2, those of its value's schema
+ * stand beside them.
+ */
 const ABOUT_PARAMETER = /^(name|in|description|required|\$ref|x-.*)$/;
 
 /** A Swagger 2 document as OpenAPI 3, without the host and token URL of the API that it came from. */

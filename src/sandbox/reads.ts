@@ -169,7 +169,9 @@ export class Reads {
   }
 }
 
-/** A server without this route takes its last word for a record's id. */
+/**
+ * The answer of a version without this route, which takes the last path segment for a record's id.
+ */
 function notAnId(): Refused {
   return invalid([{ path: '$.id', message: 'The value is not a valid id.' }]);
 }

@@ -15,7 +15,7 @@ import type { Snapshots } from './snapshots.js';
 import { dependenciesOf } from './spec.js';
 
 const DATA = /^\/data(?:\/v3)?\/([^/]+\/[^/]+)(?:\/([^/]+))?$/;
-/** The sandbox's own: on a real ODS, the host takes them. */
+/** A route that only the sandbox has. On a real ODS, the host takes snapshots outside the API. */
 const SNAPSHOTS = '/sandbox/snapshots';
 
 interface Parts {
@@ -26,7 +26,7 @@ interface Parts {
   snapshots: Snapshots;
 }
 
-/** Discovery and metadata, and the way to everything else. */
+/** Serves discovery and metadata, and routes every other request to its handler. */
 export class Router {
   private readonly resources: Map<string, Resource>;
   private readonly documents: Documents;

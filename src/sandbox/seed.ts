@@ -31,7 +31,7 @@ export class Seeder {
     private readonly writes: Writes,
   ) {}
 
-  /** A real database is born with its school years. */
+  /** A real database is created with its school years. */
   addSchoolYears(): void {
     const resource = this.model.resources.get(SCHOOL_YEARS);
     if (!resource || this.storage.newestVersion() > 0) return;
@@ -49,7 +49,7 @@ export class Seeder {
     );
   }
 
-  /** A real API holds these, so they go in whatever the rules would say of them. */
+  /** Stores a snapshot's descriptor values without validation, since a real API holds them. */
   addDescriptors(values: Map<string, string[]>): void {
     this.storage.atomically(() => {
       for (const resource of this.model.resources.values()) {

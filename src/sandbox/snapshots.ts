@@ -27,7 +27,7 @@ export class Snapshots {
     private readonly viewOf: (storage: Storage) => View,
   ) {}
 
-  /** As a host would. From 7 on, the new one takes the place of the old. */
+  /** Takes a snapshot, as a host would. From 7 on, the new one replaces the old. */
   take(): SandboxAnswer {
     if (!this.version.isOds) throw new Refused('notFound', 'This version has no snapshots.');
     const id = randomUUID().replaceAll('-', '');

@@ -101,7 +101,10 @@ export class Storage {
       this.prepare('INSERT OR IGNORE INTO links VALUES (?, ?)').run(position, parent.position);
   }
 
-  /** Changes how a record reads, and leaves its links. Only if `isChange` does its version show that. */
+  /**
+   * Replaces a record's key and body, and leaves its links. It gets a new change version only if
+   * `isChange`.
+   */
   rewrite(old: Stored, key: string, body: string, isChange: boolean): Stored {
     const { version, modified } = isChange
       ? { version: this.tick(), modified: new Date().toISOString() }

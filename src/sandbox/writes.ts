@@ -212,14 +212,17 @@ function keyOf(resource: Resource, { body }: Stored): Key {
   return readKey(resource, asObject(parseJson(body))) ?? [];
 }
 
-/** Before 7, a PUT cannot change such a key either, but does not say so. */
+/**
+ * Restores the old key, because before 7 a PUT silently ignores a change to a key that cannot
+ * change.
+ */
 function withKeyOf({ body }: Stored, { key }: Resource, record: JsonObject): JsonObject {
   const old = asObject(parseJson(body));
   const names = key.flatMap(({ paths }) => paths.flatMap(({ steps }) => steps.slice(0, 1)));
   return { ...record, ...Object.fromEntries(names.map((name) => [name, old[name]])) };
 }
 
-/** Only a POST is refused for its id, in whatever letter case. */
+/** Drops `id` in any letter case, because only a POST is refused for having one. */
 function withoutId(record: JsonObject): JsonObject {
   return Object.fromEntries(Object.entries(record).filter(([name]) => name.toLowerCase() !== 'id'));
 }

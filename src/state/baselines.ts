@@ -37,8 +37,8 @@ export function saveBaseline(store: Store, endpoint: number, dataSet: number, ba
 }
 
 /**
- * Stands in for the baseline in a ledger of format 1, which had none. If a sync has been refused since
- * the last good one, what was sent after that does not count.
+ * Stands in for the baseline in a ledger of format 1, which has none. If a sync was refused or
+ * failed after the last successful one, counts only the claims sent by the end of that success.
  */
 export function claimsBeforeRefusal(
   store: Store,

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Ledger } from './ledger.js';
 
-/** What is known of the row behind a line, which may itself hold none of it. */
+/** Identifies the API row behind a fetched line, since the line itself may omit these fields. */
 export type LineIdentity = [
   id: string,
   /** A digest of its natural key, or nothing if that is unsure. */
@@ -14,26 +14,30 @@ export type LineIdentity = [
 export interface Bookmark {
   /** A digest of all that was asked for. */
   request: string;
-  /** A digest of what the credentials may see. Null in a bookmark of ledger format 1, which has no marks. */
+  /**
+   * A digest of what the credentials may see. Null in a bookmark of ledger format 1, which has no
+   * line identities.
+   */
   access: string | null;
   version: number;
-  /** Shows whether the file is still as it was written. */
+  /** A hash of the file, which shows whether it is still as it was written. */
   stamp: string;
-  marks: LineIdentity[];
+  identities: LineIdentity[];
   /** A digest of the key changes up to `version`, if they could be read. */
   keyHistory: string | null;
 }
 
-/** Keeps each row well below the longest string. */
-const MARKS_PER_ROW = 50_000;
+/** Keeps each row's JSON well below the longest string that Node allows. */
+const IDENTITIES_PER_ROW = 50_000;
 
+/** Stores, for each fetched file, where its next incremental fetch starts. */
 export class Bookmarks {
   constructor(private readonly ledger: Ledger) {}
 
   /** A file that was last fetched from another API has a bookmark that matches no request. */
   find(file: string): Bookmark | undefined {
     const { store, api } = this.ledger;
-    const rows = store.all<Omit<Bookmark, 'marks'> & { ids: string }>(
+    const rows = store.all<Omit<Bookmark, 'identities'> & { ids: string }>(
       `SELECT iif(api = ?, request, '') AS request, access, version, stamp, ids,
          key_history AS keyHistory
        FROM bookmarks WHERE file = ? ORDER BY part`,
@@ -42,16 +46,19 @@ export class Bookmarks {
     );
     if (!rows[0]) return undefined;
     const { request, access, version, stamp, keyHistory } = rows[0];
-    const marks = access === null ? [] : rows.flatMap(({ ids }): LineIdentity[] => JSON.parse(ids));
-    return { request, access, version, stamp, marks, keyHistory };
+    const identities =
+      access === null ? [] : rows.flatMap(({ ids }): LineIdentity[] => JSON.parse(ids));
+    return { request, access, version, stamp, identities, keyHistory };
   }
 
-  save(file: string, { request, access, version, stamp, marks, keyHistory }: Bookmark): void {
+  save(file: string, { request, access, version, stamp, identities, keyHistory }: Bookmark): void {
     const { store, api } = this.ledger;
     store.now(() => {
       store.run('DELETE FROM bookmarks WHERE file = ?', resolve(file));
-      for (let part = 0; part === 0 || part * MARKS_PER_ROW < marks.length; part++) {
-        const some = JSON.stringify(marks.slice(part * MARKS_PER_ROW, (part + 1) * MARKS_PER_ROW));
+      for (let part = 0; part === 0 || part * IDENTITIES_PER_ROW < identities.length; part++) {
+        const some = JSON.stringify(
+          identities.slice(part * IDENTITIES_PER_ROW, (part + 1) * IDENTITIES_PER_ROW),
+        );
         store.run(
           'INSERT INTO bookmarks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
           resolve(file),

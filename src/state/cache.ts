@@ -13,8 +13,8 @@ export function fingerprint(...parts: unknown[]): string {
 }
 
 /**
- * Things that can be fetched again, a private file each, in one folder for each API. An entry that
- * is stale, damaged or of another version counts as missing.
+ * Caches what can be fetched again, in a private file for each entry and a folder for each API. An
+ * entry that is stale, damaged or of another version counts as missing.
  */
 export class Cache {
   private readonly folder: string;

@@ -4,11 +4,15 @@ export interface Claim {
   key: string;
   /** The file that last held the record, or `NO_FILE`. */
   file: number;
-  /** It has left the files, and waits for another data set to let it go. */
+  /**
+   * 1 if the record has left the files, but another data set's claim keeps it from being deleted.
+   */
   isWithdrawn?: number;
 }
 
-/** For a claim whose file has been renamed, so that its absence protects nothing. */
+/**
+ * The file number of a claim whose file was renamed, so that no missing file protects the record.
+ */
 export const NO_FILE = 0;
 
 const MINE = 'endpoint = :endpoint AND data_set = :dataSet';
@@ -74,7 +78,7 @@ export class Claims {
     return !!(isIn('claims') || isIn('intents'));
   }
 
-  /** Call inside a write. False if the same intent was there already. */
+  /** Saves an intent, and must be called inside a store write. False if it was there already. */
   intend({ key, file }: Claim, meaning: string): boolean {
     const sql =
       'INSERT OR IGNORE INTO intents VALUES (:endpoint, unhex(:key), :dataSet, unhex(:meaning), :file)';
@@ -126,8 +130,8 @@ export class Claims {
   }
 
   /**
-   * The numbers of the other data sets that answer for this key. Other clients of the same URL count
-   * too, unless their id for it shows that they have another database.
+   * The numbers of the other data sets that claim or intend this key. Other clients of the same URL
+   * count too, unless their server id for the key shows that they have another database.
    */
   otherClaimants(key: string, id: string | undefined): number[] {
     const values = { ...this.scope, key, id: id ?? null };

@@ -9,7 +9,7 @@ export interface DataSetRow {
   api: number;
   url: string;
   name: string;
-  /** The number that claims know it by. */
+  /** The id of its name in the `names` table, which is how claims refer to a data set. */
   nameId: number;
   /** The number of the folder that it was last synced from, where that is known. */
   folder: number | null;
@@ -33,25 +33,25 @@ export class DataSets {
     return this.store.all(`${SELECT} ORDER BY data_sets.id`);
   }
 
-  /** By its number, or by its name if no other has that. */
+  /** Finds a data set by its number, or by its name if that is unique. Throws otherwise. */
   named(wanted: number | string, except?: DataSetRow): DataSetRow {
     const others = this.all().filter(({ id }) => id !== except?.id);
     const byNumber = others.find(({ id }) => String(id) === String(wanted));
-    const [found, rival] = byNumber ? [byNumber] : others.filter(({ name }) => name === wanted);
-    if (found && !rival) return found;
+    const [found, second] = byNumber ? [byNumber] : others.filter(({ name }) => name === wanted);
+    if (found && !second) return found;
     const none = say`There is no ${except ? say`other ` : ''}data set ${safe(wanted)}.`;
-    throw new SetupError(rival ? say`Several data sets are named ${safe(wanted)}.` : none, {
+    throw new SetupError(second ? say`Several data sets are named ${safe(wanted)}.` : none, {
       hint: say`\`lightbeam status\` lists the data sets with their numbers.`,
     });
   }
 
-  /** The data set of this name, which is entered if it is new. */
+  /** Finds or creates the data set of this name, without recording a sync. */
   peek(api: number, nameId: number): DataSetRow {
     const id = this.store.idOf('data_sets', { api, name: nameId });
     return this.store.one<DataSetRow>(`${SELECT} WHERE data_sets.id = ?`, id) as DataSetRow;
   }
 
-  /** Enters a sync, and returns the data set as it stood before. */
+  /** Records the start of a sync, and returns the data set as it was before. */
   beginSync(api: number, nameId: number, folder: number): DataSetRow {
     const before = this.peek(api, nameId);
     const now = Date.now();
@@ -66,7 +66,7 @@ export class DataSets {
     return this.store.one<{ count: number }>(sql, { api, nameId })?.count ?? 0;
   }
 
-  /** The ids of the resources in which it claims anything, or may have delivered something. */
+  /** The ids of the resources in which the data set has a claim or an intent. */
   claimedResources({ api, nameId }: DataSetRow): string[] {
     const sql = `SELECT resource FROM endpoints WHERE api = :api AND EXISTS (
       SELECT 1 FROM claims WHERE endpoint = endpoints.id AND data_set = :nameId
@@ -93,7 +93,7 @@ export class DataSets {
     });
   }
 
-  /** Its records stay in the API, and no sync deletes them on its account. */
+  /** Drops a data set and its claims. Its records stay in the API. */
   forget(dataSet: DataSetRow): void {
     this.store.now(() => this.drop(dataSet));
   }
@@ -110,7 +110,9 @@ function pairOf(other: DataSetRow, own: DataSetRow) {
   return { theirApi: other.api, theirName: other.nameId, ourApi: own.api, ourName: own.nameId };
 }
 
-/** Pairs each of their rows in a table with the endpoint of the same resource in our API. */
+/**
+ * SQL that pairs the other data set's rows in a table with the same resource's endpoint in our API.
+ */
 const theirRowsIn = (table: string) => `
   FROM endpoints AS theirs
   JOIN endpoints AS ours ON ours.resource = theirs.resource AND ours.api = :ourApi
@@ -128,8 +130,9 @@ const OVERLAP = `SELECT count(*) AS claims, count(our_claim.key) FILTER (WHERE t
   WHERE theirs.api = :theirApi AND theirs.resource = :resource`;
 
 /**
- * From another client or URL, a claim moves only with its id, and with the entry of each spelling
- * that has this id. Those entries vouch for nothing.
+ * Copies the other data set's state to ours. From another client or URL, a claim moves only with
+ * its server id, and with the entry of each spelling that has this id. Those entries are copied as
+ * in doubt, so they let no record be skipped.
  */
 const ADOPT = [
   `INSERT OR IGNORE INTO endpoints (api, resource, key_definition)

@@ -65,9 +65,9 @@ const WRITE_AHEAD_LOG = 'PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL'
 const ROLLBACK_JOURNAL = 'PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL';
 
 /**
- * A write-ahead log is quicker, but needs memory that all users of the file share, which machines on
- * a network cannot. A file that has gone without one stays so: the machine that serves it sees a
- * local disk.
+ * Chooses the journal mode. A write-ahead log is quicker, but needs memory that all users of the
+ * file share, which machines on a network cannot. An existing file without one stays so, because
+ * the machine that serves it to the network would take it for a local file.
  */
 function journalFor(db: Db, storage: Storage, version: number): string {
   if (storage !== 'auto') return storage === 'local' ? WRITE_AHEAD_LOG : ROLLBACK_JOURNAL;
@@ -75,7 +75,10 @@ function journalFor(db: Db, storage: Storage, version: number): string {
   return hasGoneWithout || isOnNetwork(db.name) ? ROLLBACK_JOURNAL : WRITE_AHEAD_LOG;
 }
 
-/** This switch does not wait for a lock by itself, and two first runs can meet here. */
+/**
+ * Retries, because SQLite does not wait for a lock to switch journal mode, and two first runs can
+ * switch at once.
+ */
 function setJournal(db: Db, pragmas: string): void {
   const deadline = Date.now() + LOCK_WAIT_MS;
   while (true) {
@@ -109,7 +112,7 @@ function migrate(db: Db, file: string, format: DatabaseFormat): void {
   db.pragma(`user_version = ${format.migrations.length}`);
 }
 
-/** Runs database work, and puts into words what the disk or the file does to it. */
+/** Runs database work, and turns SQLite's disk and file errors into a `SetupError` with advice. */
 export function explained<T>(
   file: string,
   format: Pick<DatabaseFormat, 'name' | 'ifDamaged'>,

@@ -5,7 +5,7 @@ import { DELIVERED } from './ledger-format.js';
 import { SharedIds } from './shared-ids.js';
 import type { Store } from './store.js';
 
-/** Picks ledger entries by their last send. An entry that meets any one of these is picked. */
+/** Picks ledger entries by their last send. An entry that meets any one criterion is picked. */
 export interface LedgerCriteria {
   olderThan?: Date | undefined;
   newerThan?: Date | undefined;
@@ -18,7 +18,7 @@ export interface LastSend {
   sentAt: number;
 }
 
-/** Digests are in hex. */
+/** The outcome of one send. `key` and `content` are digests in hex. */
 export interface Delivery extends LastSend {
   key: string;
   content: string;
@@ -106,8 +106,8 @@ export class Deliveries {
   }
 
   /**
-   * Saves the doubt before these rows are deleted, for every client of this URL. Otherwise a kill
-   * could leave the ledger vouching for a row that is gone.
+   * Puts the entries of these rows in doubt before they are deleted, for every client of this URL.
+   * Otherwise a kill could leave the ledger showing a deleted row as delivered.
    */
   announceDeletes(rows: { key: string; id: string }[], until: number): void {
     const sql = `UPDATE deliveries SET in_doubt = in_doubt + 1, deleting_until = :until WHERE ${THIS_ROW}`;
@@ -116,7 +116,7 @@ export class Deliveries {
     });
   }
 
-  /** A DELETE has been refused. If no attempt at it can have been carried out, the entry holds again. */
+  /** Records a refused DELETE. If no attempt can have been carried out, its doubt is taken back. */
   deleteRefused(row: { key: string; id: string }, changedNothing: boolean): void {
     const sql = `UPDATE deliveries SET in_doubt = max(0, in_doubt - :less), deleting_until = NULL
       WHERE ${THIS_ROW}`;
@@ -169,7 +169,7 @@ export class Deliveries {
     return !this.store.one('SELECT 1 FROM deliveries WHERE endpoint = ? LIMIT 1', this.endpoint);
   }
 
-  /** Like `doubt`, for records about to be sent. */
+  /** Puts records in doubt before they are sent. Like `doubt`, but through the journal. */
   announce(keys: string[]): void {
     if (keys.length === 0) return;
     this.store.now(() => {
@@ -209,7 +209,10 @@ export class Deliveries {
     });
   }
 
-  /** The record is gone from the API, so no data set answers for it any more. */
+  /**
+   * Drops the entry and every data set's claims and intents, for a record that is gone from the
+   * API.
+   */
   forgetDeleted(key: string): void {
     this.store.later(() => {
       for (const table of ['deliveries', 'claims', 'intents']) {
@@ -218,6 +221,7 @@ export class Deliveries {
     });
   }
 
+  /** Saves how many records the run has yet to send, which `status` shows. */
   expect(waiting: number): void {
     foldJournal(this.store);
     this.store.later(() =>
@@ -225,7 +229,10 @@ export class Deliveries {
     );
   }
 
-  /** Drops this folder's refusals of records that it no longer holds, such as a mistyped key. */
+  /**
+   * Drops the refusals of records that this data folder no longer holds, such as one with a
+   * mistyped key.
+   */
   forgetFailures(isStillHeld: (key: Int32Array) => boolean): void {
     const failures = this.store.all<{ key: Buffer }>(
       `SELECT key FROM deliveries WHERE endpoint = ? AND folder = ?

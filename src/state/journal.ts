@@ -10,7 +10,7 @@ const FOLDING = 'FROM journal WHERE position <= :last';
  * An answer does not show what the API holds if another request for that record was under way too:
  * another run's POST of other content, or a DELETE that nobody saw the end of.
  */
-const HAS_RIVAL = `coalesce(sent_at > excluded.began_at AND content != excluded.content, 0)
+const HAS_CONCURRENT_WRITE = `coalesce(sent_at > excluded.began_at AND content != excluded.content, 0)
   OR coalesce(deleting_until > excluded.began_at AND server_id = excluded.server_id, 0)`;
 
 const INTO_DELIVERIES = `
@@ -21,10 +21,10 @@ const INTO_DELIVERIES = `
   ON CONFLICT DO UPDATE SET
     content = coalesce(excluded.content, content), status = coalesce(excluded.status, status),
     sent_at = coalesce(excluded.sent_at, sent_at), server_id = coalesce(excluded.server_id, server_id),
-    folder = excluded.folder, in_doubt = iif(excluded.in_doubt, in_doubt + 1, ${HAS_RIVAL}),
+    folder = excluded.folder, in_doubt = iif(excluded.in_doubt, in_doubt + 1, ${HAS_CONCURRENT_WRITE}),
     has_old_key = iif(excluded.status BETWEEN 200 AND 299, 0, has_old_key)`;
 
-/** An update under one client id outdates what another has delivered to the same row. */
+/** An update under one client id puts in doubt what another client delivered to the same row. */
 const DOUBT_SIBLINGS = `
   UPDATE deliveries SET in_doubt = 1 FROM journal JOIN siblings ON own = journal.endpoint
   WHERE position <= :last AND journal.status = 200

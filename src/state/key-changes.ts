@@ -25,7 +25,7 @@ export class KeyChanges {
     return this.store.one<{ text: string | null }>(sql, this.endpoint)?.text ?? undefined;
   }
 
-  /** `entries` says what the existing ones are worth under the new definition. */
+  /** Saves the key's definition. `entries` says which key the existing entries were made under. */
   define(definition: string, entries: KeyHistory): void {
     const { store, endpoint } = this;
     store.now(() => {
@@ -39,7 +39,10 @@ export class KeyChanges {
     });
   }
 
-  /** Keeps the claims on a row whose key now leads to another, under a key that no record has. */
+  /**
+   * When a key has been given a new row, copies its claims on the old row to a random key that no
+   * record has, so that sync can still delete that row.
+   */
   keepRow(key: string, id: string): void {
     const { store, endpoint } = this;
     const values = { endpoint, key, id, spare: randomBytes(16) };
@@ -72,7 +75,7 @@ export class KeyChanges {
 
 const MOVED = 'endpoint = ? AND key IN (SELECT old_key FROM moves)';
 
-/** CROSS JOIN fixes the order of the tables. The other order would take time by the square. */
+/** CROSS JOIN fixes the order of the tables. The other order would take quadratic time. */
 const CARRY_OVER = [
   'CREATE TEMP TABLE holders (server_id TEXT PRIMARY KEY, key BLOB) WITHOUT ROWID',
   'CREATE TEMP TABLE moves (old_key BLOB PRIMARY KEY, new_key BLOB) WITHOUT ROWID',

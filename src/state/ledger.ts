@@ -16,7 +16,7 @@ export type RunOutcome = 'succeeded' | 'failed' | 'refused' | 'interrupted' | 'e
 
 export interface RunEnd extends Pick<Counts, 'succeeded' | 'skipped' | 'failed'> {
   outcome: RunOutcome;
-  /** By a sync, after its sending. */
+  /** The records that a sync deleted after sending. */
   deleted: number;
 }
 
@@ -28,7 +28,7 @@ export class Ledger {
   readonly stateDir: string | undefined;
   readonly store: Store;
   readonly api: number;
-  /** The number that entries know this run's `data_dir` by. */
+  /** The id of this run's `data_dir` in the `names` table. */
   readonly folder: number;
   private run: number | undefined;
 
@@ -39,7 +39,7 @@ export class Ledger {
     this.folder = this.idOfName(resolve(config.data_dir));
   }
 
-  /** Up to date with all that has been recorded until now. */
+  /** One endpoint's entries, with the journal folded in so that they are up to date. */
   of(resource: Resource): Deliveries {
     foldJournal(this.store);
     const endpoint = this.store.idOf('endpoints', { api: this.api, resource: resource.id });
@@ -54,11 +54,14 @@ export class Ledger {
     return this.store.one<{ name: string }>('SELECT name FROM names WHERE id = ?', id)?.name;
   }
 
+  /**
+   * Whether this API was the first to use the state folder, and so owns Python lightbeam's state.
+   */
   isFirstApi(): boolean {
     return !this.store.one('SELECT 1 FROM python_owner WHERE api != ?', this.api);
   }
 
-  /** A run that is never ended was killed, or is still going. */
+  /** Records the start of a run. A run without an end was killed, or is still going. */
   beginRun(operation: string): void {
     const { store, api } = this;
     store.now(() => {

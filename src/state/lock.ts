@@ -29,7 +29,7 @@ export class Lock {
     this.db = explained(file, FORMAT, () => new Database(file, { timeout: 0 }));
   }
 
-  /** False while another run is in the way. */
+  /** Returns false if another run holds a conflicting lock. */
   tryToTake(mode: LockMode): boolean {
     return explained(this.file, FORMAT, () => {
       try {

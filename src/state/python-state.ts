@@ -36,7 +36,10 @@ export class PythonState {
     private readonly warn: (message: Wording) => void,
   ) {}
 
-  /** Only deliveries count: Python lightbeam also skips the records that were refused. */
+  /**
+   * Python lightbeam's successful send of this line, if any. Its file also lists refused records,
+   * which must not be skipped.
+   */
   delivery(key: string, line: string): LastSend | undefined {
     this.entries ??= this.load();
     const entry = this.entries.get(hash('md5', line));
@@ -45,7 +48,7 @@ export class PythonState {
     return this.ledger.store.one(sql, this.endpoint, key) ? undefined : entry;
   }
 
-  /** Saves that the file no longer speaks for these records, or for any. */
+  /** Records that the file no longer applies to these keys, or by default to any key. */
   retire(keys: string[] = [ALL_KEYS]): void {
     const { store } = this.ledger;
     store.now(() => {

@@ -10,7 +10,10 @@ export interface SharedIdEntry {
 
 const ACCEPTED = 'endpoint = :endpoint AND status BETWEEN 200 AND 299';
 
-/** Entries in doubt are mostly old spellings, and count only beside a send of this run. */
+/**
+ * Finds the groups of keys with one server id. Entries in doubt are mostly old spellings, so a
+ * group counts only if two entries are not in doubt, or one was sent in this run.
+ */
 const GROUPS = `SELECT json_group_array(
     json_object('key', lower(hex(key)), 'status', status, 'sentAt', sent_at)) AS sharers
   FROM deliveries WHERE ${ACCEPTED} AND server_id IN (
@@ -19,8 +22,8 @@ const GROUPS = `SELECT json_group_array(
   GROUP BY server_id`;
 
 /**
- * Finds the keys that the API answered with one id, and so holds as one row. The ledger can vouch
- * for one of each group at most.
+ * Finds the keys that the API answered with one id, and so holds as one row. At most one key of
+ * each group can count as delivered.
  */
 export class SharedIds {
   private readonly since = Date.now();
@@ -41,7 +44,7 @@ export class SharedIds {
         .all<{ sharers: string }>(GROUPS, { endpoint, since })
         .map(({ sharers }): SharedIdEntry[] => JSON.parse(sharers))
         .map((group) => group.sort((a, b) => b.sentAt - a.sentAt));
-      // With groups, the mark stays until a search finds them settled. So a kill loses nothing.
+      // `has_new_ids` stays set until a search finds no groups, so a kill cannot lose one.
       if (groups.length === 0) {
         store.run('UPDATE endpoints SET has_new_ids = 0 WHERE id = ?', endpoint);
       }

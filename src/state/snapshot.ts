@@ -83,7 +83,10 @@ export function readSnapshot(file: string): Snapshot {
   };
 }
 
-/** Drops the prose too, which is most of a document's size. A property of such a name is an object. */
+/**
+ * Sorts keys, and drops descriptions and summaries, which are most of a document's size. A schema
+ * property of such a name is an object, and so is kept.
+ */
 function sorted(value: Json): Json {
   if (Array.isArray(value)) return value.map(sorted);
   if (!isObject(value)) return value;

@@ -22,7 +22,10 @@ const SHARED_FILE_SYSTEMS = new Set(
   }),
 );
 
-/** It cannot tell on macOS, or behind a drive letter on Windows. */
+/**
+ * Whether a path is on a network file system. Always false on macOS, and behind a drive letter on
+ * Windows.
+ */
 export function isOnNetwork(path: string): boolean {
   if (process.platform === 'win32') return /^\\\\(?![?.]\\[a-z]:)/i.test(resolve(path));
   if (process.platform !== 'linux') return false;

@@ -13,7 +13,10 @@ const LONGEST_QUEUE = 20_000;
 
 /** The ledger's database, with writes gathered into a few transactions a second. */
 export class Store {
-  /** It has just been migrated from format 1, whose entries rest on less evidence. */
+  /**
+   * Whether the ledger has just been migrated from format 1, whose entries may wrongly show a
+   * record as delivered.
+   */
   wasFormat1 = false;
   private readonly file: string;
   private readonly db: Db;
@@ -22,7 +25,7 @@ export class Store {
   private timer: NodeJS.Timeout | undefined;
   private failure: unknown;
 
-  /** Without a state folder, it is a temporary file that vanishes on closing. */
+  /** Without a state folder, the database is a temporary file that vanishes on closing. */
   constructor(stateDir: string | undefined, storage?: Storage) {
     this.file = ledgerFile(stateDir ?? tmpdir());
     this.db = stateDir
@@ -62,7 +65,9 @@ export class Store {
     return Number(find());
   }
 
-  /** Writes soon. Throws if an earlier write has failed, so that a run does not go on unrecorded. */
+  /**
+   * Queues a write. Throws if an earlier write has failed, so that a run does not go on unrecorded.
+   */
   later(write: () => void): void {
     if (this.failure) throw this.failure;
     if (this.queue.push(write) >= LONGEST_QUEUE) this.now();
@@ -75,7 +80,7 @@ export class Store {
     }, FLUSH_MS);
   }
 
-  /** Writes what is waiting and then this, in one transaction. */
+  /** Runs the queued writes and then `write`, in one transaction. */
   now(write?: () => void): void {
     if (this.failure) throw this.failure;
     clearTimeout(this.timer);

@@ -41,7 +41,8 @@ export class CheckBuilder {
   async checksFor(resource: Resource): Promise<Checks> {
     const { config, version } = this.workspace;
     const uses = new Set(config.validate.methods);
-    // This comes first: a resource that refers to itself has its own keys read here.
+    // The reference check is built first, because it reads the keys of a resource that refers to
+    // itself.
     const references = uses.has('references') ? await this.referenceCheck(resource) : undefined;
     const keys = this.local.knownKeys(resource);
     const isReferred = uses.has('references') && this.referred.has(resource);
@@ -87,7 +88,10 @@ export class CheckBuilder {
     return remote;
   }
 
-  /** The other kinds of organization, or of program association. Of two that clash, only the later one is at fault. */
+  /**
+   * The keys of the other kinds of organization, or of program association. Kinds validated later
+   * are left out, so that only the later of two clashing records is reported.
+   */
   private async siblingsOf(resource: Resource): Promise<Sibling[]> {
     const siblings: Sibling[] = [];
     for (const sibling of kindsSharingKeys(resource)) {

@@ -9,17 +9,20 @@ import type { LocalData } from './local-keys.js';
 /** Finding the nearest value is slow, so only the first so many wrong values get a suggestion. */
 const MOST_SUGGESTIONS = 2000;
 const MOST_LISTED = 4;
-const MOST_AT_HAND = 12;
+const MOST_ACCEPTED_CACHED = 12;
 
 /** The values of one descriptor type, loaded only as far as the data makes necessary. */
 export class DescriptorType {
   failure: LookupFailure | undefined;
-  /** By lower case, since every server matches descriptors that way. */
+  /** The values by their lower case, since every server ignores case in descriptors. */
   private readonly values = new Map<string, string>();
   private readonly accepted: string[] = [];
   private readonly wanted = new Set<string>();
   private readonly hints = new Map<string, string>();
-  /** The places still to look, in order. A cached list is never the last word. */
+  /**
+   * The sources not yet loaded, in order. A value missing from the cached list is looked for in a
+   * fresh one.
+   */
   private readonly sources: (() => Promise<void> | void)[];
 
   private constructor(
@@ -54,7 +57,7 @@ export class DescriptorType {
     // Comparing with the few values in use is quicker than hashing one this long.
     if (this.accepted.includes(value)) return true;
     if (!this.values.has(value.toLowerCase())) return false;
-    if (this.accepted.length < MOST_AT_HAND) this.accepted.push(value);
+    if (this.accepted.length < MOST_ACCEPTED_CACHED) this.accepted.push(value);
     return true;
   }
 

@@ -12,7 +12,7 @@ export class DescriptorCheck {
 
   constructor(private readonly uses: { path: Path; type: DescriptorType }[]) {}
 
-  /** False if a list must be loaded first. */
+  /** Adds to `problems`. Returns false if a list of values must be loaded first, by `settle`. */
   check(record: JsonObject, problems: Problem[]): boolean {
     this.isSettled = true;
     for (const { path, type } of this.uses) {

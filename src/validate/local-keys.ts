@@ -53,7 +53,7 @@ export class LocalData {
     private readonly folder: DataFolder,
   ) {}
 
-  /** Undefined if the resource has no files. They count whether or not they are selected. */
+  /** Undefined if the resource has no files. Its files are read whether or not it is selected. */
   async keysOf(resource: Resource): Promise<LocalKeys | undefined> {
     const data = this.folder.of(resource);
     if (!data || this.complete.has(resource)) return this.complete.get(resource);
@@ -82,7 +82,7 @@ export class LocalData {
     return this.complete.get(resource) ?? new LocalKeys(resource, this.pool);
   }
 
-  /** Saves a second reading of files that have just been validated. */
+  /** Keeps the keys that validation collects, so that the files need not be read again. */
   keep(resource: Resource, keys: LocalKeys): void {
     this.complete.set(resource, keys);
   }

@@ -13,7 +13,9 @@ export interface TargetKeys {
 
 export type Verdict = 'found' | 'missing' | 'open' | 'not-asked' | LookupFailure;
 
-/** One reference of one resource, and the questions that it has for the API. */
+/**
+ * Looks up the targets of one reference of one resource, and batches the lookups that need the API.
+ */
 export class ReferenceLookup {
   readonly at: string;
   private readonly open = new Map<string, JsonObject>();
@@ -54,7 +56,10 @@ export class ReferenceLookup {
     if (target) this.open.set(keyText(target.resource.key, keyIn(target, value)), value);
   }
 
-  /** Asks the open questions, and gives up on the rest after `missesAllowed`. Returns the misses. */
+  /**
+   * Makes the pending lookups, and gives up on the rest after `missesAllowed`. Returns the number
+   * of misses.
+   */
   async settle(missesAllowed: number, concurrency: number): Promise<number> {
     const questions = [...this.open.values()];
     this.open.clear();

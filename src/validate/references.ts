@@ -6,7 +6,10 @@ import { type Message, safe, say } from '../text/message.js';
 import { type Fault, fault, hasErrorAt } from './problems.js';
 import type { ReferenceLookup, Verdict } from './reference-lookup.js';
 
-/** `files` is `remote: false`. `snapshot` cannot ask, and so cannot call anything missing. */
+/**
+ * Where references are looked up. `files` is `remote: false`. With `snapshot` the API cannot be
+ * asked, so no reference is reported as missing.
+ */
 export type LookupScope = 'api' | 'files' | 'snapshot';
 
 /** Each reference must point at a record in the data files or in the API. */
@@ -18,7 +21,7 @@ export class ReferenceCheck {
     private readonly scope: LookupScope,
   ) {}
 
-  /** False if the API must be asked first. */
+  /** Adds to `problems`. Returns false if the API must be asked first, by `settle`. */
   check(record: JsonObject, problems: Problem[]): boolean {
     this.isSettled = true;
     for (const lookup of this.lookups) {

@@ -48,7 +48,7 @@ function compare(
   if (!first) return;
   for (const other of others.filter(({ means }) => means !== first.means)) {
     const message = `${name} is ${show(other.value)} here but ${show(first.value)} at ${first.at}`;
-    // One wrong value often also points at nothing. That is the same fault, so it is told once.
+    // A mismatched value often also breaks a reference. That is one fault, so it is reported once.
     const dangling = problems.find(
       ({ rule, path }) =>
         rule === 'missing-reference' && (isWithin(first.at, path) || isWithin(other.at, path)),

@@ -46,6 +46,9 @@ export interface Sibling {
   keys: LocalKeys;
 }
 
+/**
+ * Finds repeated natural keys among an endpoint's records, and among the items of each collection.
+ */
 export class UniquenessCheck {
   private readonly names: string[];
 
@@ -72,21 +75,21 @@ export class UniquenessCheck {
       return this.clash(DUPLICATE, key, `repeats ${earlier(keys, entry, record)}`);
     }
     for (const sibling of this.siblings) {
-      const rival = sibling.keys.index.find(key);
-      if (rival < 0) continue;
-      const place = earlier(sibling.keys, rival, record);
+      const duplicate = sibling.keys.index.find(key);
+      if (duplicate < 0) continue;
+      const place = earlier(sibling.keys, duplicate, record);
       return this.clash(
         SHARED_ID,
         key,
         `is also that of one of the ${sibling.resource.name}, at ${place}`,
       );
     }
-    const twin = keys.index.hasCaseVariants ? keys.index.findIgnoringCase(key) : entry;
-    if (twin === entry) return undefined;
+    const caseVariant = keys.index.hasCaseVariants ? keys.index.findIgnoringCase(key) : entry;
+    if (caseVariant === entry) return undefined;
     return this.clash(
       CASE_VARIANT,
       key,
-      `differs only in letter case from ${earlier(keys, twin, record)}`,
+      `differs only in letter case from ${earlier(keys, caseVariant, record)}`,
     );
   }
 
@@ -126,14 +129,14 @@ function checkItems(
     const text = keyText(fields, key);
     const alike = seen.get(text.toLowerCase()) ?? [];
     const same = alike.find((other) => other.text === text);
-    const rival = same ?? alike[0];
+    const duplicate = same ?? alike[0];
     if (!same) seen.set(text.toLowerCase(), [...alike, { text, index }]);
-    if (!rival) continue;
+    if (!duplicate) continue;
     const value = describeKey(
       fields.map(({ name }) => name),
       key,
     );
-    const message = `The item with ${value} ${same ? 'repeats' : 'differs only in letter case from'} ${path}[${rival.index}]`;
+    const message = `The item with ${value} ${same ? 'repeats' : 'differs only in letter case from'} ${path}[${duplicate.index}]`;
     problems.push({
       ...(same ? DUPLICATE_ITEM : CASE_VARIANT),
       message,

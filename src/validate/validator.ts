@@ -33,7 +33,10 @@ interface Pass {
   checks: Checks;
   counts: EndpointResult;
   invalid: RecordFlags;
-  /** Records with an open question, and those with findings that must follow theirs in order. */
+  /**
+   * The records that wait for a lookup, and later ones with findings, so that findings stay in file
+   * order.
+   */
   waiting: DataRecord[];
 }
 

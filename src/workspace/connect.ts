@@ -143,7 +143,7 @@ function tokenStore(cache: Cache, url: string, { edfi_api, connection }: Config)
   };
 }
 
-/** Empty without a scope, which leaves a fingerprint that of the client alone. */
+/** Empty without a scope, so that the fingerprint then depends on the client id alone. */
 function scopeOf(settings: Config['edfi_api']): string[] {
   const scope = ifSet(settings, 'scope');
   return scope ? [scope] : [];
@@ -180,8 +180,9 @@ export function usableModel(metadata: Metadata, config: Config): Model {
 const ROUTED_BY_URL = ['shared_instance', 'year_specific', 'instance_year_specific'];
 
 /**
- * In most modes, and from version 7 on, the credentials choose the database and the URL does not.
- * Their scope takes part: a district's database follows from the organization of the token.
+ * Identifies the database behind the API. In most modes, and from version 7 on, the credentials
+ * choose it and the URL does not. The scope counts too, because a district's database follows from
+ * the organization of the token.
  */
 function identify({ urls, mode }: Discovery, { edfi_api }: Config): ApiIdentity {
   const url = urls.data;

@@ -39,7 +39,7 @@ export class DataFolder {
     );
   }
 
-  /** What is not read, apart from what belongs to endpoints outside the selection. */
+  /** The files that are not read, apart from those of endpoints outside the selection. */
   unreadFiles(isSelected: (resource: Resource) => boolean): UnreadFile[] {
     return this.contents.unmatched
       .filter(({ resource }) => !resource || isSelected(resource))
@@ -49,14 +49,19 @@ export class DataFolder {
   /** Whether a file that is not read may hold records of this endpoint. */
   mayLackRecordsOf(resource: Resource): boolean {
     if (this.workspace.config.validate.rules['unread-file'] === 'off') return false;
-    return this.contents.unmatched.some((stray) => stray.resource === resource && mayBeData(stray));
+    return this.contents.unmatched.some(
+      (unread) => unread.resource === resource && mayBeData(unread),
+    );
   }
 
   of(resource: Resource): EndpointData | undefined {
     return this.endpoints.find((data) => data.resource === resource);
   }
 
-  /** Having nothing to work on is an error: it is nearly always a wrong path or a failed export. */
+  /**
+   * The selected endpoints that have files. Throws if there are none, which nearly always means a
+   * wrong path or a failed export.
+   */
   pick(isSelected: (resource: Resource) => boolean): EndpointData[] {
     const picked = this.endpoints.filter((data) => isSelected(data.resource));
     if (picked.length > 0) return picked;
@@ -70,12 +75,12 @@ export class DataFolder {
         },
       );
     }
-    const [stray] = this.unreadFiles(() => true);
-    if (stray) {
+    const [unread] = this.unreadFiles(() => true);
+    if (unread) {
       throw new SetupError(
-        say`The data folder ${safe(folder)} has no data files. ${safe(stray.file)}: ${stray.problem.message}.`,
+        say`The data folder ${safe(folder)} has no data files. ${safe(unread.file)}: ${unread.problem.message}.`,
         {
-          hint: stray.problem.hint,
+          hint: unread.problem.hint,
         },
       );
     }

@@ -7,10 +7,11 @@ import type { Cache } from '../state/cache.js';
 export interface DescriptorLists {
   /** Quick, but possibly out of date. */
   cached(type: Resource): string[] | undefined;
-  /** Throws `ReadFailure` or `ApiError` when it cannot be had. */
+  /** Reads the current values. Throws `ReadFailure` or `ApiError` if they cannot be read. */
   fresh(type: Resource): Promise<string[]>;
 }
 
+/** Reads descriptor values from the API, and caches them in the state folder. */
 export class LiveDescriptorLists implements DescriptorLists {
   constructor(
     private readonly pager: Pager,

@@ -11,7 +11,7 @@ export interface UnmatchedFile {
   path: string;
   /** The endpoint that it belongs to or was probably meant for. */
   resource: Resource | undefined;
-  /** It stands in that endpoint's folder. Otherwise its name matches no endpoint. */
+  /** True if it is inside that endpoint's folder, and false if its name matches no endpoint. */
   isInFolder: boolean;
 }
 

@@ -54,7 +54,10 @@ export class Selection {
     for (const pattern of exclude) this.check(pattern, 'exclusion', isDestructive);
   }
 
-  /** What the commands that start from the API cover: a wildcard stays in the configured namespaces. */
+  /**
+   * Whether a command that starts from the API, not from files, covers this endpoint. A wildcard
+   * stays in the configured namespaces.
+   */
   covers(resource: Resource): boolean {
     if (!this.includes(resource)) return false;
     if (this.names(resource)) return true;
@@ -63,7 +66,7 @@ export class Selection {
 
   private isConfigured(resource: Resource): boolean {
     const { namespace, namespace_overrides } = this.workspace.config;
-    // The settings gave its name to another namespace's endpoint, so they do not mean this one.
+    // Another namespace's endpoint has the bare name, so a wildcard must not delete from this one.
     if (this.isDestructive && resource.name === resource.id) return false;
     return [namespace, ...Object.keys(namespace_overrides)].some((configured) =>
       isSameNamespace(configured, resource.namespace),

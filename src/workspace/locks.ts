@@ -26,7 +26,10 @@ export function whileDeleting(connection: Connection, ledger: Ledger, work: Work
   return withLock(connection, ledger, { ...lock, mode: 'exclusive' }, work);
 }
 
-/** Two syncs of one data set would each take the other's records for withdrawn. */
+/**
+ * Locks a data set, because two syncs of it at once would each take the other's records for
+ * withdrawn.
+ */
 export function whileSyncing(
   connection: Connection,
   ledger: Ledger,

@@ -6,7 +6,10 @@ import type { DryRunOptions, Notice, PlannedAction, RunOptions } from './options
 
 const PROGRESS_GAP_MS = 100;
 
-/** A run's line to its caller: notices and progress out, redacted if it asks, and the signal to stop in. */
+/**
+ * Passes a run's notices and progress to its caller, redacted on request, and checks the caller's
+ * abort signal.
+ */
 export class Monitor {
   private readonly warned = new Set<string>();
   private activity = '';
@@ -21,7 +24,7 @@ export class Monitor {
     this.options.onNotice?.({ level, message });
   }
 
-  /** Says each thing once, however many passes come across it. */
+  /** Gives each warning once, however many passes come across it. */
   warn(message: Wording): void {
     if (!this.warned.has(String(message))) this.notice('warning', message);
     this.warned.add(String(message));

@@ -8,7 +8,7 @@ import type { Workspace } from './connect.js';
 import { Monitor } from './monitor.js';
 import type { RunOptions } from './options.js';
 
-/** Stands a snapshot in for the API. */
+/** A workspace that reads from a snapshot file in place of the API. */
 export function offlineWorkspace(config: Config, file: string, options: RunOptions): Workspace {
   const { apiVersion, metadata, values } = readSnapshot(file);
   return {

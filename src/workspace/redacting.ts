@@ -3,7 +3,7 @@ import { LEFT_OUT, redactedHint } from '../findings/redact.js';
 import { redactedText, safe } from '../text/message.js';
 import type { RunOptions } from './options.js';
 
-/** Every operation runs inside this, so that under `redact` no error leaves it with data. */
+/** Wraps every operation, so that under `redact` no error carries data out of the library. */
 export async function redactingErrors<T>(
   { redact }: Pick<RunOptions, 'redact'>,
   work: () => Promise<T>,
@@ -25,7 +25,7 @@ export function beforeData<T>(work: () => T): T {
   }
 }
 
-/** A new error, since a cause, a stack and any other property can all hold data. */
+/** Builds a new error, since the original's cause, stack and other properties can all hold data. */
 export function redactedError(error: unknown): Error {
   if (error instanceof LightbeamError) {
     const message = safe(redactedText(error.wording, LEFT_OUT));
@@ -35,7 +35,10 @@ export function redactedError(error: unknown): Error {
   return withFramesOf(error, new Error(`${kind}: ${reasonOf(error).redacted}`));
 }
 
-/** Keeps where it was thrown. A stack starts with the message, whose lines may look like frames. */
+/**
+ * Copies the original's stack frames. A stack starts with the message, which is skipped because its
+ * lines may look like frames.
+ */
 function withFramesOf(original: unknown, copy: Error): Error {
   const stack = (original instanceof Error && original.stack) || '';
   const message = errorMessage(original);

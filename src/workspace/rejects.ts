@@ -44,7 +44,7 @@ export class Rejects {
       );
     }
     if (!existsSync(this.folder)) return;
-    // Someone may be correcting these, so they are pointed out and not removed.
+    // Someone may be correcting the files of an earlier run, so they are reported and not removed.
     for (const { path } of listDataFolder(this.folder, () => false).entries) {
       if (!written.some((file) => file.path === path))
         this.workspace.monitor.warn(say`${safe(path)} is from an earlier run.`);

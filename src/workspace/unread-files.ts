@@ -28,7 +28,10 @@ export function describeUnmatched({ path, resource, isInFolder }: UnmatchedFile)
   };
 }
 
-/** Notes and backup copies hold no record that the data files should have. */
+/**
+ * False for notes, checksums and backup copies, which hold no record that the data files should
+ * have.
+ */
 export function mayBeData({ path }: UnmatchedFile): boolean {
   return !/(\.(bak|old|orig|md|log|crc|md5|sha\d+)|~|readme(\.txt)?)$/i.test(path);
 }

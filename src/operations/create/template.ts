@@ -95,7 +95,10 @@ export class TemplateWriter {
       .flatMap((property) => this.columnsIn(property.shape, path.to(property.name), onlyRequired));
   }
 
-  /** A column that is shared with another part of the record does not show that this part is wanted. */
+  /**
+   * Whether only this part of the record uses the column. A shared column can have a value even
+   * where the part should be left out.
+   */
   private isOnlyWithin(column: string, { text }: Path): boolean {
     return [...this.columnsByPath].every(
       ([path, name]) => name !== column || path.startsWith(text),

@@ -11,7 +11,7 @@ export interface RowToDelete extends Partial<Location> {
   id: string;
   /** The digest of its key, in hex. */
   key: string;
-  /** Its key in words. */
+  /** The natural key as readable text, for messages. */
   label: string;
   /** The row as the API holds it, where a backup is wanted. */
   text?: string;
@@ -32,7 +32,7 @@ const NO_BACKUP: Problem = {
  */
 export class DeleteList {
   /** The keys of the rows that were not listed, for lack of a backup. */
-  readonly spared: string[] = [];
+  readonly keysWithoutBackup: string[] = [];
   private readonly lists = new Map<
     Resource,
     { rows: Spool<RowToDelete>; hierarchy: Hierarchy | undefined }
@@ -47,7 +47,7 @@ export class DeleteList {
   add(resource: Resource, toDelete: RowToDelete, row: Row | undefined): boolean {
     if (this.has(resource, toDelete.id)) return false;
     if (this.needsBackup && !row) {
-      this.spared.push(toDelete.key);
+      this.keysWithoutBackup.push(toDelete.key);
       this.tally.of(resource.name).failed++;
       this.tally.report(resource.name, toDelete, NO_BACKUP);
       return true;
@@ -82,7 +82,7 @@ export class DeleteList {
     return this.lists.get(resource)?.rows.size ?? 0;
   }
 
-  /** Deepest first. A batch must wait for those of a lower rank. */
+  /** Yields the rows deepest child first. A batch must wait for those of a lower rank. */
   *batchesOf(resource: Resource): Generator<{ rank: number; items: RowToDelete[] }> {
     const { rows, hierarchy } = this.lists.get(resource) ?? {};
     if (!rows || !hierarchy) return yield* rows?.batches() ?? [];

@@ -20,7 +20,10 @@ export interface DeletePlan {
 export interface GateOptions extends RunOptions, DryRunOptions {
   /** Asked before the first delete. Without it, nothing is deleted unless `force_delete` is set. */
   confirm?: ((plan: DeletePlan) => boolean | Promise<boolean>) | undefined;
-  /** Saves each record in a new data folder under this one before deleting it. By default `backup_dir`. */
+  /**
+   * Saves each record in a new data folder under this path before deleting it. By default
+   * `backup_dir`.
+   */
   backup?: string | undefined;
 }
 
@@ -54,7 +57,10 @@ export class Deletion {
     return { ...this.tally.result(), ...(refusal && { refusal }), ...(backup && { backup }) };
   }
 
-  /** Returns the keys of the rows that would not go, or undefined if the gate stayed shut. */
+  /**
+   * Deletes the listed rows, and returns the keys of those that could not be deleted. Returns
+   * undefined after a dry run, a refusal by the guard, or no confirmation.
+   */
   async carryOut(
     ledger: Ledger,
     guard: (plan: DeletePlan) => GuardRefusal | undefined,
@@ -66,7 +72,7 @@ export class Deletion {
     const total = endpoints.reduce((sum, { count }) => sum + count, 0);
     const plan = { url: connection.identity.url, total, endpoints };
     this.refusal = guard(plan);
-    if (options.dryRun) this.pretend();
+    if (options.dryRun) this.reportDryRun();
     if (options.dryRun || this.refusal) return undefined;
 
     const isAllowed =
@@ -80,10 +86,10 @@ export class Deletion {
     connection.monitor.begin('Deleting', total);
     const deleter = new RowDeleter(connection, ledger, this.tally, list);
     await deleter.run();
-    return new Set([...deleter.survivors, ...list.spared]);
+    return new Set([...deleter.failedKeys, ...list.keysWithoutBackup]);
   }
 
-  private pretend(): void {
+  private reportDryRun(): void {
     for (const resource of this.list.resources()) {
       for (const { items } of this.list.batchesOf(resource)) {
         for (const { label, file, line } of items) {

@@ -14,13 +14,16 @@ import { problemsOfRead } from '../read-failure.js';
 export interface Match {
   /** The rows whose whole key is equal, as text by id. */
   rows: Record<string, string>;
-  /** A row's key differs only in letter case. */
+  /** Whether the API has a row whose key differs only in letter case. */
   hasCaseVariant?: boolean;
-  /** Why the API could not tell. */
+  /** Why the lookup failed, if it did. */
   problems?: Problem[] | undefined;
 }
 
-/** Finds the API's rows for a set of keys. Nothing counts until its whole key has been compared. */
+/**
+ * Finds the API's rows for a set of keys. Servers ignore some filters, so a row matches only once
+ * its whole key has been compared.
+ */
 export class Matches {
   private readonly wanted: KeyIndex;
   private readonly found = new Spool<Match>();
@@ -63,7 +66,7 @@ export class Matches {
     this.found.close();
   }
 
-  /** False as soon as the server turns out to ignore the filter. */
+  /** Looks up each key. Returns false if the server turns out to ignore the filter. */
   private async askEach(lookup: Lookup, keys: AsyncIterable<Key>): Promise<boolean> {
     const pool = new Pool(this.connection.pager.concurrency);
     let isFiltered = true;

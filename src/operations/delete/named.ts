@@ -119,7 +119,7 @@ export class NamedRecords {
     }
   }
 
-  /** A person without an association is in no search, but the ledger may know their id. */
+  /** No search returns a person who has no association, but the ledger may know their id. */
   private async findHidden(key: string) {
     const { resource } = this.data;
     const id = resource.isPerson ? this.deliveries.find(key)?.serverId : undefined;

@@ -21,19 +21,22 @@ interface Blocked {
   refusal: Refusal;
 }
 
-const IDS_PER_QUESTION = 100_000;
+const IDS_PER_QUERY = 100_000;
 /** How long after our own timeout a server may still carry a request out. */
 const LATE_REQUEST_MS = 60_000;
 
 /** Deletes the rows of a list, children first, and keeps the ledger in step. */
 export class RowDeleter {
-  /** The keys of the rows that would not go. */
-  readonly survivors = new Set<string>();
+  /** The keys of the rows that could not be deleted. */
+  readonly failedKeys = new Set<string>();
   private readonly pool: Pool;
   private blocked = new Spool<Blocked>();
   private deletedCount = 0;
   private readonly readers = new Map<Resource, RowsById>();
-  /** Where the ledger has a row's id under other keys too, such as an old key or another spelling. */
+  /**
+   * By server id, the other keys that the ledger has for a row, such as an old key or another
+   * spelling.
+   */
   private readonly otherKeys = new Map<string, string[]>();
 
   constructor(
@@ -79,7 +82,7 @@ export class RowDeleter {
     };
     for (const { items } of this.list.batchesOf(resource)) {
       for (const { id, key } of items) keyById.set(id, key);
-      if (keyById.size >= IDS_PER_QUESTION) ask();
+      if (keyById.size >= IDS_PER_QUERY) ask();
     }
     ask();
   }
@@ -115,7 +118,7 @@ export class RowDeleter {
       for (const { key } of entries) deliveries.forgetDeleted(key);
       return;
     }
-    // After a timeout, the server may yet carry it out.
+    // After a timeout the server may still carry out the DELETE, so the entries stay in doubt.
     if (outcome.status !== 0 && outcome.status !== 504) {
       for (const entry of entries) deliveries.deleteRefused(entry, changedNothing(outcome));
     }
@@ -158,7 +161,7 @@ export class RowDeleter {
       .some((other) => other.order <= resource.order && parentsOf(other, 'all').includes(resource));
   }
 
-  /** Goes round only while rows keep going, so it ends whatever refuses. */
+  /** Retries the rows that other rows referred to. It stops after a round that deletes nothing. */
   private async retryBlocked(): Promise<void> {
     const resourceOf = ({ resource }: Blocked) =>
       this.connection.model.resources.get(resource) as Resource;
@@ -176,9 +179,9 @@ export class RowDeleter {
 
   private fail(resource: Resource, toDelete: RowToDelete, refusal: Refusal): void {
     this.count(resource, 'failed');
-    this.survivors.add(toDelete.key);
+    this.failedKeys.add(toDelete.key);
     for (const problem of problemsOf(refusal)) {
-      // A row that comes from no file has only its key to be known by.
+      // A row that comes from no file has no line to show, so the message names its key.
       const message = toDelete.file ? problem.message : `${toDelete.label}: ${problem.message}`;
       this.tally.report(resource.name, toDelete, { ...problem, message, value: toDelete.label });
     }

@@ -36,7 +36,7 @@ export class Permissions {
       .join('; ');
   }
 
-  /** True also where the API lists no resources, as before 7.3. */
+  /** Whether the client may create this resource. True if the API lists none, as before 7.3. */
   mayCreate({ id }: Resource): boolean {
     const resources = asList(this.info.resources).map(asObject);
     const entry = resources.find(

@@ -20,7 +20,7 @@ export async function tryToken(
   const { data } = client.discovery.urls;
   const read = (id: string) => client.getOptional(`${data}/${id}?limit=1`);
   let reply = await read(SCHOOL_YEARS);
-  // Not every API has school years, so only the endpoints that it lists can count against it.
+  // Not every API has school years, so a miss is confirmed on endpoints that the API lists.
   const others = isMissing(reply) ? await listedEndpoints(model) : [];
   for (const id of others) if (isMissing(reply)) reply = await read(id);
 
@@ -41,7 +41,7 @@ function isMissing({ status }: Outcome): boolean {
   return status === 404 || status === 500 || status === 501;
 }
 
-/** None where the metadata cannot be read, which has a check of its own. */
+/** Empty if the metadata cannot be read, which the Metadata check reports. */
 async function listedEndpoints(model: () => Promise<Model>): Promise<string[]> {
   try {
     const ids = [...(await model()).resources.values()].map(({ id }) => id);

@@ -11,12 +11,12 @@ import { identityOf } from './line-identity.js';
 
 export interface Line {
   text: string;
-  mark: LineIdentity;
+  identity: LineIdentity;
 }
 
 /** What has been written to one endpoint, or deleted from it, since a version. */
 export class ChangedRows {
-  /** By id. Only those that match the filter. */
+  /** The lines of the changed rows that match the filter, by server id. */
   readonly lines = new Spool<Line>();
   private readonly ids = new Set<string>();
   private readonly keys = new Set<string>();
@@ -35,11 +35,12 @@ export class ChangedRows {
     const { resource } = filter;
     if ((await hasChanges(client, resource, '/deletes', version)) === undefined)
       return say`the API does not show its deletes`;
-    // A row that has stopped matching the filter shows only without it.
+    // A row that no longer matches the filter is returned only by an unfiltered read.
     if (!filter.isEmpty) await this.each({ resource }, (row) => this.note(row));
     await this.each(filter.listing, (row, part) => {
-      const mark = this.note(row);
-      if (filter.matches(row.value)) this.lines.add(part, { text: lineOf(row), mark }, mark[0]);
+      const identity = this.note(row);
+      if (filter.matches(row.value))
+        this.lines.add(part, { text: lineOf(row), identity }, identity[0]);
     });
     this.deleted = await idsDeletedSince(pager, resource, version);
     if (!(await hasChanges(client, resource, '/keyChanges', version))) return undefined;
@@ -48,7 +49,10 @@ export class ChangedRows {
     return [...rekeyed].every(isKnown) ? undefined : say`one of their keys has changed`;
   }
 
-  /** `/deletes` omits a row whose key exists again, but then a changed row has that key. */
+  /**
+   * Whether a line of the old file is out of date. `/deletes` omits a row whose key exists again,
+   * so keys are compared as well as ids.
+   */
   outdates([id, key]: LineIdentity): boolean {
     return this.ids.has(plainId(id)) || this.isDeleted(id) || this.keys.has(key);
   }
@@ -58,10 +62,10 @@ export class ChangedRows {
   }
 
   private note(row: Row): LineIdentity {
-    const mark = identityOf(this.filter.resource, row);
-    this.ids.add(plainId(mark[0]));
-    if (mark[1]) this.keys.add(mark[1]);
-    return mark;
+    const identity = identityOf(this.filter.resource, row);
+    this.ids.add(plainId(identity[0]));
+    if (identity[1]) this.keys.add(identity[1]);
+    return identity;
   }
 
   private each(listing: Listing, visit: (row: Row, part: number) => void): Promise<void> {

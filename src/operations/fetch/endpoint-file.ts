@@ -7,25 +7,25 @@ export function fileFor(folder: string, { name }: Resource): string {
   return join(folder, `${name}.jsonl`);
 }
 
-/** One endpoint's file, written in parts side by side and joined in order at the end. */
+/** One endpoint's file, written as parallel parts that are joined in order at the end. */
 export class EndpointFile {
   count = 0;
-  private parts: { file: OutputFile; marks: LineIdentity[] }[] = [];
+  private parts: { file: OutputFile; identities: LineIdentity[] }[] = [];
 
   constructor(readonly path: string) {}
 
   /** Without a part, the line goes at the very end. */
-  add(line: string, mark?: LineIdentity, part = Math.max(0, this.parts.length - 1)): void {
-    const target = this.parts[part] ?? { file: new OutputFile(this.path), marks: [] };
+  add(line: string, identity?: LineIdentity, part = Math.max(0, this.parts.length - 1)): void {
+    const target = this.parts[part] ?? { file: new OutputFile(this.path), identities: [] };
     this.parts[part] = target;
     target.file.write(`${line}\n`);
-    if (mark) target.marks.push(mark);
+    if (identity) target.identities.push(identity);
     this.count++;
   }
 
-  /** In the order of the lines. */
-  marks(): LineIdentity[] {
-    return this.parts.flatMap(({ marks }) => marks);
+  /** The identity of each line, in file order. */
+  identities(): LineIdentity[] {
+    return this.parts.flatMap(({ identities }) => identities);
   }
 
   /** Replaces the old file, with an empty one if no line was added. */

@@ -49,7 +49,7 @@ export class Fetcher {
       if (changed === undefined) await this.fetchAll(filter);
       // Followed references may still add to this file.
       if (follower) return;
-      // A file with a bookmark follows the API, even to nothing.
+      // A file that has a bookmark mirrors the API, so it is replaced even if no row is left.
       const mayBeEmpty = outcome !== undefined;
       this.finish(resource, mayBeEmpty, changed);
       if (file.count > 0 || mayBeEmpty) await incremental?.save({ filter, file, lineOf });
@@ -125,7 +125,10 @@ export class Fetcher {
     reportUnreadable(this.tally, resource, error);
   }
 
-  /** The file that holds the endpoint already, if there is one. An old copy beside it would win a later send. */
+  /**
+   * Prefers the file that already holds the endpoint. A stale copy left beside a new file could
+   * override it in a later send.
+   */
   private pathOf(resource: Resource): string {
     const { folder } = this.setup;
     this.existing ??= listEndpointFiles(folder, this.connection.model).entries;

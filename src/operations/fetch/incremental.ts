@@ -66,7 +66,7 @@ export class Incremental {
     const changes = new ChangedRows(this.connection, filter, bookmark.version);
     try {
       return (
-        (await this.objection(update, bookmark)) ??
+        (await this.whyUnusable(update, bookmark)) ??
         (await this.silentChanges.since(bookmark.version, filter.resource)) ??
         (await changes.read(update.lineOf)) ??
         (await this.undoneKeyChange(filter, bookmark)) ??
@@ -80,7 +80,7 @@ export class Incremental {
     }
   }
 
-  /** For a file that has just been written. */
+  /** Saves the bookmark of a file that has just been written. */
   async save({ filter, file }: Update): Promise<void> {
     const keyHistory = await this.silentChanges
       .keyHistory(this.now.newest, filter.resource)
@@ -93,13 +93,13 @@ export class Incremental {
       access: this.now.access,
       version: this.now.newest,
       stamp: await contentStamp(file.path),
-      marks: file.marks(),
+      identities: file.identities(),
       keyHistory,
     });
   }
 
-  /** What speaks against a bookmark before the API is asked anything. */
-  private async objection(
+  /** Why the bookmark cannot be used, as far as that is known without another request. */
+  private async whyUnusable(
     { filter, file }: Update,
     bookmark: Bookmark,
   ): Promise<Message | undefined> {
@@ -131,7 +131,7 @@ export class Incremental {
 
   private async merge(
     { filter, file, lineOf }: Update,
-    { version, marks }: Bookmark,
+    { version, identities }: Bookmark,
     changes: ChangedRows,
   ): Promise<number | Message> {
     const { pager, config, monitor } = this.connection;
@@ -139,23 +139,23 @@ export class Incremental {
     if (!(await check.prepare())) return say`the API does not count them`;
     const placed = new Set<string>();
     const place = (line: Line | undefined) => {
-      if (!line || placed.has(line.mark[0]) || changes.isDeleted(line.mark[0])) return;
-      file.add(line.text, line.mark);
-      placed.add(line.mark[0]);
+      if (!line || placed.has(line.identity[0]) || changes.isDeleted(line.identity[0])) return;
+      file.add(line.text, line.identity);
+      placed.add(line.identity[0]);
     };
     // These lines came from the API, so only the limit on a reply applies to them.
     const limits = { ...config.limits, record_size: config.limits.reply_size };
     for await (const records of readRecords([file.path], { encoding: 'utf-8', limits })) {
       monitor.throwIfStopped();
       for (const { ordinal, text } of records) {
-        const mark = marks[ordinal];
-        if (!mark) return say`the file has changed since`;
-        if (changes.outdates(mark)) {
-          place(changes.lines.get(mark[0]));
+        const identity = identities[ordinal];
+        if (!identity) return say`the file has changed since`;
+        if (changes.outdates(identity)) {
+          place(changes.lines.get(identity[0]));
           continue;
         }
-        file.add(text, mark);
-        check.keep(text, mark);
+        file.add(text, identity);
+        check.keep(text, identity);
       }
     }
     for (const { item } of changes.lines) place(item);
@@ -165,7 +165,7 @@ export class Incremental {
     return say`records differ that the API calls unchanged, as after a rebuild`;
   }
 
-  /** With the credentials, all that decides what a file holds. */
+  /** A digest of everything but the credentials that decides what a file holds. */
   private requestOf({ resource, listing }: Filter): string {
     const { keepKeys = [], dropKeys = [], portable = false } = this.projection;
     const { release } = this.connection.client.discovery;

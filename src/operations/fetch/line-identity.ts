@@ -21,7 +21,10 @@ export function identityOf(resource: Resource, { id = '', value }: Row): LineIde
   ];
 }
 
-/** By content, since a copy or an edit can keep a file's size and time. Empty if it cannot be read. */
+/**
+ * Hashes a file's content, since a copy or an edit can keep its size and time. Empty if the file
+ * cannot be read.
+ */
 export async function contentStamp(path: string): Promise<string> {
   const hash = createHash('sha256');
   try {

@@ -6,12 +6,15 @@ import { fingerprint } from '../../state/cache.js';
 import { type Message, safe, say } from '../../text/message.js';
 import type { Connection } from '../../workspace/connect.js';
 
-/** Some claim sets show a student through this too. Most clients may not read it. */
+/**
+ * Some claim sets also make a student visible through this association. Most clients may not read
+ * it.
+ */
 const RESPONSIBILITIES = 'ed-fi/studentEducationOrganizationResponsibilityAssociations';
 
 /** Looks in other endpoints for what changes an endpoint's rows without giving them a new version. */
 export class SilentChanges {
-  /** Endpoints share most of their questions. */
+  /** Cached, because many endpoints need the same change feeds checked. */
   private readonly answers = new Map<string, Promise<boolean | undefined>>();
   private readonly histories = new Map<string, Promise<string>>();
   private readonly flagsUpdatableKeys: boolean;
@@ -32,7 +35,10 @@ export class SilentChanges {
     return reasons.find(Boolean);
   }
 
-  /** A restore can undo a key change that the file already shows, and leave no other trace. */
+  /**
+   * Digests the key changes up to this version. A database restore can undo a key change that the
+   * file already shows, and leave no other trace.
+   */
   async keyHistory(version: number, resource: Resource): Promise<string> {
     const digests = [resource, ...carriedResources(resource)].map((each) => {
       const question = `${each.id} ${version}`;
@@ -52,7 +58,10 @@ export class SilentChanges {
       : say`the API does not show whether a key in ${safe(resource.name)} has changed`;
   }
 
-  /** Records hold a descriptor's number, and show whatever text it has now. */
+  /**
+   * The API stores a descriptor by number, so editing its text changes how records read without
+   * giving them a new version.
+   */
   private async ofDescriptors(type: Resource, version: number): Promise<Message | undefined> {
     const hasChanged = await this.ask(type, '', version);
     if (hasChanged === false) return undefined;
@@ -61,7 +70,10 @@ export class SilentChanges {
       : say`the API does not show whether the ${safe(type.name)} have changed`;
   }
 
-  /** The count shows rows that were hidden or revealed, unless both have happened. */
+  /**
+   * Looks for association changes that may have both hidden and revealed people. Either alone would
+   * show in the row count, but together they can cancel out.
+   */
   private async ofVisibility(
     resource: Resource,
     carried: Resource[],
@@ -83,7 +95,10 @@ export class SilentChanges {
     return say`changes in ${safe(hiding.name)} may have hidden some people and revealed others`;
   }
 
-  /** The associations through which these people are seen. A contact is seen through a student. */
+  /**
+   * The associations that make the people among these resources visible. A contact is visible
+   * through a student.
+   */
   private linksOf(resources: Resource[]): Set<Resource> {
     const all = this.connection.model.resources;
     const links = new Set<Resource>();
@@ -97,7 +112,10 @@ export class SilentChanges {
     return links;
   }
 
-  /** Without `/keyChanges`, a key is still safe if it cannot change, or if no row has. */
+  /**
+   * Whether a key has changed, or undefined if that is unknown. Without `/keyChanges`, the answer
+   * is still no if the key cannot change or no row has changed.
+   */
   private async keysChanged(resource: Resource, version: number): Promise<boolean | undefined> {
     const stated = await this.ask(resource, '/keyChanges', version);
     if (stated !== undefined) return stated;

@@ -14,7 +14,7 @@ const WIDENING = 16;
  */
 export class SpotCheck {
   private readonly unchanged: Listing;
-  /** What the sampled rows should look like, by id, until their lines come by. */
+  /** The expected signature of each sampled row, by id, until `keep` sees its line. */
   private readonly expected = new Map<string, string>();
   private latest: LineIdentity | undefined;
   private total: number | undefined;
@@ -31,24 +31,24 @@ export class SpotCheck {
     this.unchanged = { ...filter.listing, query };
   }
 
-  /** False if the API does not count. */
+  /** Samples the API's unchanged rows. Returns false if the API gives no count. */
   async prepare(): Promise<boolean> {
     const { rows, total } = await this.pager.first(this.unchanged, SAMPLE_ROWS);
     this.total = total;
     if (total === undefined) return false;
     const latest = rows.length < total ? await this.latestRows(rows.length) : [];
     for (const row of [...rows, ...latest].filter(({ value }) => this.filter.matches(value)))
-      this.expected.set(row.id ?? '', this.looksOf(row));
+      this.expected.set(row.id ?? '', this.signatureOf(row));
     return true;
   }
 
-  keep(line: string, mark: LineIdentity): void {
+  keep(line: string, identity: LineIdentity): void {
     this.kept++;
-    if (mark[2] >= (this.latest?.[2] ?? Number.NEGATIVE_INFINITY)) this.latest = mark;
-    const expected = this.expected.get(mark[0]);
+    if (identity[2] >= (this.latest?.[2] ?? Number.NEGATIVE_INFINITY)) this.latest = identity;
+    const expected = this.expected.get(identity[0]);
     if (expected === undefined) return;
-    this.differs ||= expected !== looks(line, mark);
-    this.expected.delete(mark[0]);
+    this.differs ||= expected !== signature(line, identity);
+    this.expected.delete(identity[0]);
   }
 
   countAgrees(): boolean {
@@ -58,16 +58,20 @@ export class SpotCheck {
   async rowsAgree(): Promise<boolean> {
     if (this.differs || this.expected.size > 0) return false;
     if (!this.latest) return true;
-    const mark = this.latest;
+    const identity = this.latest;
     const { resource } = this.filter;
-    // A collection's rows and a row by id need not be laid out alike, so only the marks are compared.
-    const reply = await this.pager.client.getById(resource, mark[0]);
+    // A row read by id may be formatted unlike one in a collection, so only identities are
+    // compared.
+    const reply = await this.pager.client.getById(resource, identity[0]);
     return (
-      reply.status === 200 && String(identityOf(resource, rowFrom(reply.body))) === String(mark)
+      reply.status === 200 && String(identityOf(resource, rowFrom(reply.body))) === String(identity)
     );
   }
 
-  /** Rows do not show their versions, so this searches for a window that ends with the last of them. */
+  /**
+   * Finds the most recently written rows. Rows do not show their change versions, so this searches
+   * for a window of versions that holds only the latest ones.
+   */
   private async latestRows(size: number): Promise<Row[]> {
     const within = (span: number) => {
       const minChangeVersion = Math.max(0, this.version - span);
@@ -90,11 +94,11 @@ export class SpotCheck {
     return rows;
   }
 
-  private looksOf(row: Row): string {
-    return looks(this.lineOf(row), identityOf(this.filter.resource, row));
+  private signatureOf(row: Row): string {
+    return signature(this.lineOf(row), identityOf(this.filter.resource, row));
   }
 }
 
-function looks(line: string, mark: LineIdentity): string {
-  return `${mark} ${line}`;
+function signature(line: string, identity: LineIdentity): string {
+  return `${identity} ${line}`;
 }

@@ -11,22 +11,25 @@ import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
 import { Decision, type Plan, type PlanInputs, SUPERSEDED } from './plan.js';
 import { type OutgoingRecord, RecordSender, type SendListener } from './record-sender.js';
 
-/** A parcel as it waits on disk. */
+/** An `OutgoingRecord` in the form in which it waits on disk. */
 interface SpooledRecord extends Omit<ReadableRecord, 'value' | 'problem'> {
   plan: number;
   key: string;
   refusal?: Refusal;
 }
 
-/** Decides when each record goes, so that whatever it depends on has gone before. */
+/** Orders the sending of records, so that each is sent after those that it depends on. */
 export class Dispatcher {
   private readonly pool: Pool;
   private readonly sender: RecordSender;
-  /** Refused records that may succeed once the rest is in. */
+  /** Refused records that may succeed once the others have been sent. */
   private deferred = new Spool<SpooledRecord>();
   private isRetrying = false;
-  /** Records that may be one row go in file order: keys in another letter case, or unsure ones. */
-  private readonly underWay = new Map<number, Promise<unknown>>();
+  /**
+   * The latest send in flight for each `caseBlindHash`. Records that may be one row, because their
+   * keys are unsure or differ only in letter case, are sent in file order.
+   */
+  private readonly inFlight = new Map<number, Promise<unknown>>();
 
   constructor(
     private readonly inputs: PlanInputs,
@@ -49,7 +52,10 @@ export class Dispatcher {
     }
   }
 
-  /** Endpoints of one order share the pool. Children within one follow a generation at a time. */
+  /**
+   * Sends the endpoints of one dependency order through one pool. Records whose parents are in the
+   * same endpoint follow, one level at a time.
+   */
   private async sendStage(plans: Plan[]): Promise<void> {
     const children = new Spool<SpooledRecord>();
     try {
@@ -113,13 +119,13 @@ export class Dispatcher {
 
   private async sendInTurn(outgoing: OutgoingRecord): Promise<void> {
     const folded = caseBlindHash(outgoing);
-    const earlier = this.underWay.get(folded);
+    const earlier = this.inFlight.get(folded);
     const sending = earlier
       ? earlier.then(() => this.sender.send(outgoing))
       : this.sender.send(outgoing);
-    this.underWay.set(folded, sending);
+    this.inFlight.set(folded, sending);
     const refusal = await sending;
-    if (this.underWay.get(folded) === sending) this.underWay.delete(folded);
+    if (this.inFlight.get(folded) === sending) this.inFlight.delete(folded);
     if (!refusal) return;
 
     const { resource } = outgoing.plan.data;
@@ -132,7 +138,7 @@ export class Dispatcher {
 
   private maySucceedLater({ plan, record }: OutgoingRecord, { rule }: Refusal): boolean {
     const { resource } = plan.data;
-    // A person can be updated only once an association has made them the client's own.
+    // A client may update a person only once an association links them to its organizations.
     if (rule === 'api-forbidden') return resource.isPerson && !this.isRetrying;
     if (rule !== 'api-unresolved-reference') return false;
     // The API breaks cycles among endpoints by ordering some parents after their children.
@@ -148,7 +154,7 @@ export class Dispatcher {
     );
   }
 
-  /** Goes round for as long as the last round delivered something. */
+  /** Retries the deferred records for as long as the previous round delivered something. */
   private async retryDeferred(): Promise<void> {
     this.isRetrying = true;
     for (let seen = 0; this.deferred.size > 0 && this.sender.deliveredCount > seen; ) {
@@ -184,7 +190,7 @@ export class Dispatcher {
   }
 }
 
-/** Rough and quick. Two keys that collide by chance merely wait for each other. */
+/** A cheap hash of a key that ignores letter case. Keys that collide merely wait for each other. */
 function caseBlindHash({ plan, record }: OutgoingRecord): number {
   const { key, keyDoubt } = plan.data.resource;
   let hash = 0;

@@ -6,16 +6,22 @@ import { say } from '../../text/message.js';
 import type { Connection } from '../../workspace/connect.js';
 import type { Plan } from './plan.js';
 
-/** After this many old rows turn out to be gone, the database was emptied, and asking stops. */
+/**
+ * Once this many old rows turn out to be gone, the database is taken to have been emptied, and
+ * checking stops.
+ */
 const MOST_GONE = 20;
 
-/** Notices when the API makes a new row for a key whose old row it still has. Its key is then wider than ours. */
+/**
+ * Detects that the API made a new row for a key whose old row it still has, which means that its
+ * natural key has more fields than the model's.
+ */
 export class DuplicateRowCheck {
   private readonly gone = new Map<Plan, number>();
 
   constructor(private readonly connection: Connection) {}
 
-  /** The id that the ledger has for a key that has just been given `newId`, if that is another. */
+  /** The ledger's earlier id for a key that has just been given `newId`, if the two differ. */
   replacedId(plan: Plan, key: string, newId: string | undefined): string | undefined {
     if (!plan.hasHistory || plan.keyHistory !== 'same key' || !newId) return undefined;
     if ((this.gone.get(plan) ?? 0) >= MOST_GONE) return undefined;

@@ -54,7 +54,10 @@ export class FailedParents {
     this.failures.get(resource)?.delete(key);
   }
 
-  /** An invalid duplicate is no loss to its children when a valid record has the same key. */
+  /**
+   * Drops the failure of an invalid record if a valid one has the same key, since its children then
+   * still have a parent.
+   */
   forgetValid(resource: Resource, valid: RecordTable): void {
     for (const key of this.failures.get(resource)?.keys() ?? []) {
       if (valid.find(fromHex(key)) >= 0) this.delivered(resource, key);

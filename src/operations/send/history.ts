@@ -7,12 +7,13 @@ import { replacedIn } from '../../state/shared-ids.js';
 import type { RecordTable } from '../record-table.js';
 import { Decision, type Plan } from './plan.js';
 
+/** Whether the ledger's entries were made under the endpoint's current natural key. */
 export function keyHistoryOf({ data, deliveries }: Plan, table: RecordTable): KeyHistory {
   const { resource } = data;
   const recorded = deliveries.keyChanges.definition();
   if (resource.keyDoubt) return 'old key';
   if (recorded !== undefined) return recorded === keyDefinition(resource) ? 'same key' : 'old key';
-  // A digest covers every part of a key, so one that matches a record shows the key to be the same.
+  // A digest covers every field of a key, so one match shows that the definition is unchanged.
   for (const entries of deliveries.delivered({})) {
     for (let at = 0; at < entries.length; at += ENTRY_WORDS) {
       if (table.isKeyed(table.find(entries, at))) return 'same key';
@@ -21,7 +22,10 @@ export function keyHistoryOf({ data, deliveries }: Plan, table: RecordTable): Ke
   return deliveries.isEmpty() ? 'same key' : 'maybe old key';
 }
 
-/** Takes back whatever the ledger may no longer vouch for, before anything is skipped or sent. */
+/**
+ * Invalidates the ledger entries that can no longer be trusted, before any record is skipped or
+ * sent.
+ */
 export function reviseLedger(plan: Plan, python: PythonState | undefined): void {
   const { data, deliveries, keyHistory } = plan;
   const definition = data.resource.keyDoubt ? UNSURE_KEY : keyDefinition(data.resource);
@@ -33,7 +37,7 @@ export function reviseLedger(plan: Plan, python: PythonState | undefined): void 
   deliveries.doubt(deliveries.sharedIds.find().flatMap(replacedIn));
 }
 
-/** Spares the records that the ledger shows as delivered, unless the criteria pick them. */
+/** Skips the records that the ledger shows as delivered, unless the criteria pick them. */
 export function skipDelivered(
   { deliveries, decisions }: Plan,
   table: RecordTable,
@@ -51,7 +55,10 @@ export function skipDelivered(
 
 const KEYS_PER_WRITE = 20_000;
 
-/** What this run has found or been told to send must go, even if it is killed before it gets there. */
+/**
+ * Puts every record still to be sent in doubt, so that the next run sends it even if this run is
+ * killed first.
+ */
 export function doubtUnsent({ decisions, deliveries }: Plan, table: RecordTable): void {
   const keys: string[] = [];
   for (let at = 0; at < table.size; at++) {

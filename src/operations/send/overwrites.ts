@@ -11,8 +11,8 @@ interface Member extends Location, SharedIdEntry {
 }
 
 /**
- * Gives the server the last word on keys. If it answered two keys of this load with one id, it
- * holds only one of the two records, whatever its documents say.
+ * Reports the records that overwrote each other. If the server answered two keys of this load with
+ * one id, it holds only one of the two records, whatever its documents say of the key.
  */
 export async function reportOverwrites(inputs: PlanInputs, plan: Plan): Promise<void> {
   const groups = plan.deliveries.sharedIds.find();
@@ -23,7 +23,7 @@ export async function reportOverwrites(inputs: PlanInputs, plan: Plan): Promise<
   const doubted: string[] = [];
   for (const group of groups) {
     const members = group.flatMap(({ key }) => inFiles.get(key) ?? []);
-    // With one in the files, the others are earlier spellings of its key.
+    // If only one of the group is in the files, the others are earlier spellings of its key.
     doubted.push(...(members.length > 1 ? group.map(({ key }) => key) : replacedIn(group)));
     if (members.length < 2) continue;
     members.sort((a, b) => b.sentAt - a.sentAt || b.ordinal - a.ordinal);
@@ -37,22 +37,24 @@ export async function reportOverwrites(inputs: PlanInputs, plan: Plan): Promise<
 async function findInFiles(
   { connection }: PlanInputs,
   { data, decisions }: Plan,
-  sharers: SharedIdEntry[],
+  entries: SharedIdEntry[],
 ): Promise<Map<string, Member>> {
-  const byKey = new Map(sharers.map((sharer) => [sharer.key, sharer]));
+  const byKey = new Map(entries.map((entry) => [entry.key, entry]));
   const members = new Map<string, Member>();
   for await (const records of readData(connection, data)) {
     for (const { value, file, line, ordinal } of records) {
       const decision = decisions.get(ordinal);
       if (!value || (decision !== Decision.send && decision !== Decision.unchanged)) continue;
-      const sharer = byKey.get(toHex(identityDigest(data.resource, value)));
-      if (sharer) members.set(sharer.key, { ...sharer, file, line, ordinal });
+      const entry = byKey.get(toHex(identityDigest(data.resource, value)));
+      if (entry) members.set(entry.key, { ...entry, file, line, ordinal });
     }
   }
   return members;
 }
 
-/** Every line gets a finding. The one that was answered last stays counted, as the API holds one. */
+/**
+ * Reports every line. The record answered last keeps its count, because the API holds one of them.
+ */
 function report({ tally }: PlanInputs, { data, decisions }: Plan, members: Member[]): void {
   const [last, previous] = members as [Member, Member];
   const { name } = data.resource;

@@ -14,7 +14,7 @@ import { Hierarchy, refersToItself } from '../hierarchy.js';
 import { RecordTable } from '../record-table.js';
 import type { FailedParents } from './failed-parents.js';
 
-/** What is to become of a record. One that has already failed has no fate. */
+/** What a load does with a record. A record that has already failed has no decision. */
 export const Decision = { send: 1, unchanged: 2, superseded: 3 } as const;
 export type Decision = (typeof Decision)[keyof typeof Decision];
 
@@ -22,7 +22,7 @@ export type Decision = (typeof Decision)[keyof typeof Decision];
 export interface Plan {
   data: EndpointData;
   deliveries: Deliveries;
-  /** Whether anything vouches for earlier versions of these records. */
+  /** Whether the ledger or Python lightbeam's state has entries for this endpoint. */
   hasHistory: boolean;
   keyHistory: KeyHistory;
   decisions: RecordFlags<Decision>;
@@ -100,7 +100,7 @@ export async function planEndpoint(
   function holdBack(record: DataRecord): void {
     counts.failed++;
     if (record.value) failedParents.add(resource, record, 'held-back');
-    // Validation has told of the records that it failed.
+    // If validation ran, it has already reported the records that failed.
     if (invalid || !record.problem) return;
     tally.report(resource.name, record, record.problem);
     rejects?.add(resource, record.text);

@@ -6,7 +6,7 @@ import type { Connection } from '../../workspace/connect.js';
 import { readData } from '../../workspace/data-folder.js';
 import { Decision, type Plan } from './plan.js';
 
-/** Spares the records that Python lightbeam delivered, and enters them in the ledger. */
+/** Skips the records that Python lightbeam delivered, and enters them in the ledger. */
 export async function skipPythonDeliveries(
   connection: Connection,
   { data, decisions, deliveries }: Plan,
@@ -21,7 +21,7 @@ export async function skipPythonDeliveries(
       if (!values) continue;
       const key = keyHex(data.resource, values);
       const entry = python.delivery(key, text);
-      // Whatever the ledger says of a key is newer.
+      // A ledger entry for the key is always newer than Python lightbeam's, so it wins.
       if (!entry || isPicked(entry, resend) || deliveries.has(key)) continue;
       decisions.set(ordinal, Decision.unchanged);
       const content = toHex(contentDigest(value), CONTENT_WORDS);

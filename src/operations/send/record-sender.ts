@@ -11,23 +11,23 @@ import { DuplicateRowCheck } from './duplicate-rows.js';
 import { parentProblem } from './failed-parents.js';
 import type { Plan, PlanInputs } from './plan.js';
 
-/** A record on its way, with the digest of its key. */
+/** A record to be sent, with the digest of its key. */
 export interface OutgoingRecord {
   plan: Plan;
   record: ReadableRecord;
   key: string;
 }
 
-/** Told of each send, for whoever must answer for it later. */
+/** Receives the progress of each send, so that sync can claim what was or may have been stored. */
 export interface SendListener {
-  /** Called before any of these is sent. */
+  /** Called before any record of the batch is sent. */
   intend(batch: OutgoingRecord[]): void;
   delivered(outgoing: OutgoingRecord): void;
   /** The record certainly was not stored. */
   notStored(outgoing: OutgoingRecord): void;
 }
 
-/** Sends single records and books what became of each. */
+/** Sends single records, and enters each outcome in the ledger and the tally. */
 export class RecordSender {
   deliveredCount = 0;
   private readonly duplicateRows: DuplicateRowCheck;
@@ -40,7 +40,10 @@ export class RecordSender {
     this.duplicateRows = new DuplicateRowCheck(inputs.connection);
   }
 
-  /** Books a success or a hold-up. A refusal is returned, to be tried again later or given up. */
+  /**
+   * Sends a record, or holds it back if its parent is missing. A refusal is returned, for the
+   * caller to retry or pass to `giveUp`.
+   */
   async send(outgoing: OutgoingRecord): Promise<Refusal | undefined> {
     const { connection, failedParents } = this.inputs;
     const { record, plan } = outgoing;
@@ -53,7 +56,7 @@ export class RecordSender {
       this.listener?.notStored(outgoing);
       this.fail(outgoing, [parentProblem(parent)]);
     } else if (this.options.dryRun) {
-      this.pretend(outgoing);
+      this.reportDryRun(outgoing);
     } else {
       // The line's own text is posted, so every digit arrives as it was written.
       const beganAt = Date.now();
@@ -76,7 +79,7 @@ export class RecordSender {
       .find((candidate) => explains(candidate.resource, refusal));
     failedParents.add(resource, outgoing.record, 'refused');
     // A gateway's page with status 200 must not enter the ledger as a delivery.
-    this.book(outgoing, refusal.status < 300 ? 0 : refusal.status);
+    this.recordInLedger(outgoing, refusal.status < 300 ? 0 : refusal.status);
     const { status, correlationId } = refusal;
     this.fail(
       outgoing,
@@ -93,11 +96,11 @@ export class RecordSender {
     this.count(outgoing, 'succeeded', outcome.status);
     this.deliveredCount++;
     this.inputs.failedParents.delivered(outgoing.plan.data.resource, outgoing.key);
-    this.book(outgoing, outcome.status, idFrom(outcome), beganAt);
+    this.recordInLedger(outgoing, outcome.status, idFrom(outcome), beganAt);
     this.listener?.delivered(outgoing);
   }
 
-  private pretend(outgoing: OutgoingRecord): void {
+  private reportDryRun(outgoing: OutgoingRecord): void {
     const { resource } = outgoing.plan.data;
     const { file, line, value } = outgoing.record;
     const key = labelOf(resource, value);
@@ -119,7 +122,7 @@ export class RecordSender {
     this.inputs.rejects?.add(resource, outgoing.record.text);
   }
 
-  private book(
+  private recordInLedger(
     { plan, record, key }: OutgoingRecord,
     status: number,
     serverId?: string,

@@ -16,7 +16,9 @@ const NOT_SENT: Problem = {
   hint: say`Run again once that is mended. What was delivered is not repeated.`,
 };
 
-/** Counts the records that an error kept from going as failed, since callers judge by that count. */
+/**
+ * Counts as failed the records that an error left unsent, since callers judge a run by that count.
+ */
 export async function failUnsent(
   { connection, tally, rejects }: PlanInputs,
   { data, decisions, settled }: Plan,
@@ -35,7 +37,7 @@ export async function failUnsent(
       }
     }
   } catch (error) {
-    // The error that stopped the run may be this very file's. Then the lines are unknown.
+    // This file may itself be what stopped the run. The unsent lines then cannot be named.
     if (!(error instanceof LightbeamError)) throw error;
     if (counts.unfinished > 0) tally.report(resource.name, { file: data.files[0] }, NOT_SENT);
     counts.failed += counts.unfinished;

@@ -9,7 +9,7 @@ import type { RecordTable } from '../record-table.js';
 import { doubtUnsent } from './history.js';
 import { Decision, type Plan } from './plan.js';
 
-/** Spares the records that the API itself shows to be right, and corrects the ledger by that. */
+/** Skips the records that the API already holds unchanged, and corrects the ledger to match. */
 export async function skipVerified(
   connection: Connection,
   plan: Plan,

@@ -23,7 +23,10 @@ export async function heldByCaseVariants(
   const lookup = new Lookup(connection.pager, resource);
   const held = new Set<string>();
 
-  /** A row of its very own spelling shows that the server tells letter cases apart. */
+  /**
+   * Finds the id of the row with exactly this spelling. Such a row, beside a case variant, shows
+   * that the server tells letter cases apart.
+   */
   async function ownIdOf(key: Key): Promise<string | undefined> {
     const known = deliveries.find(keyHex(resource, key))?.serverId;
     if (known) return known;
@@ -42,7 +45,8 @@ export async function heldByCaseVariants(
       const own = await ownIdOf(key);
       const shared = ids.filter((id) => own === undefined || own === id);
       for (const id of shared) held.add(id);
-      // The row may have the content of the record that has left.
+      // The shared row may hold the withdrawn record's content, so the next run sends this record
+      // again.
       if (shared.length > 0) deliveries.doubt([keyHex(resource, key)]);
     }
   }

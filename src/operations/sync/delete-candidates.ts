@@ -33,13 +33,13 @@ interface DeleteCandidate extends WithdrawnRecord {
  * only once the API has shown it, and neither the files nor another data set hold it.
  */
 export class DeleteCandidates {
-  /** Whether every withdrawal was looked into. */
+  /** Whether every candidate could be checked. */
   isComplete = true;
   private readonly resource: Resource;
   private readonly rows: RowsById;
   /** Every key that the ledger has for each id. On SQL Server, each spelling is one. */
   private readonly keysById = new Map<string, string[]>();
-  /** Those without an id that still leads to them, by key. */
+  /** The candidates that must be searched for by key, because no known id leads to their row. */
   private readonly toSearch = new Map<string, DeleteCandidate>();
   private readonly found = new Spool<RowToDelete>();
   private readonly claimChanges: (() => void)[] = [];
@@ -82,14 +82,14 @@ export class DeleteCandidates {
     for (const change of this.claimChanges) change();
   }
 
-  /** Leaves out those whose claim has moved to a new key meanwhile. */
+  /** The withdrawn records, apart from those whose claim has moved to a new key meanwhile. */
   private candidates(): DeleteCandidate[] {
     const { withdrawnRecords, claims, plan } = this.endpointClaims;
     return withdrawnRecords
       .filter(({ key }) => claims.has(key))
       .map((withdrawn) => {
         const entry = plan.deliveries.find(withdrawn.key);
-        // A dry run has not marked the entries.
+        // A dry run does not set `has_old_key` in the ledger, so the plan is consulted too.
         const hasOldKey = !!entry?.hasOldKey || plan.keyHistory !== 'same key';
         const id = (withdrawn.isClaimed && entry?.serverId) || undefined;
         return {
@@ -173,7 +173,7 @@ export class DeleteCandidates {
     }
   }
 
-  /** The rows whose ids only the search has brought. */
+  /** The ids that the search by key found, and that no candidate's ledger entry gave. */
   private searchedIds(): string[] {
     const ids: string[] = [];
     for (const { item } of this.found) if (!this.keysById.has(item.id)) ids.push(item.id);
@@ -210,7 +210,8 @@ export class DeleteCandidates {
     const others = keys
       .flatMap((each) => claims.otherClaimants(each, id))
       .map((n) => dataSets.named(n));
-    // One that has not synced lately may be an old name of this one, so our claim waits for it.
+    // A data set that has not synced since this one last did may be this one under an old name, so
+    // the claim is kept until that one is adopted or forgotten.
     const isInUse = ({ lastSyncAt }: DataSetRow) => (lastSyncAt ?? 0) > (row.lastSyncAt ?? 0);
     const other = others.find(isInUse) ?? others[0];
     if (!other) return false;
@@ -224,7 +225,7 @@ export class DeleteCandidates {
   private release(key: string, reason?: Reason, label?: string): void {
     this.claimChanges.push(() => {
       this.endpointClaims.claims.release(key);
-      // Its row now has another record's content.
+      // The row now holds another record's content, so this entry must not allow a skip.
       this.endpointClaims.plan.deliveries.doubt([key]);
     });
     if (reason) this.skip(notDeleted(reason, label));
@@ -241,7 +242,7 @@ export class DeleteCandidates {
     tally.report(this.resource.name, {}, problem);
   }
 
-  /** The API would not show these rows. Their claims stay, so the next sync tries again. */
+  /** Reports rows that could not be read back. Their claims stay, so the next sync tries again. */
   private fail(error: unknown, count: number, id?: string): void {
     const { tally } = this.deletion;
     const hint = say`A record that has left the files could not be read back, so it is not deleted. The next sync tries again.`;

@@ -18,7 +18,7 @@ import { Turnovers } from './turnover.js';
 
 /** A record that this data set may have delivered and that its files no longer hold. */
 export interface WithdrawnRecord extends Claim {
-  /** It was certainly delivered. */
+  /** Whether it was certainly delivered, and not only about to be sent. */
   isClaimed: boolean;
   /** The digests of versions whose delivery is in doubt. */
   meanings: string[];
@@ -26,16 +26,19 @@ export interface WithdrawnRecord extends Claim {
 
 const ClaimStatus = { upToDate: 1, moved: 2 } as const;
 
-/** One endpoint's files, set against what this data set has claimed there before. */
+/** Compares one endpoint's files with what this data set has claimed there before. */
 export class EndpointClaims {
   readonly claims: Claims;
   readonly withdrawnRecords: WithdrawnRecord[];
   /** For each file that is missing, by name, the number of records that only it held. */
   readonly missingFiles = new Map<string, number>();
-  /** The same for each file that is taken to have been renamed. */
+  /**
+   * For each file that is taken to be renamed, by old name, the number of records that no file
+   * holds now.
+   */
   readonly renamedFiles = new Map<string, number>();
   readonly turnovers = new Turnovers();
-  /** The size that the guard measures against. */
+  /** The number of records that the delete guard takes its percentage of. */
   readonly usualSize: number;
   /** The rows that a transform failed to write into the files. */
   readonly failedRows: number;
@@ -50,7 +53,7 @@ export class EndpointClaims {
   /** Only reads the ledger, so that a run can still be refused with nothing changed. */
   constructor(
     readonly plan: Plan,
-    /** It is large, so it is dropped as soon as nothing needs it. */
+    /** The table is large, so it is dropped as soon as nothing needs it. */
     private table: RecordTable | undefined,
     private readonly ledger: Ledger,
     private readonly dataSet: number,
@@ -103,12 +106,14 @@ export class EndpointClaims {
     if (this.withdrawnRecords.length === 0) this.table = undefined;
   }
 
-  /** Takes what is claimed now as the size to measure later nights against. */
+  /** Saves the current number of claims as the baseline for the delete guard of later syncs. */
   passGuard(): void {
     if (this.missingFiles.size === 0) this.saveBaseline(this.claims.count());
   }
 
-  /** For use where something has left the files. */
+  /**
+   * Valid only if there are withdrawn records, since `claimUnchanged` otherwise drops the table.
+   */
   isInFiles(key: string): boolean {
     return (this.table?.find(fromHex(key)) ?? -1) >= 0;
   }
@@ -165,7 +170,7 @@ export class EndpointClaims {
   }
 }
 
-/** Exports that are named by date bring new files for ever. */
+/** Caps the file names in a baseline, because exports named by date add new ones without end. */
 const MOST_FILES = 5000;
 
 function nameOf(dataDir: string, file: string): string {

@@ -46,8 +46,9 @@ export class FileMoves {
   }
 
   /**
-   * At least half of its records are in files with new names that hold mostly those. Pupils who
-   * move to a file that was always there, or that is another's successor, show nothing.
+   * A file counts as renamed if at least half of its records are in files with new names that hold
+   * mostly those. Records that move to a known file, or to another file's successor, are no
+   * evidence of a rename.
    */
   private isRenamed(file: number): boolean {
     const moved = [...(this.moves.get(file) ?? [])]

@@ -8,11 +8,17 @@ import type { EndpointClaims } from './endpoint-claims.js';
 import { isMostlyReplaced, type Turnover } from './turnover.js';
 
 const USUAL_PERCENT = 10;
-/** In a small endpoint, a few records are a large share. */
+/**
+ * This many records never trip the default guards, because in a small endpoint a few are a large
+ * share.
+ */
 const ALWAYS_ALLOWED = 10;
 
-/** A record that could not be made, read or sent may be the very one that seems to have left. */
-export function unsoundRun(
+/**
+ * Refuses to delete after any failure, because a record that could not be made, read or sent may be
+ * the very one that seems withdrawn.
+ */
+export function refusalAfterFailures(
   { totals, transformation }: RunResult,
   endpointClaims: EndpointClaims[],
 ): GuardRefusal | undefined {
@@ -30,21 +36,22 @@ export function unsoundRun(
 }
 
 /**
- * Another district's or school's file looks like this, and even sending it would do harm. A number
- * in the settings is a cap for ordinary nights, so only this run's own limit or a share lifts it.
+ * Refuses a sync in which new keys would replace most of an endpoint or a file. Another district's
+ * or school's file looks like that, and even sending it would do harm. A number in the settings is
+ * a cap for ordinary nights, so only a percentage or this run's own limit lifts the refusal.
  */
 export function replacement(
   endpointClaims: EndpointClaims[],
   limit: DeleteLimit | undefined,
-  isStanding: boolean,
+  isFromSettings: boolean,
 ): GuardRefusal | undefined {
-  const lifting = isStanding && typeof limit === 'number' ? undefined : limit;
+  const override = isFromSettings && typeof limit === 'number' ? undefined : limit;
   // Under another definition of the key, every key is new.
   for (const each of endpointClaims.filter(({ plan }) => plan.keyHistory === 'same key')) {
     const found = replacedPart(each);
     if (!found) continue;
     const { leaving, staying, arriving } = found.turnover;
-    if (lifting !== undefined && isWithin(lifting, leaving, leaving + staying)) continue;
+    if (override !== undefined && isWithin(override, leaving, leaving + staying)) continue;
     return guardRefusal(
       say`Nothing was sent or deleted: ${safe(found.what)} would replace ${safe(formatCount(leaving))} of ${safe(formatCount(leaving + staying))} ${safe(each.plan.data.resource.name)} with ${safe(plural(arriving, 'new one'))}.`,
       say`Check that these are the right files. If they are, run once with --max-delete 100%.`,
@@ -67,7 +74,10 @@ function replacedPart(
     : turnover && { what: endpointClaims.nameOfFile(file), turnover };
 }
 
-/** Rows that could not be read back count too, or a faulty API would let a few through each night. */
+/**
+ * Adds to the plan the rows that could not be read back. Otherwise a faulty API would let a few
+ * deletes past the guard each night.
+ */
 export function withUnread(plan: DeletePlan, { totals, endpoints }: RunResult): DeletePlan {
   const unread = new Map(endpoints.map(({ endpoint, failed }) => [endpoint, failed]));
   return {
@@ -80,7 +90,7 @@ export function withUnread(plan: DeletePlan, { totals, endpoints }: RunResult): 
   };
 }
 
-/** An export that was cut off looks just like a mass withdrawal. */
+/** Refuses deletes over the limit, because a truncated export looks just like a mass withdrawal. */
 export function tooMany(
   plan: DeletePlan,
   endpointClaims: EndpointClaims[],

@@ -1,7 +1,7 @@
 import type { Problem } from '../../findings/finding.js';
 import type { DataSetRow } from '../../state/data-sets.js';
 import { safe, say } from '../../text/message.js';
-import { adviceOn, describeDataSet } from './missing-inputs.js';
+import { adviceOn, describeDataSet } from './predecessors.js';
 
 const BY_HAND = 'Remove it with `lightbeam delete` if it should go.';
 

@@ -8,7 +8,10 @@ import { SchemaNames } from './names.js';
 import { pathsOf } from './paths.js';
 import { SCHEMAS, schemasOf } from './schemas.js';
 
-/** The documents that API 8 would publish for a model. Ones in its style come back as they are. */
+/**
+ * The documents that API 8 would publish for a model. Documents already in its style are returned
+ * unchanged.
+ */
 export function asApi8(metadata: Metadata, model: Model): Metadata {
   if (flagsReferences(metadata.resources)) return metadata;
   const names = new SchemaNames([...model.resources.values()]);
@@ -33,7 +36,7 @@ function restyle(json: Json, model: Model, names: SchemaNames): Json {
   const document = asOpenApi3(json);
   const components = asObject(document.components);
   const given = asObject(components.schemas);
-  // Such as those of the change queries, which the model does not read.
+  // Keeps the schemas that the model does not read, such as those of the change queries.
   const others = Object.entries(given).filter(([name]) => isUnread(name, names));
   const schemas = {
     ...Object.fromEntries(others),

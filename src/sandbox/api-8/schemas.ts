@@ -10,8 +10,8 @@ export const SCHEMAS = '#/components/schemas/';
 const NULLABLE = 'x-nullable';
 const TRIMMED_TEXT = { minLength: 1, pattern: '^\\S(.*\\S)?$' };
 
-/** What stands beside a property's type. */
-type Marks = (property: Property) => JsonObject;
+/** Gives the keywords to put beside a property's type, such as the identity flag. */
+type Annotations = (property: Property) => JsonObject;
 
 /** The schemas of these resources and of all that they use, under API 8's names. */
 export function schemasOf(
@@ -73,9 +73,12 @@ function bodySchema(resource: Resource, given: Json | undefined): JsonObject {
 }
 
 function referenceSchema(resource: Resource): JsonObject {
-  const marks = flag(flaggedKey(resource).length > 0);
+  const annotations = flag(flaggedKey(resource).length > 0);
   const { key } = resource;
-  const properties = key.map(({ name, scalar }) => [name, { ...scalarSchema(scalar), ...marks }]);
+  const properties = key.map(({ name, scalar }) => [
+    name,
+    { ...scalarSchema(scalar), ...annotations },
+  ]);
   return {
     type: 'object',
     properties: Object.fromEntries(properties),
@@ -84,13 +87,20 @@ function referenceSchema(resource: Resource): JsonObject {
 }
 
 /** A shape lacks what the server adds, such as `link` and `_etag`, and so do API 8's schemas. */
-function objectSchema(shape: ObjectShape, given: Json | undefined, marks: Marks): JsonObject {
+function objectSchema(
+  shape: ObjectShape,
+  given: Json | undefined,
+  annotations: Annotations,
+): JsonObject {
   const nodes = asObject(asObject(given).properties);
   const properties = [...shape.properties.values()];
   const required = properties.filter((each) => each.required).map(({ name }) => name);
   const entries = properties.map((property) => [
     property.name,
-    { ...valueSchema(property.shape, nodes[property.name], property.required), ...marks(property) },
+    {
+      ...valueSchema(property.shape, nodes[property.name], property.required),
+      ...annotations(property),
+    },
   ]);
   return {
     type: 'object',

@@ -70,7 +70,7 @@ function documentOf(entities: Record<string, Entity>): JsonObject {
   return { openapi: '3.0.3', info, paths, components: { schemas, parameters } };
 }
 
-/** Adds the schemas that this one points to. */
+/** Builds an entity's schema, and adds those that it points to into `schemas`. */
 function schemaOf(
   { key, required, optional }: Entity,
   schemas: JsonObject,

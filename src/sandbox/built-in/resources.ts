@@ -45,7 +45,7 @@ export const DESCRIPTOR: Entity = {
   optional: { description: text(1024), effectiveBeginDate: date, effectiveEndDate: date },
 };
 
-/** These have no endpoint, and stand for any of their kinds. */
+/** An abstract type has no endpoint, and a reference to it stands for any of its kinds. */
 export const ABSTRACT_TYPES: Record<string, Entity> = {
   educationOrganization: { key: { educationOrganizationId: organizationId } },
 };
@@ -84,7 +84,7 @@ const scoreResults = (owner: string) =>
     required: { resultDatatypeTypeDescriptor: descriptor, result: text(35) },
   });
 
-/** By the singular of the endpoint's name. */
+/** The built-in resources, by the singular of the endpoint's name. */
 export const RESOURCES: Record<string, Entity> = {
   schoolYearType: {
     key: { schoolYear: integer() },

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../../json/value.js';
 
-/** The words in which the built-in model is written. */
+/** The building blocks from which the built-in model is written. */
 export type Part =
   | { kind: 'scalar'; schema: JsonObject }
   | { kind: 'reference'; noun: string; rename: Record<string, string> }

@@ -55,7 +55,7 @@ export function judgeDateTime(property: ScalarProperty, value: Json): Fault[] {
   const { name, required, version } = property;
   const text = textOf(value);
   const hint = say`Write it as 2025-08-25T08:30:00Z, or with an offset such as -05:00.`;
-  // API 8 is as lenient as the ODS here, besides what it takes for a date.
+  // For the date part, API 8 accepts the ODS's spellings as well as its own.
   const instant = readDateTime(text, version.isOds ? readOdsDate : readAnyDate);
   if (!instant)
     return [fault('invalid-date', 'error', say`${safe(name)} is not a date and time`, hint)];

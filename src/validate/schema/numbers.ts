@@ -88,7 +88,7 @@ function zero(property: ScalarProperty): Fault | undefined {
   return fault('default-value', errorIf(version.isOds), summary, say`Give the real value.`);
 }
 
-/** The check came with patches to 7.1 and 7.3, and 7.2 never had it. */
+/** The strict check of booleans came with patches to 7.1 and 7.3, and 7.2 never had it. */
 export function hasStrictBooleans(version: ServerVersion): boolean {
   return version.atLeast(7, 3) || (version.atLeast(7, 1) && !version.atLeast(7, 2));
 }
@@ -102,7 +102,7 @@ export function judgeBoolean(property: ScalarProperty, value: Json): Fault[] {
   ];
 }
 
-/** Without the strict check, any number will do, and no digit in quotes. */
+/** Without the strict check, the server takes any bare number, but no number in quotes. */
 function isTakenForBoolean(value: Json, version: ServerVersion): boolean {
   if (hasStrictBooleans(version)) return readBoolean(value) !== undefined;
   return typeof value === 'string'

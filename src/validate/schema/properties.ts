@@ -11,7 +11,10 @@ import { nearest } from '../../text/nearest.js';
 import { shorten } from '../../text/words.js';
 import { errorIf, type Fault, fault, problemAt } from '../problems.js';
 
-/** Unknown names can be data, and endless. Past this many they share one cause and get no suggestion. */
+/**
+ * Unknown property names may be data, and so unlimited in number. Past this many, they are grouped
+ * as one cause and get no suggestion.
+ */
 const MOST_NAMES_REPORTED = 1000;
 const ZERO_ID = /^0{8}(-?0{4}){3}-?0{12}$/;
 
@@ -57,13 +60,13 @@ export class PropertyCheck {
     return problems;
   }
 
-  /** The ODS takes null and an id of zeros for none. */
+  /** The ODS treats null and an id of zeros as no id. */
   private isRefusedId(id: Json | undefined): boolean {
     const isNone = id === null || (typeof id === 'string' && ZERO_ID.test(id));
     return !isNone || !this.version.isOds;
   }
 
-  /** A stranger that explains a missing property is reported once, for both. */
+  /** An unknown name that is a misspelling of a missing property gives one problem, not two. */
   private unknownProperty(
     name: string,
     object: JsonObject,

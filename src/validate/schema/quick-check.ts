@@ -12,12 +12,16 @@ export interface Member {
 }
 
 /**
- * A quick look that nearly every record passes. It gives the number of properties at all depths if
- * there is plainly no fault. Otherwise it gives NaN, and the full walk finds what the matter is.
+ * A fast check that nearly every record passes. It returns the number of properties at all depths
+ * if there is plainly no fault. Otherwise it returns NaN, and `SchemaCheck` walks the record in
+ * full.
  */
 export type QuickCheck = (value: Json, mayHoldMarkup: boolean) => number;
 
-/** Generated for the same reason, and with the same care, as the model's accessors. */
+/**
+ * Generates the check as code, which is faster than a generic walk. Property names reach the source
+ * only through JSON.stringify.
+ */
 export function quickCheckFor(members: Map<string, Member>): QuickCheck {
   const all = [...members.values()];
   const cases = all.map(({ name, required, scalar }, index) => {

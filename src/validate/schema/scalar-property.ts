@@ -1,12 +1,12 @@
 import type { ServerVersion } from '../../model/server.js';
 import type { Scalar } from '../../model/types.js';
 
-/** A place for a plain value, with all that decides what the server accepts there. */
+/** A property that holds a scalar, with all that decides what the server accepts there. */
 export interface ScalarProperty {
   name: string;
   scalar: Scalar;
   required: boolean;
-  /** Part of a descriptor's own record. */
+  /** Whether the property is part of a descriptor's own record. */
   inDescriptor: boolean;
   inReference: boolean;
   version: ServerVersion;

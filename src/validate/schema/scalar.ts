@@ -27,7 +27,10 @@ export class ScalarCheck {
   /** Bounds on the value of a number, or on the length of a string. */
   private readonly least: number;
   private readonly most: number;
-  /** Makes a whole number of any value that has no more decimal places than are kept. */
+  /**
+   * 10 to the power of the scale. A value times this is whole unless it has too many decimal
+   * places.
+   */
   private readonly unit: number | undefined;
   /** Dates and times that have passed, of which a file has few different ones. Made on first use. */
   private passed: LRUCache<string, true> | undefined;
@@ -95,7 +98,10 @@ function empty(property: ScalarProperty): Fault {
   );
 }
 
-/** For an optional property. The ODS mostly takes an empty string for no value. */
+/**
+ * Whether the server refuses an empty string in an optional property. The ODS mostly takes it for
+ * no value.
+ */
 function refusesEmpty({ scalar, version }: ScalarProperty): boolean {
   const { type, descriptor, minLength = 0 } = scalar;
   if (descriptor) return version.atLeast(7, 2);

@@ -39,7 +39,7 @@ export class SchemaCheck {
   private readonly root: ObjectCheck;
   private quickCheck: QuickCheck | undefined;
   private recordsSeen = 0;
-  // These three describe the record being walked.
+  // The next three fields hold the state of the record being walked.
   private problems: Problem[] = [];
   private membersSeen = 0;
   private mayHoldMarkup = false;
@@ -68,7 +68,10 @@ export class SchemaCheck {
     return read;
   }
 
-  /** The ODS reads what stands under a name in the wrong case, which the walk has passed over. */
+  /**
+   * Checks the record again with its names in the model's letter case. The ODS reads a miscased
+   * property, which the first walk skipped.
+   */
   private recheckRecased(record: JsonObject, problems: Problem[]): JsonObject {
     const miscased = problems.filter(({ rule }) => rule === 'property-case');
     if (miscased.length === 0) return record;
@@ -125,7 +128,7 @@ export class SchemaCheck {
     }
   }
 
-  /** A field that is missing altogether is named by the check of the properties. */
+  /** Leaves out a reference that lacks a field altogether, which `PropertyCheck` reports. */
   private hasBlankField(shape: ObjectShape, reference: JsonObject): boolean {
     return (
       isDroppedReference(shape, reference, this.version) &&
@@ -146,7 +149,10 @@ export class SchemaCheck {
     for (const [index, value] of list.entries()) this.checkValue(item, value, `${path}[${index}]`);
   }
 
-  /** A required list is refused either way, and its items' faults say more. */
+  /**
+   * Whether API 8 drops this optional list. A required one is refused either way, and its items'
+   * faults say more.
+   */
   private isDropped({ item, required }: Member, value: Json): boolean {
     return !this.version.isOds && item !== undefined && !required && hasOnlyEmptyItems(value);
   }

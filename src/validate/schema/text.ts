@@ -8,7 +8,7 @@ import type { ScalarProperty } from './scalar-property.js';
 /** ASP.NET's test for text that could be HTML. */
 const MARKUP = /<[a-z!/?]|&#/i;
 
-/** Some documents do not flag these as keys. */
+/** Matches the unique ids of people, which some documents do not flag as keys. */
 const PERSON_ID = /^(student|staff|contact|parent)UniqueId$/;
 
 export function judgeText(property: ScalarProperty, value: Exclude<Json, null>): Fault[] {
