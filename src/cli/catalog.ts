@@ -42,6 +42,8 @@ export interface Command {
   summary: string;
   /** The words that may follow the command, for its usage line. */
   operands?: string;
+  /** The fixed words among those, with what each does. */
+  actions?: Record<string, string>;
   flags: Flags;
   /** Flags that only narrow what it deletes must never be ignored. */
   isDestructive?: boolean;
@@ -196,6 +198,14 @@ export const COMMANDS: Command[] = [
     name: 'transform',
     summary: 'Make JSONL from CSV and other sources, with an earthmover project',
     operands: '[run|compile|deps|init|clean|inspect NODE]',
+    actions: {
+      run: 'Write the destinations (the default)',
+      compile: 'Check the project without reading data',
+      deps: 'Install its packages',
+      init: 'Write a starter project',
+      clean: 'Remove what the project has written',
+      inspect: "Print a node's first rows",
+    },
     flags: TRANSFORM_FLAGS,
     examples: [
       'transform',
@@ -234,6 +244,7 @@ export const COMMANDS: Command[] = [
     name: 'completion',
     summary: 'Print a shell completion script',
     operands: '[bash|zsh|fish]',
+    actions: { bash: 'For bash 4 and later', zsh: 'For zsh', fish: 'For fish' },
     flags: {},
     examples: [
       'completion bash >> ~/.bashrc',

@@ -16,6 +16,7 @@ export function exitCodeOf(result: RunResult, failOn: Config['fail_on']): number
     (failOn === 'any' && result.transformation?.totals.failed)
   )
     return EXIT.failed;
+  if (result.upToDate) return EXIT.nothingToDo;
   if (wasUnreachable(result)) return EXIT.api;
   if (totals.failed > 0) {
     const isTolerated =
@@ -23,9 +24,9 @@ export function exitCodeOf(result: RunResult, failOn: Config['fail_on']): number
     return isTolerated ? EXIT.ok : EXIT.failed;
   }
   // Python lightbeam's delete and truncate never exit 99.
-  const idlers = failOn === 'any' ? ['send', 'sync', 'delete', 'truncate'] : ['send', 'sync'];
+  const mayBeSkipped = failOn === 'any' ? ['send', 'sync', 'delete', 'truncate'] : ['send', 'sync'];
   const done = totals.succeeded + (deletion?.totals.succeeded ?? 0);
-  return idlers.includes(operation) && !dryRun && done === 0 ? EXIT.nothingToDo : EXIT.ok;
+  return mayBeSkipped.includes(operation) && !dryRun && done === 0 ? EXIT.nothingToDo : EXIT.ok;
 }
 
 /** Too few requests were made for the client to call an outage, yet not one got through. */

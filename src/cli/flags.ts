@@ -71,14 +71,18 @@ export const SELECT_FLAGS = pick('selector', 'exclude');
 export const API_FLAGS = { ...CONFIG_FLAGS, ...pick('wipe') };
 export const HISTORY_FLAGS = pick('older-than', 'newer-than', 'resend-status-codes');
 
-export const RESULT_FLAGS: Flags = {
-  ...pick('results-file'),
+const REPORT_FLAGS: Flags = {
   report: {
     value: 'FILE',
     help: 'Also write a report: .html, .xml (JUnit), .md or .csv. Repeatable',
   },
   format: { value: 'FORMAT', help: 'text, json (one finding a line) or github (annotations)' },
   redact: { help: 'Keep data values out of all output and reports' },
+};
+
+export const RESULT_FLAGS: Flags = {
+  ...pick('results-file'),
+  ...REPORT_FLAGS,
   'fail-on': { value: 'any|all', help: 'Exit 1 when any record fails, or only when all do' },
 };
 
@@ -133,11 +137,20 @@ export const TRANSFORM_FLAGS: Flags = {
     value: 'FILE',
     help: 'Write the row counts and findings to this file',
   },
+  ...REPORT_FLAGS,
   offline: { value: 'FILE', help: 'For conform: take the model from this snapshot' },
   'api-config': {
     value: 'FILE',
     help: "For conform: the API's configuration. By default lightbeam.yaml",
   },
   rows: { value: 'N', help: 'For inspect: how many rows. By default 10' },
-  format: { value: 'FORMAT', help: 'For inspect: table or json' },
+  format: {
+    value: 'FORMAT',
+    help: 'text, json (one finding a line) or github. For inspect: table or json',
+  },
 };
+
+/** A command that reads lightbeam.yaml also takes the Python flags that mean nothing to it. */
+export function takesPythonFlags(flags: Flags | undefined): boolean {
+  return !flags || flags['config-file'] === PYTHON_FLAGS['config-file'];
+}

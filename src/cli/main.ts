@@ -1,12 +1,12 @@
 import { type Arguments, parseArguments } from './arguments.js';
 import type { CommandName } from './catalog.js';
 import { EXIT, exitCodeOfError, printError } from './exit.js';
-import { commandHelp, generalHelp } from './help.js';
+import { helpText } from './help.js';
 import { packageVersion } from './package.js';
 import { Terminal } from './terminal.js';
 
 interface CommandModule {
-  run(args: Arguments, terminal: Terminal): Promise<number>;
+  execute(args: Arguments, terminal: Terminal): Promise<number>;
 }
 
 /** Loaded on demand, so that help is instant and no command pays for another. */
@@ -37,18 +37,20 @@ const MODULES: Record<CommandName, () => Promise<CommandModule>> = {
 export async function main(argv: string[]): Promise<number> {
   const terminal = new Terminal();
   try {
+    if (argv[0] === '--get-yargs-completions')
+      return (await import('./commands/completion.js')).complete(argv, terminal);
     const args = parseArguments(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
     const { command } = args;
     if (args.has('version')) {
       terminal.print(`lightbeam, version ${packageVersion()} (lightbeam-ts)\n`);
     } else if (args.has('help')) {
-      terminal.print(command ? commandHelp(command, terminal.style) : generalHelp(terminal.style));
+      terminal.print(await helpText(command, terminal.style));
     } else if (command) {
       const module = await MODULES[command.name]();
       (await import('./heap.js')).tuneHeapForStreaming();
-      return await module.run(args, terminal);
+      return await module.execute(args, terminal);
     } else {
-      terminal.tell(generalHelp(terminal.style));
+      terminal.tell(await helpText(undefined, terminal.style));
       return EXIT.setup;
     }
     return EXIT.ok;

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../json/value.js';
 import type { Finding } from './finding.js';
 
-/** Every record read ends in exactly one of these. */
+/** Every record that is read is counted in exactly one of these fields. */
 export interface Counts {
   /** Valid, delivered, fetched, deleted or matching, as the operation has it. */
   succeeded: number;
@@ -10,7 +10,10 @@ export interface Counts {
   failed: number;
   /** Valid as far as is known, but a check could not be made. */
   unchecked: number;
-  /** Not reached, because the run stopped early. What an error keeps from being sent has `failed`. */
+  /**
+   * Not reached, because the run stopped early. A record that an error keeps from being sent counts
+   * as `failed`.
+   */
   unfinished: number;
 }
 
@@ -27,11 +30,11 @@ export interface Occurrences {
   lines: number[];
   /** The source rows behind each of the lines, where a project made the file. */
   sources?: (string | undefined)[];
-  /** Those that the API gave with its refusals, up to 1,000. */
+  /** The correlation ids that the API gave with its refusals, up to 1,000. */
   correlationIds?: string[];
 }
 
-/** Like findings: one rule and kind of fault, at one path of one endpoint. */
+/** A group of similar findings: one rule and summary, at one path of one endpoint. */
 export interface Cause {
   count: number;
   /** Past 1,000 different messages, the rest share an entry whose message is the summary. */
@@ -57,6 +60,10 @@ export interface RunResult {
   transformation?: RunResult;
   /** In a transform, the `coverage` and `license` of each source that states one. */
   sources?: JsonObject;
+  /** In a transform, the rows of each node, by a name such as `$sources.roster`. */
+  rowCounts?: Record<string, number>;
+  /** In a transform: nothing had changed since the last one, so nothing was written. */
+  upToDate?: boolean;
   /** The validation that came before, where there was one. */
   validation?: RunResult;
   /** The deleting that came after, in a sync. */

@@ -65,7 +65,7 @@ export class Tally {
   }
 
   /** Moves a record that was counted as succeeded or skipped to failed. */
-  revoke(endpoint: string, outcome: 'succeeded' | 'skipped', status?: number): void {
+  markFailed(endpoint: string, outcome: 'succeeded' | 'skipped', status?: number): void {
     const counts = this.of(endpoint);
     counts[outcome]--;
     counts.failed++;

@@ -29,11 +29,17 @@ function toIntOr(value: Value, [fallback = 0, base = 10]: Arguments): Value {
   return toInt(value) ?? toInt(new Float(parseDecimal(value) ?? Number.NaN)) ?? fallback;
 }
 
+const BASE_PREFIXES = new Map([
+  [2, /^0b/],
+  [8, /^0o/],
+  [16, /^0x/],
+]);
+
 function inBase(text: string, base: number): number | undefined {
   const digits = text
     .trim()
     .toLowerCase()
-    .replace(/^0[xob]/, '')
+    .replace(BASE_PREFIXES.get(base) ?? '', '')
     .replace(/^0+(?=.)/, '');
   const number = Number.parseInt(digits, base);
   return number.toString(base) === digits ? number : undefined;

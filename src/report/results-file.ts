@@ -12,15 +12,16 @@ import { causesOf, fullMessage } from './wording.js';
 export interface RunFacts {
   command: string;
   startedAt: Date;
-  /** Undefined if the configuration could not be read. */
-  config: Config | undefined;
   exitCode: number;
   /** What stopped the run, if anything. */
   error: string | undefined;
 }
 
 /** Python lightbeam's results file, with a few more fields. docs/results.md describes it. */
-export function renderResultsFile(result: RunResult | undefined, facts: RunFacts): string {
+export function renderResultsFile(
+  result: RunResult | undefined,
+  facts: RunFacts & { config: Config | undefined },
+): string {
   const { config, startedAt } = facts;
   const completedAt = new Date();
   const resources = result ? resourcesOf(result) : {};
@@ -36,7 +37,7 @@ export function renderResultsFile(result: RunResult | undefined, facts: RunFacts
     command: result?.operation ?? facts.command,
     completed_at: localTime(completedAt),
     runtime_sec: (completedAt.getTime() - startedAt.getTime()) / 1000,
-    ...totalsOf(result && withUnwritten(result.totals, result.transformation?.totals)),
+    ...totalsOf(result && withTransformFailures(result.totals, result.transformation?.totals)),
     total_records_deleted: result?.deletion?.totals.succeeded,
     results_version: 1,
     exit_code: facts.exitCode,
@@ -64,12 +65,12 @@ export function resourcesOf(result: RunResult) {
   const transformed = (name: string) =>
     transformation?.endpoints.find(({ endpoint }) => endpoint === name);
   const loaded = result.endpoints.map((counts) =>
-    withUnwritten(counts, transformed(counts.endpoint)),
+    withTransformFailures(counts, transformed(counts.endpoint)),
   );
-  const isOnlyThere = ({ endpoint, failed }: EndpointResult) =>
+  const failedOnlyInTransform = ({ endpoint, failed }: EndpointResult) =>
     failed > 0 && !loaded.some((counts) => counts.endpoint === endpoint);
   const notLoaded = transformation?.endpoints
-    .filter(isOnlyThere)
+    .filter(failedOnlyInTransform)
     .map((counts) => ({ ...counts, succeeded: 0 }));
   const endpoints = [...loaded, ...(notLoaded ?? [])];
   const deletedFrom = (name: string) =>
@@ -82,15 +83,21 @@ export function resourcesOf(result: RunResult) {
   );
 }
 
-/** Such as those about a file that matches no endpoint. */
+/**
+ * The causes that belong to none of `resources`, such as those about a file that matches no
+ * endpoint.
+ */
 function causesOutside(resources: object, result: RunResult): Cause[] {
   return causesOf(result).filter(
     ({ occurrences }) => !Object.hasOwn(resources, occurrences[0].first.endpoint),
   );
 }
 
-/** A row that a mapping failed never reached a data file, and is a failed record all the same. */
-function withUnwritten<T extends Counts>(counts: T, transformed: Counts | undefined): T {
+/**
+ * Adds the rows that failed in a mapping. They never reached a data file, but count as failed
+ * records.
+ */
+function withTransformFailures<T extends Counts>(counts: T, transformed: Counts | undefined): T {
   return { ...counts, failed: counts.failed + (transformed?.failed ?? 0) };
 }
 
@@ -131,7 +138,7 @@ function entriesOf(causes: Cause[], severity: Severity) {
     }));
 }
 
-function totalsOf(totals: Counts | undefined) {
+export function totalsOf(totals: Counts | undefined) {
   return {
     total_records_processed: totals ? processed(totals) : 0,
     total_records_skipped: totals?.skipped ?? 0,
@@ -141,7 +148,10 @@ function totalsOf(totals: Counts | undefined) {
   };
 }
 
-/** Readers take processed minus skipped minus failed for done, so the unfinished stay out. */
+/**
+ * Readers of the file compute successes as processed - skipped - failed, so unfinished records must
+ * not count as processed.
+ */
 const processed = (counts: Counts) => recordsIn(counts) - counts.unfinished;
 
 const unlessEmpty = <T>(list: T[]) => (list.length > 0 ? list : undefined);

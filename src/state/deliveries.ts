@@ -170,7 +170,7 @@ export class Deliveries {
   }
 
   /** Puts records in doubt before they are sent. Like `doubt`, but through the journal. */
-  announce(keys: string[]): void {
+  markInDoubt(keys: string[]): void {
     if (keys.length === 0) return;
     this.store.now(() => {
       for (const key of keys)

@@ -1,5 +1,5 @@
 import { nodeChecks } from './engine/checks.js';
-import { stacked } from './engine/columns.js';
+import { concatTables } from './engine/columns.js';
 import { stored } from './engine/row-list.js';
 import type { Table, TransformContext } from './engine/table.js';
 import { planOperation } from './operations/index.js';
@@ -67,7 +67,7 @@ export class Pipeline {
     return async () => {
       const inputs: Table[] = [];
       for (const input of node.inputs) inputs.push(await this.tableOf(input));
-      let table = stacked(inputs.splice(0, count));
+      let table = concatTables(inputs.splice(0, count));
       for (const { step, sources } of steps) table = await step(table, inputs.splice(0, sources));
       return check(table);
     };

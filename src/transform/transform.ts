@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { RunResult } from '../findings/result.js';
+import { LightbeamError } from '../errors.js';
+import type { Counts, RunResult } from '../findings/result.js';
 import { Tally } from '../findings/tally.js';
-import type { JsonObject } from '../json/value.js';
 import { readIncompleteNote } from '../records/incomplete-note.js';
 import { replaceFile } from '../records/output-file.js';
 import { say } from '../text/message.js';
@@ -19,10 +19,10 @@ import { Pipeline } from './pipeline.js';
 import { type Node, nodesOf, selectDestinations } from './project/graph.js';
 import { graphSvg } from './project/graph-svg.js';
 import type { Project } from './project/project.js';
-import { creditsOf } from './sources/index.js';
+import { sourceMetadataOf } from './sources/index.js';
 import { TransformState } from './state.js';
 
-export interface TransformOptions extends WatchOptions {
+export interface ProjectRunOptions extends WatchOptions {
   /** Parts of node names. Only the destinations that they lead to are written. */
   select?: readonly string[] | undefined;
   /** Runs even if nothing has changed. */
@@ -37,17 +37,6 @@ export interface TransformOptions extends WatchOptions {
   origins?: Origins;
 }
 
-export interface TransformResult {
-  /** Nothing had changed, so nothing was written. */
-  wasCurrent: boolean;
-  /** Records by destination, and the findings of mappings. */
-  records: RunResult;
-  /** By node, such as `$sources.roster`. */
-  rowCounts: Record<string, number>;
-  /** The `coverage` and `license` of each source that has one. */
-  sources: JsonObject;
-}
-
 interface Plan {
   context: TransformContext;
   pipeline: Pipeline;
@@ -55,39 +44,58 @@ interface Plan {
   tally: Tally;
 }
 
-export function transformProject(
-  project: Project,
-  options: TransformOptions,
-): Promise<TransformResult> {
-  return withPlan(project, options, async ({ context, pipeline, destinations, tally }) => {
+export function transformProject(project: Project, options: ProjectRunOptions): Promise<RunResult> {
+  return withPlan(project, options, async (plan) => {
+    const { context, pipeline, destinations, tally } = plan;
     const { stateFile, showGraph } = project.settings;
     const state =
       stateFile && !options.skipHashing ? new TransformState(stateFile, project) : undefined;
-    const current =
-      state &&
-      (await Promise.all(destinations.map(({ node, file }) => state.isCurrent(node, file))));
-    // A run that failed rows is never the last word, or its second try would pass for a success.
-    const isWhole = destinations.every(({ file }) => readIncompleteNote(file).failedRows === 0);
-    const wasCurrent = !options.force && isWhole && !!current?.every(Boolean);
-    if (!wasCurrent) {
+    // The state is consulted even under `force`, since that reads the hashes that it then saves.
+    const upToDate = !!state && (await areUpToDate(destinations, state)) && !options.force;
+    const result = () => ({
+      ...tally.result(),
+      rowCounts: pipeline.rowCounts,
+      sources: sourceMetadataOf(pipeline.nodes),
+    });
+    if (!upToDate) {
       context.monitor.begin('Transforming');
-      await writeDestinations(destinations, pipeline, context, options.origins);
+      const tableOf = (node: Node) => pipeline.tableOf(node);
+      await writeDestinations(destinations, tableOf, context, options.origins).catch((error) => {
+        if (error instanceof LightbeamError) error.partial = withNothingWritten(result());
+        throw error;
+      });
       state?.save();
     }
     if (options.graph || showGraph) drawGraph(project, pipeline);
-    return {
-      wasCurrent,
-      records: tally.result(),
-      rowCounts: pipeline.rowCounts,
-      sources: creditsOf(pipeline.nodes),
-    };
+    return { ...result(), ...(upToDate && { upToDate }) };
   });
+}
+
+/** A transform that stops replaces no file, so the rows that it had made count as not reached. */
+function withNothingWritten(result: RunResult): RunResult {
+  const undone = <T extends Counts>(counts: T): T => ({
+    ...counts,
+    succeeded: 0,
+    unfinished: counts.succeeded,
+  });
+  return { ...result, totals: undone(result.totals), endpoints: result.endpoints.map(undone) };
+}
+
+/** Outputs that lack failed rows are never up to date, or a second try would pass for a success. */
+async function areUpToDate(destinations: Destination[], state: TransformState): Promise<boolean> {
+  const current = await Promise.all(
+    destinations.map(({ node, file }) => state.isCurrent(node, file)),
+  );
+  return (
+    current.every(Boolean) &&
+    destinations.every(({ file }) => readIncompleteNote(file).failedRows === 0)
+  );
 }
 
 /** Checks all that can be checked without reading data, and then does the work. */
 export function withPlan<T>(
   project: Project,
-  options: TransformOptions,
+  options: ProjectRunOptions,
   work: (plan: Plan) => Promise<T>,
 ): Promise<T> {
   const selected = beforeData(() => selectDestinations(nodesOf(project.root), options.select));
@@ -126,7 +134,7 @@ export function withPlan<T>(
         file,
         write,
         failedRows: () => tally.of(endpoint).failed,
-        onText: catalog && ((text: string) => catalog.learn(node.name, text)),
+        onText: catalog && ((text: string) => catalog.addWritten(node.name, text)),
       };
     });
     pipeline.warnOfUnusedKeys();

@@ -69,11 +69,17 @@ test('a mistyped selector gets a suggestion, and results are written all the sam
 
 test('bash completes commands and their flags', async () => {
   const { stdout: script } = await lightbeam('completion bash');
+  const bin = scratch();
+  symlinkSync(projectPath('bin/lightbeam.js'), join(bin, 'lightbeam'));
   const complete = (line) =>
-    execFileSync('bash', [
-      '-c',
-      `${script}\nCOMP_WORDS=(${line}); COMP_CWORD=$((\${#COMP_WORDS[@]}-1)); _lightbeam; echo "\${COMPREPLY[@]}"`,
-    ])
+    execFileSync(
+      'bash',
+      [
+        '-c',
+        `${script}\nCOMP_WORDS=(${line}); COMP_CWORD=$((\${#COMP_WORDS[@]}-1)); ${/-F (\w+)/.exec(script)[1]}; echo "\${COMPREPLY[@]}"`,
+      ],
+      { env: { PATH: `${bin}:${process.env.PATH}`, SHELL: '/bin/zsh' } },
+    )
       .toString()
       .trim();
   expect(['lightbeam va', 'lightbeam fetch --fo', 'lightbeam send -c s'].map(complete)).toEqual([

@@ -205,6 +205,9 @@ test.each([
   await world.call('send', { set: { data_dir: CLEAN } });
   writeProject(world, project);
   expect(await redacted(world, 'run')).toMatch(expected);
+  const { stdout, stderr } = await world.cli('transform --redact -e -r t.json --report t.html');
+  expect(stdout + stderr).toMatch(expected);
+  expect(leaksIn(stdout + stderr + world.text('t.json') + world.text('t.html'))).toEqual([]);
 });
 
 test('an error that nothing catches', async () => {
@@ -223,6 +226,9 @@ test.each([
   ['send --set edfi_api.base_url', {}],
   ['validate --offline nowhere.json', {}],
   ['fetch -s students -q {"frstName":"a"}', {}],
+  ['transform', operation('jion', {})],
+  ['transform', mapping({ frstName: 'first' })],
+  ['transform -c nowhere.yaml', {}],
   ['run', operation('jion', {})],
   ['run', mapping({ frstName: 'first' })],
   ['run', template('{{ first | uper }}')],

@@ -1,66 +1,54 @@
 import { SetupError } from '../../errors.js';
-import { type Arguments, spellingsOf } from '../arguments.js';
-import { COMMANDS, type Command } from '../catalog.js';
+import type { Arguments } from '../arguments.js';
 import { EXIT } from '../exit.js';
+import { commandLine } from '../parser.js';
+import { takesValue } from '../spellings.js';
 import type { Terminal } from '../terminal.js';
 
-const NAMES = COMMANDS.map(({ name }) => name);
+const SHELLS = ['bash', 'zsh', 'fish'];
 
-function wordsOf({ flags, operands = '' }: Command): string[] {
-  const spellings = Object.entries(flags).flatMap(([name, flag]) =>
-    spellingsOf(name, { ...flag, aliases: [] }),
-  );
-  return [...(operands.match(/[a-z]+/g) ?? []), ...spellings, '--help'];
-}
-
-/** Where nothing is offered, `-o default` falls back on file names. */
-function bash(): string {
-  const takingValues = COMMANDS.flatMap(({ flags }) =>
-    Object.entries(flags).flatMap(([name, flag]) => (flag.value ? spellingsOf(name, flag) : [])),
-  );
-  return `_lightbeam() {
-  local word words="${NAMES.join(' ')} --help --version"
-  COMPREPLY=()
-  case "\${COMP_WORDS[COMP_CWORD-1]}" in ${[...new Set(takingValues)].join('|')}) return ;; esac
-  for word in "\${COMP_WORDS[@]:1:$((COMP_CWORD-1))}"; do
-    case "$word" in
-${COMMANDS.map((command) => `      ${command.name}) words="${wordsOf(command).join(' ')}"; break ;;`).join('\n')}
-    esac
-  done
-  COMPREPLY=($(compgen -W "$words" -- "\${COMP_WORDS[COMP_CWORD]}"))
-}
-complete -o default -F _lightbeam lightbeam
-`;
-}
-
-function fish(): string {
-  const quoted = (text: string) => `'${text.replace(/['\\]/g, '\\$&')}'`;
-  const lines = COMMANDS.flatMap(({ name, summary, flags }) => [
-    `-n __fish_use_subcommand -f -a ${name} -d ${quoted(summary)}`,
-    ...Object.entries(flags).map(
-      ([long, { short, value, help }]) =>
-        `-n '__fish_seen_subcommand_from ${name}' -l ${long}${short ? ` -s ${short}` : ''}${value ? ' -r' : ''} -d ${quoted(help)}`,
-    ),
-  ]);
-  return lines.map((line) => `complete -c lightbeam ${line}\n`).join('');
-}
-
-const SCRIPTS = new Map([
-  ['bash', bash],
-  [
-    'zsh',
-    () =>
-      `autoload -U +X compinit bashcompinit\n(( $+functions[compdef] )) || compinit\nbashcompinit\n${bash()}`,
-  ],
-  ['fish', fish],
-]);
-
-export async function run({ operands: [shell] }: Arguments, terminal: Terminal): Promise<number> {
-  const script = SCRIPTS.get(shell ?? /(zsh|fish)$/.exec(process.env.SHELL ?? '')?.[1] ?? 'bash');
-  if (!script)
+export async function execute({ operands }: Arguments, terminal: Terminal): Promise<number> {
+  const shell = operands[0] ?? /(zsh|fish)$/.exec(process.env.SHELL ?? '')?.[1] ?? 'bash';
+  if (!SHELLS.includes(shell))
     throw new SetupError(`There is no completion for ${shell}.`, {
       hint: 'There is for bash, zsh and fish.',
     });
-  terminal.print(script());
+  terminal.print(`${scriptFor(shell)}\n`);
   return EXIT.ok;
+}
+
+/** yargs takes the shell from $SHELL, which names the login shell and not the one in use. */
+function scriptFor(shell: string): string {
+  process.env.SHELL = shell;
+  delete process.env.ZSH_NAME;
+  const ready = shell === 'zsh' ? WITH_ZSH_COMPLETION : '';
+  return (
+    outputFor(['completion'])
+      .replace('lightbeam --get-yargs-completions', `env SHELL=${shell} $&`)
+      .replace(/^_lightbeam_yargs_completions\(\)/m, `${ready}$&`)
+      // Where nothing is offered, fish should fall back on file names as the others do.
+      .replace('complete -f ', 'complete ')
+  );
+}
+
+const WITH_ZSH_COMPLETION = '(( $+functions[compdef] )) || { autoload -U compinit && compinit; }\n';
+
+/** What the scripts call: prints the words that may complete the last of those typed. */
+export function complete(argv: string[], terminal: Terminal): number {
+  // After a flag that takes a value, offering nothing lets the shell offer file names.
+  const choices = takesValue(argv.at(-2)) ? [] : outputFor(argv).split('\n');
+  // yargs would also offer each one-letter flag with two dashes.
+  const proper = new Set(choices.filter((choice) => !/^--\w(?![\w-])/.test(choice)));
+  terminal.print([...proper].map((choice) => `${choice}\n`).join(''));
+  return EXIT.ok;
+}
+
+function outputFor(argv: string[]): string {
+  let text = '';
+  commandLine()
+    .completion()
+    .parseSync(argv, {}, (_error: unknown, _parsed: unknown, output: string) => {
+      text = output;
+    });
+  return text;
 }

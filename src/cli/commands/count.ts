@@ -8,7 +8,7 @@ import { exitCodeOf } from '../exit.js';
 import type { Terminal } from '../terminal.js';
 import { objectValue } from '../values.js';
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const config = configure(args, terminal);
   const result = await count(config, {
     ...commonOptions(args, terminal),

@@ -4,7 +4,7 @@ import { commonOptions, configure } from '../configure.js';
 import { EXIT } from '../exit.js';
 import type { Terminal } from '../terminal.js';
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const { written, kept, project } = await createSkeleton(
     configure(args, terminal),
     commonOptions(args, terminal),

@@ -8,10 +8,10 @@ import type { CommandName } from '../catalog.js';
 import { EXIT } from '../exit.js';
 import { packagePath } from '../package.js';
 import type { Terminal } from '../terminal.js';
-import { run as transformProject } from './run.js';
+import { execute as transformProject } from './run.js';
 import { apiSection } from './sandbox.js';
-import { run as send } from './send.js';
-import { run as validate } from './validate.js';
+import { execute as send } from './send.js';
+import { execute as validate } from './validate.js';
 
 const COMMANDS: Partial<Record<CommandName, typeof send>> = { validate, run: transformProject };
 
@@ -41,7 +41,7 @@ const STEPS = [
   },
 ];
 
-export async function run(_: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(_: Arguments, terminal: Terminal): Promise<number> {
   const home = process.cwd();
   const folder = mkdtempSync(join(tmpdir(), 'lightbeam-demo-'));
   const sandbox = await startSandbox();

@@ -4,7 +4,7 @@ import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
 import { objectValue } from '../values.js';
 
-export function run(args: Arguments, terminal: Terminal): Promise<number> {
+export function execute(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) =>
     diff(config, { ...options, query: objectValue(args, 'query'), exact: args.has('exact') }),
   );

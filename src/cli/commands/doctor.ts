@@ -7,7 +7,7 @@ import { EXIT, exitCodeOfError } from '../exit.js';
 import { stopSignal } from '../signals.js';
 import type { Terminal } from '../terminal.js';
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   let exitCode: number = EXIT.ok;
   const report = (check: DoctorCheck) => {
     if (typeof check.outcome !== 'string') exitCode ||= exitCodeOfError(check.outcome);

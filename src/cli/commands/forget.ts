@@ -9,7 +9,7 @@ import { askForYes } from '../confirm.js';
 import { EXIT } from '../exit.js';
 import type { Terminal } from '../terminal.js';
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const [wanted, extra] = args.operands;
   if (wanted === undefined || extra !== undefined) {
     throw new SetupError('forget takes the number or the name of one data set.', {

@@ -14,7 +14,7 @@ import { stopSignal } from '../signals.js';
 import type { Terminal } from '../terminal.js';
 import { settingOverrides, valueOfKind } from '../values.js';
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const file = args.text('config-file') ?? findConfigFile() ?? CONFIG_FILES[0];
   const url = valueOfKind(args, 'url', urlKind);
   const schema = relative(dirname(file), packagePath('lightbeam.schema.json')).replaceAll(

@@ -1,4 +1,4 @@
-import { transformAndLoad } from '../../operations/run.js';
+import { runOpened } from '../../operations/run.js';
 import type { Arguments } from '../arguments.js';
 import { isProjectSetting } from '../configure.js';
 import { perform } from '../perform.js';
@@ -7,13 +7,13 @@ import type { Terminal } from '../terminal.js';
 import { settingOverrides } from '../values.js';
 import { syncOptions } from './sync.js';
 
-export function run(args: Arguments, terminal: Terminal): Promise<number> {
+export function execute(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) => {
     const set = Object.fromEntries(
       Object.entries(settingOverrides(args)).filter(([key]) => isProjectSetting(args, key)),
     );
     const project = openProject(args, terminal, { project: args.text('project'), set });
-    return transformAndLoad(config, project, {
+    return runOpened(config, project, {
       ...options,
       ...syncOptions(args, config, terminal),
       sync: args.has('sync'),

@@ -8,7 +8,7 @@ import { valueOfKind } from '../values.js';
 
 const USUAL_PORT = 8765;
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const sandbox = await startSandbox({
     port: valueOfKind(args, 'port', whole(0, 65535)) ?? USUAL_PORT,
     spec: args.text('spec'),

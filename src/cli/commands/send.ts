@@ -5,7 +5,7 @@ import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
 import { ledgerCriteria } from '../values.js';
 
-export function run(args: Arguments, terminal: Terminal): Promise<number> {
+export function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const validate = args.command?.name === 'validate+send';
   return perform(args, terminal, (config, options) =>
     send(config, { ...options, ...loadOptions(args), validate }),

@@ -6,7 +6,7 @@ import { commonOptions, configure } from '../configure.js';
 import { EXIT } from '../exit.js';
 import type { Terminal } from '../terminal.js';
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const out = args.text('out');
   if (!out)
     throw new SetupError('snapshot needs a file to write.', {

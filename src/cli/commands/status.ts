@@ -11,7 +11,7 @@ import { configure } from '../configure.js';
 import { EXIT } from '../exit.js';
 import type { Terminal } from '../terminal.js';
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const apis = status(configure(args, terminal));
   if (args.has('json')) terminal.print(`${JSON.stringify({ version: 1, apis }, null, 2)}\n`);
   else

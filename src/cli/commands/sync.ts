@@ -8,7 +8,7 @@ import type { Terminal } from '../terminal.js';
 import { valueOfKind } from '../values.js';
 import { loadOptions } from './send.js';
 
-export function run(args: Arguments, terminal: Terminal): Promise<number> {
+export function execute(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) =>
     sync(config, { ...options, ...syncOptions(args, config, terminal) }),
   );

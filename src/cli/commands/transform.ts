@@ -1,30 +1,32 @@
 import { resolve } from 'node:path';
 import { oneOf, whole } from '../../config/kinds.js';
 import { findConfigFile, loadConfig } from '../../config/read.js';
+import type { Config } from '../../config/settings.js';
 import { SetupError } from '../../errors.js';
 import { stringify } from '../../json/value.js';
+import { transformOpened, withModel } from '../../operations/transform.js';
 import { toHost } from '../../python/host-values.js';
 import { str } from '../../python/printing.js';
-import { ensureWritable, replaceFile } from '../../records/output-file.js';
-import { resourcesOf, resultsText } from '../../report/results-file.js';
-import { renderTerminal } from '../../report/terminal.js';
 import { printable } from '../../report/text.js';
+import { renderTransformResults } from '../../report/transform-results.js';
 import { didYouMean } from '../../text/nearest.js';
 import { plural } from '../../text/words.js';
-import { cleanProject, compileProject, startProject } from '../../transform/housekeeping.js';
+import { cleanProject } from '../../transform/clean.js';
+import { compileProject } from '../../transform/compile.js';
 import { inspectNode } from '../../transform/inspect.js';
 import { installPackage } from '../../transform/project/packages.js';
 import type { Installer, Project } from '../../transform/project/project.js';
-import { type TransformOptions, transformProject } from '../../transform/transform.js';
-import type { Workspace } from '../../workspace/connect.js';
+import { startProject } from '../../transform/starter.js';
+import type { ProjectRunOptions } from '../../transform/transform.js';
 import type { RunOptions } from '../../workspace/options.js';
+import { beforeData } from '../../workspace/redacting.js';
 import type { Arguments } from '../arguments.js';
-import { EXIT } from '../exit.js';
-import { showProgress } from '../progress.js';
+import { commonOptions } from '../configure.js';
+import { EXIT, exitCodeOf } from '../exit.js';
+import { performJob } from '../perform.js';
 import { openProject, previewText } from '../project.js';
-import { stopSignal } from '../signals.js';
 import type { Terminal } from '../terminal.js';
-import { listValue, objectValue, settingOverrides, valueOfKind } from '../values.js';
+import { objectValue, settingOverrides, valueOfKind } from '../values.js';
 
 type Action = (args: Arguments, terminal: Terminal) => Promise<number> | number;
 
@@ -32,7 +34,7 @@ const ACTIONS = new Map<string, Action>(
   Object.entries({ run: transform, compile, deps, init, clean, inspect }),
 );
 
-export async function run(args: Arguments, terminal: Terminal): Promise<number> {
+export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const [name = 'run', ...rest] = args.operands;
   const action = ACTIONS.get(name);
   if (!action)
@@ -47,7 +49,7 @@ export async function run(args: Arguments, terminal: Terminal): Promise<number> 
   return action(args, terminal);
 }
 
-function load(args: Arguments, terminal: Terminal, install?: Installer): Project {
+function open(args: Arguments, terminal: Terminal, install?: Installer): Project {
   terminal.showsStackTraces = args.has('show-stacktrace');
 
   const options = { project: args.text('config-file'), set: settingOverrides(args) };
@@ -59,74 +61,58 @@ function load(args: Arguments, terminal: Terminal, install?: Installer): Project
   return project;
 }
 
-function optionsOf(args: Arguments, terminal: Terminal): TransformOptions {
-  const watch: RunOptions = {
-    signal: stopSignal(),
-    onNotice: ({ level, message }) => terminal.log(level, message),
-  };
+function optionsOf(
+  args: Arguments,
+  options: RunOptions,
+  print: (text: string) => void,
+): ProjectRunOptions {
   return {
-    ...watch,
-    withModel: (work) => withModel(args, watch, work),
-    select: listValue(args, 'selector'),
+    ...options,
+    withModel: (work) => withModel({ ...options, ...beforeData(() => modelSource(args)) }, work),
     force: args.has('force'),
     skipHashing: args.has('skip-hashing'),
     graph: args.has('show-graph'),
-    onDebug: (title, preview) => terminal.print(previewText(preview, title)),
+    onDebug: (title, preview) => print(previewText(preview, title)),
   };
 }
 
-async function withModel<T>(
-  args: Arguments,
-  options: RunOptions,
-  work: (workspace: Workspace) => Promise<T>,
-): Promise<T> {
-  const snapshot = args.text('offline');
+/** Called only for a project with a conform mapping, since no other needs a lightbeam.yaml. */
+function modelSource(args: Arguments): { config: Config; offline: string | undefined } {
+  const offline = args.text('offline');
   const file = args.text('api-config') ?? findConfigFile();
-  if (!file && !snapshot) {
+  if (!file && !offline) {
     throw new SetupError(
       'A conform mapping needs the Ed-Fi model, and there is no lightbeam.yaml here.',
       { hint: 'Name one with --api-config, or a snapshot with --offline.' },
     );
   }
-  const config = loadConfig({ file: file ?? false, params: objectValue(args, 'params') });
-  if (snapshot)
-    return work(
-      (await import('../../workspace/offline.js')).offlineWorkspace(config, snapshot, options),
-    );
-  return (await import('../../workspace/connect.js')).withConnection(config, options, work);
+  return {
+    config: loadConfig({ file: file ?? false, params: objectValue(args, 'params') }),
+    offline,
+  };
 }
 
-async function transform(args: Arguments, terminal: Terminal): Promise<number> {
-  const startedAt = new Date();
-  const resultsFile = args.text('results-file');
-  if (resultsFile) ensureWritable(resultsFile);
-  const project = load(args, terminal);
-  const progress = await showProgress(terminal);
-  const result = await transformProject(project, {
-    ...optionsOf(args, terminal),
-    onProgress: progress.update,
-  }).finally(progress.stop);
-  if (resultsFile) {
-    const facts = {
-      started_at: startedAt.toISOString(),
-      completed_at: new Date().toISOString(),
-      runtime_sec: (Date.now() - startedAt.getTime()) / 1000,
-      working_dir: project.file.folder,
-      config_file: resolve(project.file.path),
-      output_dir: project.settings.outputDir,
-      row_counts: result.rowCounts,
-      sources: result.sources,
-      resources: resourcesOf(result.records),
-      results_version: 1,
-    };
-    replaceFile(resultsFile, resultsText(facts));
-  }
-  if (result.wasCurrent) {
-    terminal.print('transform: nothing has changed since the last run. -f runs it anyway.\n');
-    return EXIT.nothingToDo;
-  }
-  terminal.print(renderTerminal(result.records, terminal.style));
-  return result.records.totals.failed > 0 ? EXIT.failed : EXIT.ok;
+function transform(args: Arguments, terminal: Terminal): Promise<number> {
+  let project: Project | undefined;
+  return performJob(args, terminal, {
+    prepare(outputs) {
+      const opened = open(args, terminal);
+      project = opened;
+      return (options) =>
+        transformOpened(
+          opened,
+          optionsOf(args, options, (text) => outputs.say(text)),
+        );
+    },
+    exitCodeOf: (result) => exitCodeOf(result, 'any'),
+    resultsText: (result, facts) =>
+      renderTransformResults(result, {
+        ...facts,
+        folder: project?.file.folder,
+        file: project && resolve(project.file.path),
+        outputDir: project?.settings.outputDir,
+      }),
+  });
 }
 
 async function inspect(args: Arguments, terminal: Terminal): Promise<number> {
@@ -137,10 +123,12 @@ async function inspect(args: Arguments, terminal: Terminal): Promise<number> {
     });
   const format = valueOfKind(args, 'format', oneOf(['table', 'json']));
   const count = valueOfKind(args, 'rows', whole(1)) ?? 10;
-  const { columns, rows } = await inspectNode(load(args, terminal), name, count, {
-    ...optionsOf(args, terminal),
-    onDebug: undefined,
-  });
+  const { columns, rows } = await inspectNode(
+    open(args, terminal),
+    name,
+    count,
+    commonOptions(args, terminal),
+  );
   const records = rows.map(({ cells }) =>
     printable(
       stringify(
@@ -157,14 +145,17 @@ async function inspect(args: Arguments, terminal: Terminal): Promise<number> {
 }
 
 async function compile(args: Arguments, terminal: Terminal): Promise<number> {
-  const file = await compileProject(load(args, terminal), optionsOf(args, terminal));
+  const file = await compileProject(
+    open(args, terminal),
+    optionsOf(args, commonOptions(args, terminal), (text) => terminal.print(text)),
+  );
   return told(terminal, `The project compiles. Wrote ${file}.`);
 }
 
 function deps(args: Arguments, terminal: Terminal): number {
   return told(
     terminal,
-    `Installed ${plural(load(args, terminal, installPackage).files.length - 1, 'package')}.`,
+    `Installed ${plural(open(args, terminal, installPackage).files.length - 1, 'package')}.`,
   );
 }
 
@@ -174,7 +165,7 @@ function init(args: Arguments, terminal: Terminal): number {
 }
 
 function clean(args: Arguments, terminal: Terminal): number {
-  return told(terminal, `Removed ${plural(cleanProject(load(args, terminal)).length, 'file')}.`);
+  return told(terminal, `Removed ${plural(cleanProject(open(args, terminal)).length, 'file')}.`);
 }
 
 function told(terminal: Terminal, message: string): number {

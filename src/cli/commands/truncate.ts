@@ -6,7 +6,7 @@ import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
 import { objectValue, valueOfKind } from '../values.js';
 
-export function run(args: Arguments, terminal: Terminal): Promise<number> {
+export function execute(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) =>
     truncate(config, {
       ...options,

@@ -3,7 +3,7 @@ import type { Arguments } from '../arguments.js';
 import { perform } from '../perform.js';
 import type { Terminal } from '../terminal.js';
 
-export function run(args: Arguments, terminal: Terminal): Promise<number> {
+export function execute(args: Arguments, terminal: Terminal): Promise<number> {
   return perform(args, terminal, (config, options) =>
     validate(config, {
       ...options,

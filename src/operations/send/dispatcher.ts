@@ -100,7 +100,7 @@ export class Dispatcher {
     if (!this.options.dryRun) {
       for (const plan of new Set(batch.map((outgoing) => outgoing.plan))) {
         if (plan.hasHistory)
-          plan.deliveries.announce(
+          plan.deliveries.markInDoubt(
             batch.filter((outgoing) => outgoing.plan === plan).map(({ key }) => key),
           );
       }

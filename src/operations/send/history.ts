@@ -63,7 +63,7 @@ export function doubtUnsent({ decisions, deliveries }: Plan, table: RecordTable)
   const keys: string[] = [];
   for (let at = 0; at < table.size; at++) {
     if (decisions.get(table.ordinalAt(at)) === Decision.send) keys.push(table.keyAt(at));
-    if (keys.length === KEYS_PER_WRITE) deliveries.announce(keys.splice(0));
+    if (keys.length === KEYS_PER_WRITE) deliveries.markInDoubt(keys.splice(0));
   }
-  deliveries.announce(keys);
+  deliveries.markInDoubt(keys);
 }

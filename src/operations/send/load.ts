@@ -4,39 +4,26 @@ import { ProblemReporter } from '../../findings/problem-reporter.js';
 import { guardRefusal } from '../../findings/redact.js';
 import { type Operation, type RunResult, recordsIn } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
-import type { LedgerCriteria } from '../../state/deliveries.js';
 import type { Ledger } from '../../state/ledger.js';
-import { PythonState } from '../../state/python-state.js';
 import { safe, say } from '../../text/message.js';
-import { unsureKey } from '../../validate/unsure-key.js';
 import { Validator } from '../../validate/validator.js';
 import type { Connection } from '../../workspace/connect.js';
 import { DataFolder, type EndpointData } from '../../workspace/data-folder.js';
 import { Selection } from '../../workspace/endpoints.js';
-import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
+import type { RunOptions } from '../../workspace/options.js';
 import { Rejects } from '../../workspace/rejects.js';
 import { reportUnread } from '../../workspace/unread-files.js';
-import type { RecordTable } from '../record-table.js';
 import type { CheckOptions } from '../validate.js';
 import { Dispatcher } from './dispatcher.js';
 import { FailedParents } from './failed-parents.js';
-import { doubtUnsent, keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
 import { reportOverwrites } from './overwrites.js';
-import { Decision, type Plan, type PlanInputs, planEndpoint } from './plan.js';
-import { skipPythonDeliveries } from './python-history.js';
-import type { SendListener } from './record-sender.js';
+import type { PlanInputs } from './plan.js';
+import { type LoadListener, Planner, type PlanOptions } from './planner.js';
 import { failUnsent } from './unsent.js';
-import { skipVerified } from './verify.js';
 
-export interface LoadOptions extends RunOptions, CheckOptions, DryRunOptions {
+export interface LoadOptions extends RunOptions, CheckOptions, PlanOptions {
   /** After validation, sends the valid records even if others failed. */
   skipInvalid?: boolean | undefined;
-  /** Sends every record, whatever the ledger says. */
-  force?: boolean | undefined;
-  /** Asks the API what it holds, instead of trusting the ledger. */
-  verify?: boolean | undefined;
-  /** Also sends delivered records that meet any of these. */
-  resend?: LedgerCriteria | undefined;
 }
 
 /** The step that made the data files, where that is part of the same run. */
@@ -44,11 +31,6 @@ export interface Upstream {
   result: RunResult;
   /** The source rows behind a line of a data file. */
   sourceOf(location: Location): string | undefined;
-}
-
-/** How sync follows a load. */
-export interface LoadListener extends SendListener {
-  planned(plan: Plan, table: RecordTable): void;
 }
 
 /** The steps that `send`, `validate+send` and `sync` share. */
@@ -60,14 +42,12 @@ export class Load {
   refusal: RunResult['refusal'];
   private readonly reporter: ProblemReporter;
   private readonly inputs: PlanInputs;
-  private readonly plans: Plan[] = [];
+  private readonly planner: Planner;
   private readonly selected: EndpointData[];
   private readonly endpoints: EndpointData[];
   private readonly rejects: Rejects | undefined;
   private validation: Tally | undefined;
-  private validator: Validator | undefined;
-  private mayGoAhead = false;
-  private isBlocked = false;
+  private stage: 'validating' | 'blocked' | 'loading' = 'validating';
 
   constructor(
     private readonly connection: Connection,
@@ -101,6 +81,7 @@ export class Load {
     const resources = this.endpoints.map(({ resource }) => resource);
     const failedParents = new FailedParents(connection.pager, resources);
     this.inputs = { connection, tally: this.tally, rejects: this.rejects, failedParents };
+    this.planner = new Planner(this.inputs, this.reporter);
   }
 
   result(): RunResult {
@@ -110,8 +91,8 @@ export class Load {
   /** Until validation lets the load go ahead, the result is the validation's own. */
   private ownResult(): RunResult {
     const validation = this.validation?.result();
-    if (validation && this.isBlocked) return { ...validation, refusal: NOTHING_SENT };
-    if (validation && !this.mayGoAhead) return validation;
+    if (validation && this.stage === 'blocked') return { ...validation, refusal: NOTHING_SENT };
+    if (validation && this.stage === 'validating') return validation;
     const { refusal } = this;
     return {
       ...this.tally.result(),
@@ -132,17 +113,17 @@ export class Load {
       },
       this.connection.model,
     );
-    this.validator = new Validator(connection, this.validation, {
+    const validator = new Validator(connection, this.validation, {
       strict: options.strict,
       rejects,
     });
+    this.planner.validator = validator;
     const unread = this.folder.unreadFiles(this.selection.includes);
-    const { isComplete } = await this.validator.run(this.folder, this.selected, unread);
+    const { isComplete } = await validator.run(this.folder, this.selected, unread);
     const hasFailures =
       this.validation.result().totals.failed > 0 || !!this.upstream?.result.totals.failed;
-    this.isBlocked = hasFailures && !(this.skipsInvalid && isComplete);
-    this.mayGoAhead = !this.isBlocked;
-    return this.mayGoAhead;
+    this.stage = hasFailures && !(this.skipsInvalid && isComplete) ? 'blocked' : 'loading';
+    return this.stage === 'loading';
   }
 
   /** Reads the files once, and decides what becomes of each record. Nothing is sent yet. */
@@ -152,11 +133,12 @@ export class Load {
     if (ledger.store.wasFormat1 && !this.options.verify)
       this.connection.monitor.notice('info', FORMAT_1);
     this.connection.monitor.begin('Reading');
-    for (const data of this.endpoints) await this.planOne(data, ledger, this.options, listener);
+    for (const data of this.endpoints) await this.planner.add(data, ledger, this.options, listener);
   }
 
   async send(ledger: Ledger, listener?: LoadListener): Promise<void> {
-    const { connection, inputs, plans, options } = this;
+    const { connection, inputs, options } = this;
+    const { plans } = this.planner;
     ledger.store.now();
     const total = this.tally.result().totals.unfinished;
     if (total > 0 && !options.dryRun) await connection.client.signIn();
@@ -175,7 +157,7 @@ export class Load {
     } catch (error) {
       const isFailure = error instanceof LightbeamError && !(error instanceof InterruptedError);
       // A mistake in the settings stops a run before it has anything to send.
-      const hasBegun = error instanceof ApiError || this.plans.length > 0;
+      const hasBegun = error instanceof ApiError || this.planner.plans.length > 0;
       if (isFailure && hasBegun && !this.options.dryRun) await this.failTheRest(ledger);
       throw error;
     } finally {
@@ -195,81 +177,20 @@ export class Load {
   }
 
   private async failTheRest(ledger: Ledger): Promise<void> {
-    this.mayGoAhead = true;
+    if (this.stage === 'validating') this.stage = 'loading';
     const withoutWrites = { ...this.options, dryRun: true, verify: false };
     // Where planning itself failed, the records that it had read are counted already.
     const isUnread = ({ resource }: EndpointData) => recordsIn(this.tally.of(resource.name)) === 0;
     for (const data of this.endpoints.filter(isUnread)) {
-      await this.planOne(data, ledger, withoutWrites).catch((error) => {
+      await this.planner.add(data, ledger, withoutWrites).catch((error) => {
         if (!(error instanceof LightbeamError)) throw error;
       });
     }
-    for (const plan of this.plans) await failUnsent(this.inputs, plan);
+    for (const plan of this.planner.plans) await failUnsent(this.inputs, plan);
   }
 
   private get skipsInvalid(): boolean {
     return !!this.options.skipInvalid || this.connection.config.fail_on === 'all';
-  }
-
-  private async planOne(
-    data: EndpointData,
-    ledger: Ledger,
-    options: LoadOptions,
-    listener?: LoadListener,
-  ): Promise<void> {
-    const { dryRun, verify, force } = options;
-    const { resource } = data;
-    const invalid = this.validator?.invalid.get(resource);
-    const { plan, table } = await planEndpoint(this.inputs, data, {
-      deliveries: ledger.of(resource),
-      invalid,
-      verify,
-    });
-    const python = PythonState.of(ledger, resource, (text) => this.connection.monitor.warn(text));
-    plan.keyHistory = keyHistoryOf(plan, table);
-    this.tellOfKey(plan);
-    if (!dryRun) reviseLedger(plan, python);
-    this.plans.push(plan);
-    const counts = this.tally.of(resource.name);
-    try {
-      if (!force) await this.narrow(plan, table, python, options);
-      else if (!dryRun && (plan.hasHistory || python)) doubtUnsent(plan, table);
-    } finally {
-      const toSend = plan.decisions.count(Decision.send);
-      counts.skipped += counts.unfinished - toSend;
-      counts.unfinished = toSend;
-    }
-    listener?.planned(plan, table);
-    if (dryRun) return;
-    plan.deliveries.forgetFailures((key) => table.find(key) >= 0);
-    plan.deliveries.expect(counts.unfinished + counts.failed);
-  }
-
-  private tellOfKey({ data, keyHistory }: Plan): void {
-    const { resource, files } = data;
-    const unsure = unsureKey(resource);
-    if (unsure && !this.validation) this.reporter.reportWhole(resource.name, files[0], unsure);
-    if (unsure || keyHistory !== 'old key') return;
-    this.connection.monitor.notice(
-      'info',
-      say`The natural key of ${safe(resource.name)} has changed since the last load, so all are sent again.`,
-    );
-  }
-
-  /** Spares what the API has already. */
-  private async narrow(
-    plan: Plan,
-    table: RecordTable,
-    python: PythonState | undefined,
-    options: LoadOptions,
-  ): Promise<void> {
-    const { connection } = this;
-    if (plan.data.resource.keyDoubt) return;
-    if (options.verify) return skipVerified(connection, plan, table, options.dryRun);
-    if (plan.keyHistory === 'old key') return;
-    skipDelivered(plan, table, options.resend ?? {});
-    if (python) await skipPythonDeliveries(connection, plan, python, options);
-    plan.hasHistory ||= !!python;
   }
 }
 

@@ -62,7 +62,7 @@ function report({ tally }: PlanInputs, { data, decisions }: Plan, members: Membe
     tally.report(name, member, overwritten(member === last ? previous : last, members.length));
     if (member === last) continue;
     const wasSent = decisions.get(member.ordinal) === Decision.send;
-    tally.revoke(name, wasSent ? 'succeeded' : 'skipped', wasSent ? member.status : undefined);
+    tally.markFailed(name, wasSent ? 'succeeded' : 'skipped', wasSent ? member.status : undefined);
   }
 }
 

@@ -5,18 +5,18 @@ import type { Ledger } from '../../state/ledger.js';
 import type { Connection } from '../../workspace/connect.js';
 import { meaningDigest } from '../comparison.js';
 import type { RecordTable } from '../record-table.js';
-import type { LoadListener } from '../send/load.js';
 import type { Plan } from '../send/plan.js';
+import type { LoadListener } from '../send/planner.js';
 import type { OutgoingRecord } from '../send/record-sender.js';
 import { EndpointClaims } from './endpoint-claims.js';
 
-/** Follows a load, and keeps the ledger's account of which records belong to this data set. */
+/** Listens to a load, and keeps the ledger's claims on the records that belong to this data set. */
 export class DataSet implements LoadListener {
   readonly dataSets: DataSets;
-  /** As it stood before this run. */
+  /** The data set's ledger row as it was before this run. */
   readonly row: DataSetRow;
   private readonly byPlan = new Map<Plan, EndpointClaims>();
-  /** The intents that this run has saved and not yet heard about. */
+  /** The intents that this run has saved and whose sends have no known outcome yet. */
   private readonly open = new Map<OutgoingRecord, string>();
 
   constructor(

@@ -59,7 +59,7 @@ export class DescriptorCatalog {
    * Remembers a record that a destination wrote, if it is a descriptor, so that mappings can use
    * its value.
    */
-  learn(endpoint: string, text: string): void {
+  addWritten(endpoint: string, text: string): void {
     const type = this.endpoints.get(endpoint.toLowerCase());
     if (!type?.isDescriptor) return;
     const uris = this.written.get(type) ?? [];

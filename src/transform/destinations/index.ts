@@ -7,8 +7,7 @@ import {
   writeIncompleteNote,
 } from '../../records/incomplete-note.js';
 import { OutputFile } from '../../records/output-file.js';
-import type { TransformContext } from '../engine/table.js';
-import type { Pipeline } from '../pipeline.js';
+import type { Table, TransformContext } from '../engine/table.js';
 import { type Node, withInputs } from '../project/graph.js';
 import { isInside } from '../project/options.js';
 import type { Origins } from './origins.js';
@@ -18,9 +17,9 @@ export interface Destination {
   node: Node;
   file: string;
   write: Writer;
-  /** The rows that it has had to leave out so far. */
+  /** The number of rows that have failed and been left out so far. */
   failedRows: () => number;
-  /** Is shown each piece of the file. */
+  /** Called with each chunk of text that is written to the file. */
   onText: ((text: string) => void) | undefined;
 }
 
@@ -35,7 +34,7 @@ export function outputFileOf({ name, options }: Node, outputDir: string): string
 /** Replaces the files only when every one is complete, so that they always belong together. */
 export async function writeDestinations(
   destinations: Destination[],
-  pipeline: Pipeline,
+  tableOf: (node: Node) => Promise<Table>,
   { monitor, absentSources }: TransformContext,
   origins?: Origins,
 ): Promise<void> {
@@ -44,13 +43,14 @@ export async function writeDestinations(
     for (const { node, file, write, onText } of destinations) {
       const draft = new OutputFile(file);
       drafts.push(draft);
-      for await (const pieces of write(await pipeline.tableOf(node))) {
-        for (const piece of pieces) {
-          draft.write(piece.text);
-          origins?.add(file, piece);
-          onText?.(piece.text);
+      for await (const chunks of write(await tableOf(node))) {
+        for (const chunk of chunks) {
+          draft.write(chunk.text);
+          origins?.add(file, chunk);
+          onText?.(chunk.text);
         }
-        // Rows that come from memory never wait, and a signal needs its turn.
+        // Rows from memory never wait for I/O, so yield to the event loop to let a signal be
+        // handled.
         await nextTurn();
         monitor.throwIfStopped();
       }
@@ -59,7 +59,8 @@ export async function writeDestinations(
       ...each,
       notes: incompleteNoteOf(each, absentSources),
     }));
-    // In this order, a kill never leaves a file that lacks records without the note that says so.
+    // Notes are written first and removed last, so a killed process never leaves an incomplete file
+    // without its note.
     for (const { file, notes } of outputs)
       if (isIncomplete(notes)) writeIncompleteNote(file, notes);
     for (const draft of drafts) draft.finish();

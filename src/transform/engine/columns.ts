@@ -72,7 +72,7 @@ export async function tableOfNamedRows(
 }
 
 /** The rows of one table after those of another. A column that one lacks is missing there. */
-export function stacked(tables: Table[]): Table {
+export function concatTables(tables: Table[]): Table {
   if (tables[0] && tables.length === 1) return tables[0];
   const columns = [...new Set(tables.flatMap((table) => table.columns))];
   return {

@@ -5,7 +5,7 @@ import { LightbeamError, reasonOf, WordedError } from '../../errors.js';
 import { namedValues, toHost } from '../../python/host-values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
-import { displayed, type Options } from '../project/options.js';
+import { displayPath, type Options } from '../project/options.js';
 import { type NamedRow, tableOfNamedRows } from './columns.js';
 import { BATCH_ROWS, type Operation, type Table, type TransformContext } from './table.js';
 
@@ -58,7 +58,7 @@ function planHandler(
   const [, path = '', name = 'default'] = /^(.*?)(?::([\w$]+))?$/s.exec(handler.text()) ?? [];
   const file = resolve(handler.entry.folder, path);
   if (!existsSync(file))
-    handler.fail(say`${safe(displayed(file))} does not exist.`, say`Write it as ./file.js:name.`);
+    handler.fail(say`${safe(displayPath(file))} does not exist.`, say`Write it as ./file.js:name.`);
   const given = {
     options: toHost(options.get('options')?.value ?? null) ?? {},
     params: Object.fromEntries(project.templates.params),
@@ -68,12 +68,12 @@ function planHandler(
   return async () => {
     const module: Record<string, unknown> = await import(pathToFileURL(file).href).catch(
       (error: unknown) =>
-        handler.fail(say`${safe(displayed(file))} cannot be loaded: ${reasonOf(error)}`),
+        handler.fail(say`${safe(displayPath(file))} cannot be loaded: ${reasonOf(error)}`),
     );
     const exported = module[name];
     if (typeof exported !== 'function')
       return handler.fail(
-        say`${safe(displayed(file))} exports no function named ${safe(name)}.`,
+        say`${safe(displayPath(file))} exports no function named ${safe(name)}.`,
         safe(didYouMean(name, Object.keys(module))),
       );
     return async function* (row, originOf) {

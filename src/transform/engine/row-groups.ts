@@ -4,7 +4,7 @@ import type { Row } from './row.js';
 import { detached, type Spill, sizeOf } from './spill.js';
 import { combinedOrigin, inBatches } from './table.js';
 
-const SCHEMA = 'CREATE TABLE bag (key TEXT, rows TEXT)';
+const SCHEMA = 'CREATE TABLE grouped_rows (key TEXT, rows TEXT)';
 
 /**
  * The most rows in one SQLite record, so that a sorted read stays small however many rows share a
@@ -41,7 +41,7 @@ export class RowGroups {
   get(key: string): Row[] {
     if (!this.db) return this.groups.get(key) ?? [];
     this.find ??= this.indexed()
-      .prepare<[string], string>('SELECT rows FROM bag WHERE key = ? ORDER BY rowid')
+      .prepare<[string], string>('SELECT rows FROM grouped_rows WHERE key = ? ORDER BY rowid')
       .pluck();
     return this.find.all(key).flatMap(unpackRows);
   }
@@ -54,7 +54,7 @@ export class RowGroups {
       return;
     }
     const all = this.indexed().prepare<[], [string, string]>(
-      'SELECT key, rows FROM bag ORDER BY key, rowid',
+      'SELECT key, rows FROM grouped_rows ORDER BY key, rowid',
     );
     for (const [key, rows] of all.raw().iterate())
       for (const row of unpackRows(rows)) yield [key, row];
@@ -91,7 +91,7 @@ export class RowGroups {
 
   private flush(): Database.Database {
     this.db ??= this.spill.database(SCHEMA);
-    const insert = this.db.prepare('INSERT INTO bag VALUES (?, ?)');
+    const insert = this.db.prepare('INSERT INTO grouped_rows VALUES (?, ?)');
     // Written in order, so that reading in order stays on few pages at a time.
     for (const key of [...this.groups.keys()].sort()) {
       const rows = this.groups.get(key) ?? [];
@@ -105,6 +105,6 @@ export class RowGroups {
   }
 
   private indexed(): Database.Database {
-    return this.flush().exec('CREATE INDEX IF NOT EXISTS by_key ON bag (key)');
+    return this.flush().exec('CREATE INDEX IF NOT EXISTS by_key ON grouped_rows (key)');
   }
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { oneOf } from '../../config/kinds.js';
 import { say } from '../../text/message.js';
-import { stacked, withUniformNumberTypes } from '../engine/columns.js';
+import { concatTables, withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { RowGroups } from '../engine/row-groups.js';
@@ -87,7 +87,7 @@ export const union: Operation = (options, context) => {
   const fills = options.isOn('fill_missing_columns');
   return (first, others) => {
     const tables = [first, ...others];
-    const all = stacked(tables);
+    const all = concatTables(tables);
     const { columns } = all;
     const partial = columns.filter((name) => tables.some((table) => !table.columns.includes(name)));
     if (partial.length > 0 && !fills) {

@@ -86,7 +86,7 @@ export class Options {
   }
 
   path(): string {
-    return displayed(resolve(this.entry.folder, this.as(path)));
+    return displayPath(resolve(this.entry.folder, this.as(path)));
   }
 
   /** The entry of `choices` that this setting names. An unknown name is an error. */
@@ -174,6 +174,6 @@ export function isInside(folder: string, file: string): boolean {
 }
 
 /** A path for messages: relative if it is inside the working folder, and otherwise unchanged. */
-export function displayed(file: string): string {
+export function displayPath(file: string): string {
   return isInside('.', file) ? relative('.', file) || '.' : file;
 }

@@ -12,7 +12,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { path } from '../../config/kinds.js';
 import { errorCode, tryTo } from '../../errors.js';
-import { displayed, isInside, type Options } from './options.js';
+import { displayPath, isInside, type Options } from './options.js';
 import type { Installer } from './project.js';
 
 export const installPackage: Installer = (request, target, home, timeoutSeconds) => {
@@ -21,7 +21,7 @@ export const installPackage: Installer = (request, target, home, timeoutSeconds)
     const source = resolve(home, local.as(path));
     if (!existsSync(source))
       local.fail(
-        `${displayed(source)} does not exist.`,
+        `${displayPath(source)} does not exist.`,
         'A relative path starts at the folder of the project file.',
       );
     copy(request, source, target);
@@ -82,10 +82,10 @@ function clone(
 function copy(request: Options, source: string, target: string): void {
   if (isInside(target, source))
     request.fail(
-      `it would be installed over itself, at ${displayed(target)}.`,
+      `it would be installed over itself, at ${displayPath(target)}.`,
       'Move it out of the packages folder.',
     );
-  tryTo(`install ${displayed(target)}`, () => {
+  tryTo(`install ${displayPath(target)}`, () => {
     // A project often lies inside the package that it uses, so the folder that holds the target is
     // not copied.
     const names = readdirSync(source).filter(

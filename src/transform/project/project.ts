@@ -5,7 +5,7 @@ import { bytes, positive } from '../../config/kinds.js';
 import { SetupError } from '../../errors.js';
 import { ProjectFile } from './document.js';
 import { type Entry, merged, overridden } from './entry.js';
-import { displayed, Options } from './options.js';
+import { displayPath, Options } from './options.js';
 import { Templates } from './templates.js';
 
 export interface ProjectOptions {
@@ -77,10 +77,10 @@ export function readProject(
       const path =
         projectFileIn(target) ??
         request.fail(
-          `${displayed(target)} has no earthmover.yaml.`,
+          `${displayPath(target)} has no earthmover.yaml.`,
           install ? 'Check its path.' : 'Run lightbeam transform deps.',
         );
-      const found = new ProjectFile(displayed(path), templates, warn);
+      const found = new ProjectFile(displayPath(path), templates, warn);
       found.declare();
       return [found, ...packagesOf(found.render(), target, itsHome, depth + 1)];
     });
@@ -120,7 +120,7 @@ function noProject(): never {
 function settingsOf(config: Options | undefined, folder: string) {
   const filled = (key: string) => (config?.get(key)?.text() ? config.get(key) : undefined);
   return {
-    outputDir: filled('output_dir')?.path() ?? displayed(folder),
+    outputDir: filled('output_dir')?.path() ?? displayPath(folder),
     stateFile: filled('state_file')?.path(),
     tmpDir: filled('tmp_dir')?.path() ?? tmpdir(),
     logLevel: config?.get('log_level')?.text().toLowerCase(),

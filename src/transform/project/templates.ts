@@ -5,7 +5,7 @@ import { Template } from '../../jinja/template.js';
 import { PythonError } from '../../python/values.js';
 import { decodeText } from '../../text/encoding.js';
 import { say } from '../../text/message.js';
-import { displayed, isInside, type Options } from './options.js';
+import { displayPath, isInside, type Options } from './options.js';
 
 export function readText(file: string): string {
   return decodeText(tryTo(`read ${file}`, () => readFileSync(file)));
@@ -103,7 +103,7 @@ export class Templates {
     }
     if (!exists) return undefined;
     const text = readText(file);
-    const placeOf = (at: number) => `${displayed(file)}:${lineFinder(text)(at)}`;
+    const placeOf = (at: number) => `${displayPath(file)}:${lineFinder(text)(at)}`;
     const template = new Template({ text, placeOf, load: (other) => this.include(folder, other) });
     this.included.set(`${folder}\0${file}`, template);
     return template;

@@ -11,7 +11,7 @@ import {
   type Table,
   type TransformContext,
 } from '../engine/table.js';
-import { displayed, type Options } from '../project/options.js';
+import { displayPath, type Options } from '../project/options.js';
 import { loadDriver } from './drivers.js';
 
 interface Query {
@@ -70,7 +70,7 @@ async function querySqlite(
 ): Promise<Query> {
   if (!existsSync(file))
     query.fail(
-      say`${safe(displayed(file))} does not exist.`,
+      say`${safe(displayPath(file))} does not exist.`,
       say`A relative path follows three slashes, and an absolute one four.`,
     );
   const { default: Database } = await import('better-sqlite3');

@@ -6,6 +6,7 @@ import { userAgent } from '../../api/headers.js';
 import { ProxyError, proxyFor } from '../../api/proxy.js';
 import { positive } from '../../config/kinds.js';
 import { errorCode, fileError, reasonOf, SetupError } from '../../errors.js';
+import { withoutPercents } from '../../text/escapes.js';
 import { type Message, safe, say } from '../../text/message.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
@@ -69,7 +70,7 @@ async function download(
   ]);
   const route = throughProxy(proxyFor(url));
   const network = new Network({ timeoutMs: Math.ceil(timeoutMs) });
-  const credentials = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString(
+  const credentials = Buffer.from(withoutPercents(`${url.username}:${url.password}`)).toString(
     'base64',
   );
   const headers: Record<string, string> = { 'user-agent': userAgent() };

@@ -151,7 +151,7 @@ function readerFor(name: string, options: Options): Reader {
 }
 
 /** What the sources say of their coverage and licence, for the results file. */
-export function creditsOf(nodes: Node[]): JsonObject {
+export function sourceMetadataOf(nodes: Node[]): JsonObject {
   const credits = nodes.flatMap(({ kind, name, options }) => {
     const stated = kind === 'sources' ? CREDITS.flatMap((key) => options.get(key) ?? []) : [];
     return stated.length > 0

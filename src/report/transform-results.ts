@@ -1,0 +1,34 @@
+import type { RunResult } from '../findings/result.js';
+import { type RunFacts, resourcesOf, resultsText, totalsOf } from './results-file.js';
+
+/** Each is undefined if the project could not be read. */
+interface ProjectFacts {
+  folder: string | undefined;
+  file: string | undefined;
+  outputDir: string | undefined;
+}
+
+/** earthmover's results file, with a few more fields. docs/results.md describes it. */
+export function renderTransformResults(
+  result: RunResult | undefined,
+  facts: RunFacts & ProjectFacts,
+): string {
+  const { startedAt } = facts;
+  const completedAt = new Date();
+  return resultsText({
+    started_at: startedAt.toISOString(),
+    completed_at: completedAt.toISOString(),
+    runtime_sec: (completedAt.getTime() - startedAt.getTime()) / 1000,
+    working_dir: facts.folder ?? process.cwd(),
+    config_file: facts.file ?? null,
+    output_dir: facts.outputDir ?? null,
+    row_counts: result?.rowCounts ?? {},
+    sources: result?.sources ?? {},
+    resources: result ? resourcesOf(result) : {},
+    command: facts.command,
+    ...totalsOf(result?.totals),
+    results_version: 1,
+    exit_code: facts.exitCode,
+    error: facts.error,
+  });
+}

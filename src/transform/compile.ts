@@ -1,0 +1,32 @@
+import { join } from 'node:path';
+import { stringify } from 'yaml';
+import { Float } from '../python/values.js';
+import { replaceFile } from '../records/output-file.js';
+import type { Entry } from './project/entry.js';
+import { displayPath } from './project/options.js';
+import type { Project } from './project/project.js';
+import { drawGraph, type ProjectRunOptions, withPlan } from './transform.js';
+
+export const compiledFileOf = ({ file }: Project) =>
+  displayPath(join(file.folder, 'earthmover_compiled.yaml'));
+
+/** Checks a project, and writes it out with its parameters, Jinja and packages worked in. */
+export function compileProject(project: Project, options: ProjectRunOptions): Promise<string> {
+  const file = compiledFileOf(project);
+  // It is written first, since it is most needed when the project is wrong. It may hold a password.
+  replaceFile(file, stringify(plainOf(project.root.entry), { compat: 'yaml-1.1', lineWidth: 0 }), {
+    isPrivate: true,
+  });
+  return withPlan(project, options, async ({ pipeline }) => {
+    if (options.graph) drawGraph(project, pipeline);
+    return file;
+  });
+}
+
+function plainOf({ content, scalar }: Entry): unknown {
+  const plain = (value: unknown) => (value instanceof Float ? value.value : value);
+  if (Array.isArray(content)) return content.map(plainOf);
+  return content instanceof Map
+    ? new Map([...content.values()].map((child) => [plain(child.key), plainOf(child)]))
+    : plain(scalar);
+}
