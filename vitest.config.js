@@ -4,9 +4,10 @@ const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 /** These start the command many times over, which `npm test` has no time for. */
 const SLOW = [
-  'test/cli/{first-hour,schedulers}.test.js',
+  'test/cli/{command-line,first-hour,schedulers}.test.js',
+  'test/records/folder.test.js',
   'test/report/reports.test.js',
-  'test/transform/{conform,project,run,sources}.test.js',
+  'test/transform/{command,conform,project,run,sources}.test.js',
 ];
 
 export default defineConfig({

@@ -9,6 +9,8 @@ const MOST_INTERVALS_A_SECOND = 50;
  */
 export class RequestQueue {
   private readonly queue: PQueue;
+  /** The means to fail each request that has not started. */
+  private readonly waiting = new Set<(reason: unknown) => void>();
   private heldUntil = 0;
   private resumption: NodeJS.Timeout | undefined;
 
@@ -18,22 +20,25 @@ export class RequestQueue {
     private readonly signal: AbortSignal,
   ) {
     this.queue = new PQueue({ concurrency: pool_size, ...(rate_limit && intervalFor(rate_limit)) });
-    signal.addEventListener('abort', () => clearTimeout(this.resumption));
+    // p-queue's own `signal` option would also cut off the requests under way, whose answers must
+    // still be recorded, and costs two listeners for each request.
+    signal.addEventListener('abort', () => {
+      clearTimeout(this.resumption);
+      this.queue.clear();
+      for (const reject of this.waiting) reject(signal.reason);
+    });
   }
 
-  /** A request that has started is left to finish after an abort, so that its answer is recorded. */
-  async run<T>(request: () => Promise<T>): Promise<T> {
-    let started: Promise<T> | undefined;
-    const start = () => {
-      started = request();
-      return started;
-    };
-    try {
-      return await this.queue.add(start, { signal: this.signal });
-    } catch (error) {
-      if (started) return started;
-      throw error;
-    }
+  run<T>(request: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.signal.throwIfAborted();
+      this.waiting.add(reject);
+      const start = () => {
+        this.waiting.delete(reject);
+        return request();
+      };
+      this.queue.add(start).then(resolve, reject);
+    });
   }
 
   /** Starts no request for this long, or for as long as an earlier hold still lasts. */

@@ -104,7 +104,7 @@ const layouts = new LRUCache<string, Layout[]>({ max: MOST_FIRST_NAMES });
 const layoutInput = new Words();
 
 function layoutOf(names: string[]): Layout {
-  const candidates = layouts.get(names[0] ?? '') ?? [];
+  const candidates = layouts.peek(names[0] ?? '') ?? [];
   for (const layout of candidates) if (areSame(layout.names, names)) return layout;
 
   const order = [...names.keys()].sort((a, b) => ((names[a] ?? '') < (names[b] ?? '') ? -1 : 1));
