@@ -137,6 +137,7 @@ export const TRANSFORM_FLAGS: Flags = {
     value: 'FILE',
     help: 'Write the row counts and findings to this file',
   },
+  ...STRICT_FLAG,
   ...REPORT_FLAGS,
   offline: { value: 'FILE', help: 'For conform: take the model from this snapshot' },
   'api-config': {

@@ -4,7 +4,7 @@ export const METHODS = ['schema', 'descriptors', 'uniqueness', 'references'] as 
 export type Method = (typeof METHODS)[number];
 
 /** The checks that always run, whichever methods are chosen. */
-type AlwaysRun = 'json' | 'files';
+type AlwaysRun = 'json' | 'files' | 'transform';
 
 /** Each rule's id, and the method that runs it. Ids are stable; docs/rules.md explains them. */
 export const VALIDATION_RULES = {
@@ -52,6 +52,23 @@ export const VALIDATION_RULES = {
   'missing-reference': 'references',
   'reference-case': 'references',
   'reference-unchecked': 'references',
+
+  'unmatched-row': 'transform',
+  'missing-group-key': 'transform',
+  'blanked-value': 'transform',
+  'partial-date': 'transform',
+  'unset-parameter': 'transform',
+  'unknown-column': 'transform',
+  'invalid-output': 'transform',
+  'bare-literal': 'transform',
+  'skipped-row': 'transform',
+  'totals-row': 'transform',
+  'irregular-row': 'transform',
+  'stray-quote': 'transform',
+  'suspect-header': 'transform',
+  'header-spelling': 'transform',
+  'wrong-layout': 'transform',
+  'unread-sheet': 'transform',
 } as const satisfies Record<string, Method | AlwaysRun>;
 
 export type ValidationRule = keyof typeof VALIDATION_RULES;

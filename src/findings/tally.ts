@@ -56,6 +56,10 @@ export class Tally {
     return counts;
   }
 
+  failuresOf(endpoints: string[]): number {
+    return endpoints.reduce((sum, name) => sum + (this.endpoints.get(name)?.failed ?? 0), 0);
+  }
+
   /** Moves a record that was counted as unfinished to how it ended. */
   settle(endpoint: string, outcome: 'succeeded' | 'skipped' | 'failed', status?: number): void {
     const counts = this.of(endpoint);

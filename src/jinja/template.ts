@@ -1,6 +1,7 @@
 import { WordedError } from '../errors.js';
 import { type Namespace, PythonError } from '../python/values.js';
 import { safe, say, type Wording } from '../text/message.js';
+import type { Statement } from './ast.js';
 import { parseTemplate } from './parser.js';
 import { type Context, type Execute, Frame, Scope, type Trace } from './scope.js';
 import { StatementCompiler } from './statements.js';
@@ -26,6 +27,7 @@ export interface TemplateSource {
 
 /** A compiled Jinja template. Compiling and rendering both throw `RenderError`. */
 export class Template {
+  readonly statements: Statement[];
   private readonly scope = new Scope();
   private readonly execute: Execute;
 
@@ -36,7 +38,8 @@ export class Template {
     });
     try {
       // Jinja drops one final newline.
-      this.execute = compiler.block(parseTemplate(source.text.replace(/\n$/, '')), this.scope);
+      this.statements = parseTemplate(source.text.replace(/\n$/, ''));
+      this.execute = compiler.block(this.statements, this.scope);
     } catch (error) {
       throw this.locate(error, 0);
     }

@@ -46,7 +46,14 @@ async function transformIntoDataDir(
   const settings = { ...project.settings, outputDir: connection.config.data_dir };
   const result = await transformOpened(
     { ...project, settings },
-    { ...options, select: [], skipHashing: true, origins, withModel: (work) => work(connection) },
+    {
+      ...options,
+      rules: connection.config.validate.rules,
+      select: [],
+      skipHashing: true,
+      origins,
+      withModel: (work) => work(connection),
+    },
   );
   return { result: { ...result, dryRun: false }, sourceOf: origins.of.bind(origins) };
 }

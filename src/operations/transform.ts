@@ -27,7 +27,9 @@ export interface TransformOptions extends ProjectChoice, Omit<RunOptions, 'selec
   force?: boolean | undefined;
   /** Neither reads nor writes the project's state file. */
   skipHashing?: boolean | undefined;
-  /** The API whose model a conform mapping follows. Other projects need none. */
+  /** Treats warnings as errors. */
+  strict?: boolean | undefined;
+  /** Gives `validate.rules`, and the API whose model a conform mapping follows. */
   config?: Config | undefined;
   /** A snapshot file to take that model from instead. */
   offline?: string | undefined;
@@ -37,7 +39,11 @@ export interface TransformOptions extends ProjectChoice, Omit<RunOptions, 'selec
 export function transform(options: TransformOptions = {}): Promise<RunResult> {
   return redactingErrors(options, async () => {
     const project = await openProject(options);
-    return transformOpened(project, { ...options, withModel: (work) => withModel(options, work) });
+    return transformOpened(project, {
+      ...options,
+      rules: options.config?.validate.rules,
+      withModel: (work) => withModel(options, work),
+    });
   });
 }
 

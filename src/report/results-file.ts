@@ -45,7 +45,7 @@ export function renderResultsFile(
     dry_run: result?.dryRun || undefined,
     refusal: result?.refusal?.message,
     backup_dir: result?.backup,
-    warnings: result && unlessEmpty(entriesOf(causesOutside(resources, result), 'warning')),
+    warnings: result && warningsOutside(resources, result),
     sources: result?.transformation?.sources,
     transformation: result?.transformation && totalsOf(result.transformation.totals),
     validation: result?.validation && totalsOf(result.validation.totals),
@@ -87,10 +87,10 @@ export function resourcesOf(result: RunResult) {
  * The causes that belong to none of `resources`, such as those about a file that matches no
  * endpoint.
  */
-function causesOutside(resources: object, result: RunResult): Cause[] {
-  return causesOf(result).filter(
-    ({ occurrences }) => !Object.hasOwn(resources, occurrences[0].first.endpoint),
-  );
+export function warningsOutside(resources: object, result: RunResult) {
+  const isOutside = ({ occurrences }: Cause) =>
+    !Object.hasOwn(resources, occurrences[0].first.endpoint);
+  return unlessEmpty(entriesOf(causesOf(result).filter(isOutside), 'warning'));
 }
 
 /**

@@ -1,5 +1,11 @@
 import type { RunResult } from '../findings/result.js';
-import { type RunFacts, resourcesOf, resultsText, totalsOf } from './results-file.js';
+import {
+  type RunFacts,
+  resourcesOf,
+  resultsText,
+  totalsOf,
+  warningsOutside,
+} from './results-file.js';
 
 /** Each is undefined if the project could not be read. */
 interface ProjectFacts {
@@ -15,6 +21,7 @@ export function renderTransformResults(
 ): string {
   const { startedAt } = facts;
   const completedAt = new Date();
+  const resources = result ? resourcesOf(result) : {};
   return resultsText({
     started_at: startedAt.toISOString(),
     completed_at: completedAt.toISOString(),
@@ -24,7 +31,8 @@ export function renderTransformResults(
     output_dir: facts.outputDir ?? null,
     row_counts: result?.rowCounts ?? {},
     sources: result?.sources ?? {},
-    resources: result ? resourcesOf(result) : {},
+    resources,
+    warnings: result && warningsOutside(resources, result),
     command: facts.command,
     ...totalsOf(result?.totals),
     results_version: 1,

@@ -1,16 +1,25 @@
+import type { Config } from '../config/settings.js';
 import { InterruptedError } from '../errors.js';
+import { ProblemReporter } from '../findings/problem-reporter.js';
+import { Tally } from '../findings/tally.js';
+import type { Model } from '../model/types.js';
 import { repr } from '../python/printing.js';
 import { orRedacted, redactedText, say } from '../text/message.js';
 import { shorten } from '../text/words.js';
 import { Monitor } from '../workspace/monitor.js';
 import type { RunOptions } from '../workspace/options.js';
 import { ColumnNames } from './engine/column-names.js';
+import { StepFindings } from './engine/findings.js';
 import { Spill } from './engine/spill.js';
 import type { Preview, TransformContext } from './engine/table.js';
 import type { Project } from './project/project.js';
 
 export interface WatchOptions
   extends Pick<RunOptions, 'signal' | 'redact' | 'onNotice' | 'onProgress' | 'onFinding'> {
+  /** Treats warnings as errors. */
+  strict?: boolean | undefined;
+  /** The levels of single rules, which win over those of the project. */
+  rules?: Config['validate']['rules'] | undefined;
   /** Called with the rows that a `debug` setting or operation asks to see. */
   onDebug?: ((title: string, preview: Preview) => void) | undefined;
 }
@@ -20,6 +29,7 @@ export async function withContext<T>(
   project: Project,
   options: WatchOptions,
   work: (context: TransformContext) => Promise<T>,
+  model?: Model,
 ): Promise<T> {
   const spill = new Spill(project.settings.spillSize, project.settings.tmpDir);
   const { redact, signal, onDebug } = options;
@@ -28,6 +38,9 @@ export async function withContext<T>(
     columns: preview.columns.map((name) => redactedText(columns.one(name))),
     rows: [],
   });
+  const tally = new Tally('transform', options, model);
+  const levels = { ...project.settings.rules, ...options.rules };
+  const findings = new StepFindings(tally, new ProblemReporter(tally, levels, options.strict));
   const closers: (() => unknown)[] = [() => spill.close()];
   try {
     return await work({
@@ -35,6 +48,7 @@ export async function withContext<T>(
       spill,
       signal,
       columns,
+      findings,
       absentSources: new Set(),
       monitor: new Monitor(options),
       atEnd: (close) => closers.push(close),

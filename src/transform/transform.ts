@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { LightbeamError } from '../errors.js';
 import type { Counts, RunResult } from '../findings/result.js';
-import { Tally } from '../findings/tally.js';
+import type { Tally } from '../findings/tally.js';
 import { readIncompleteNote } from '../records/incomplete-note.js';
 import { replaceFile } from '../records/output-file.js';
 import { say } from '../text/message.js';
@@ -16,7 +16,7 @@ import type { Origins } from './destinations/origins.js';
 import { templateWriter, type Writer } from './destinations/template.js';
 import type { TransformContext } from './engine/table.js';
 import { Pipeline } from './pipeline.js';
-import { type Node, nodesOf, selectDestinations } from './project/graph.js';
+import { type Node, nodesOf, selectDestinations, withInputs } from './project/graph.js';
 import { graphSvg } from './project/graph-svg.js';
 import type { Project } from './project/project.js';
 import { sourceMetadataOf } from './sources/index.js';
@@ -112,7 +112,7 @@ export function withPlan<T>(
 
   const plan = (context: TransformContext, workspace: Workspace | undefined): Plan => {
     const pipeline = new Pipeline(selected, context);
-    const tally = new Tally('transform', options, workspace?.model);
+    const { tally } = context.findings;
     const folder = existsSync(settings.outputDir) ? settings.outputDir : undefined;
     const catalog =
       workspace &&
@@ -133,7 +133,7 @@ export function withPlan<T>(
         node,
         file,
         write,
-        failedRows: () => tally.of(endpoint).failed,
+        failedRows: () => tally.failuresOf([endpoint, ...withInputs([node]).map(({ id }) => id)]),
         onText: catalog && ((text: string) => catalog.addWritten(node.name, text)),
       };
     });
@@ -141,7 +141,12 @@ export function withPlan<T>(
     return { context, pipeline, destinations, tally };
   };
   const begin = (workspace?: Workspace) =>
-    withContext(project, options, (context) => work(beforeData(() => plan(context, workspace))));
+    withContext(
+      project,
+      options,
+      (context) => work(beforeData(() => plan(context, workspace))),
+      workspace?.model,
+    );
   return selected.some((node) => node.options.get('conform')) ? options.withModel(begin) : begin();
 }
 

@@ -69,11 +69,30 @@ function optionsOf(
   return {
     ...options,
     withModel: (work) => withModel({ ...options, ...beforeData(() => modelSource(args)) }, work),
+    strict: args.has('strict'),
+    rules: ruleLevels(args),
     force: args.has('force'),
     skipHashing: args.has('skip-hashing'),
     graph: args.has('show-graph'),
     onDebug: (title, preview) => print(previewText(preview, title)),
   };
+}
+
+/** A transform needs no lightbeam.yaml, so one that merely lies here and cannot be read is passed over. */
+function ruleLevels(args: Arguments): Config['validate']['rules'] {
+  const overrides = Object.entries(settingOverrides(args)).filter(([key]) =>
+    key.startsWith('validate.rules.'),
+  );
+  const levelsIn = (file: string | false) =>
+    loadConfig({ file, params: objectValue(args, 'params'), set: Object.fromEntries(overrides) })
+      .validate.rules;
+  const named = args.text('api-config');
+  try {
+    return levelsIn(named ?? findConfigFile() ?? false);
+  } catch (error) {
+    if (named || !(error instanceof SetupError)) throw error;
+    return levelsIn(false);
+  }
 }
 
 /** Called only for a project with a conform mapping, since no other needs a lightbeam.yaml. */

@@ -1,4 +1,4 @@
-import type { Location, Problem } from '../../findings/finding.js';
+import type { Problem } from '../../findings/finding.js';
 import type { Tally } from '../../findings/tally.js';
 import { parseJson } from '../../json/parse.js';
 import { asObject, type JsonObject, stringify } from '../../json/value.js';
@@ -11,6 +11,7 @@ import { builderOf } from '../conform/builder.js';
 import type { DescriptorCatalog } from '../conform/descriptors.js';
 import { mappingOf } from '../conform/mapping.js';
 import { Merger } from '../conform/merge.js';
+import { locationOf } from '../engine/findings.js';
 import type { Row } from '../engine/row.js';
 import { type Accumulator, RowGroups } from '../engine/row-groups.js';
 import {
@@ -121,13 +122,4 @@ async function* merged(
     };
   };
   for (const batch of inBatches(groups.aggregated(join))) yield batch.flat();
-}
-
-/**
- * A row that fails its mapping has no line in a data file, so its finding points at the first
- * source row.
- */
-function locationOf(origin: string): Partial<Location> & { source: string } {
-  const [, file, line] = /^(.*?):(\d+)(?:, |$)/s.exec(origin) ?? [];
-  return file === undefined ? { source: origin } : { file, line: Number(line), source: origin };
 }

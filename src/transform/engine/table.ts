@@ -5,6 +5,7 @@ import type { Monitor } from '../../workspace/monitor.js';
 import type { Options } from '../project/options.js';
 import type { Project } from '../project/project.js';
 import { type ColumnNames, missingColumn } from './column-names.js';
+import type { StepFindings } from './findings.js';
 import type { Row } from './row.js';
 import type { Spill } from './spill.js';
 
@@ -20,6 +21,7 @@ export interface Table {
 export interface TransformContext {
   readonly project: Project;
   readonly monitor: Monitor;
+  readonly findings: StepFindings;
   readonly spill: Spill;
   readonly columns: ColumnNames;
   readonly signal: AbortSignal | undefined;

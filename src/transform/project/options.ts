@@ -23,6 +23,11 @@ export class Options {
     return this.label ? `${this.entry.origin}: ${this.label}` : this.entry.origin;
   }
 
+  /** The node that this is a part of, such as `$transformations.scores`. */
+  get nodeId(): string {
+    return this.label.replace(/, \w+$/, '');
+  }
+
   get value(): Value {
     return valueIn(this.entry);
   }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bytes, positive } from '../../config/kinds.js';
+import { SETTINGS } from '../../config/settings.js';
 import { SetupError } from '../../errors.js';
 import { ProjectFile } from './document.js';
 import { type Entry, merged, overridden } from './entry.js';
@@ -128,6 +129,19 @@ function settingsOf(config: Options | undefined, folder: string) {
     showStacktrace: !!config?.isOn('show_stacktrace'),
     gitTimeout: config?.get('git_auth_timeout')?.as(positive) ?? 60,
     spillSize: config?.get('spill_size')?.as(bytes) ?? 16 * 1024 ** 2,
+    rules: levelsIn(config?.get('rules')),
     allowHandlers: !!config?.isOn('allow_handlers'),
   };
+}
+
+/** `config.rules`, which is read as `validate.rules` is. */
+function levelsIn(rules: Options | undefined) {
+  if (!rules) return {};
+  const levels = rules
+    .children()
+    .map((rule) => [rule.name, { value: rule.text(), origin: rule.place }] as const);
+  return SETTINGS.validate.rules.kind.read(
+    { value: new Map(levels), origin: rules.place },
+    'config.rules',
+  );
 }
