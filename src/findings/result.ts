@@ -41,6 +41,33 @@ export interface Cause {
   occurrences: [Occurrences, ...Occurrences[]];
 }
 
+/** A number of rows, and what happened to them. */
+export interface RowChange {
+  reason: string;
+  /** Below zero where rows were left out. */
+  rows: number;
+  /** Nothing in the project asks for these rows to be left out. */
+  isLoss: boolean;
+}
+
+/** One step of a transform: a source, an operation or a destination. */
+export interface FlowStep {
+  /** Such as `$transformations.scores`. */
+  node: string;
+  /** `source`, `destination`, or the name of the operation. */
+  step: string;
+  /** The file and line in the project. */
+  place: string;
+  /** The nodes whose rows enter here. */
+  inputs: string[];
+  rowsIn: number;
+  rowsOut: number;
+  /** These add up to `rowsOut - rowsIn`. */
+  changes: RowChange[];
+  /** Rows worth knowing about that do not change the count, such as those that a left join keeps unmatched. */
+  notes: RowChange[];
+}
+
 export type Operation =
   'validate' | 'send' | 'fetch' | 'count' | 'delete' | 'truncate' | 'diff' | 'sync' | 'transform';
 
@@ -62,6 +89,8 @@ export interface RunResult {
   sources?: JsonObject;
   /** In a transform, the rows of each node, by a name such as `$sources.roster`. */
   rowCounts?: Record<string, number>;
+  /** In a transform, every step that ran to its end, each after those that feed it. */
+  flow?: FlowStep[];
   /** In a transform: nothing had changed since the last one, so nothing was written. */
   upToDate?: boolean;
   /** The validation that came before, where there was one. */

@@ -3,6 +3,7 @@ import {
   type Cause,
   type Counts,
   type EndpointResult,
+  type RowChange,
   type RunResult,
   recordsIn,
 } from '../findings/result.js';
@@ -47,6 +48,7 @@ export function renderResultsFile(
     backup_dir: result?.backup,
     warnings: result && warningsOutside(resources, result),
     sources: result?.transformation?.sources,
+    flow: flowOf(result?.transformation ?? result),
     transformation: result?.transformation && totalsOf(result.transformation.totals),
     validation: result?.validation && totalsOf(result.validation.totals),
     deletion: result?.deletion && totalsOf(result.deletion.totals),
@@ -136,6 +138,23 @@ function entriesOf(causes: Cause[], severity: Severity) {
       hint: first.hint,
       correlation_ids: correlationIds,
     }));
+}
+
+export function flowOf(result: RunResult | undefined) {
+  const listed = (changes: RowChange[]) =>
+    unlessEmpty(
+      changes.map(({ reason, rows, isLoss }) => ({ reason, rows, is_loss: isLoss || undefined })),
+    );
+  return result?.flow?.map(({ node, step, place, inputs, rowsIn, rowsOut, changes, notes }) => ({
+    node,
+    step,
+    place,
+    inputs: unlessEmpty(inputs),
+    rows_in: rowsIn,
+    rows_out: rowsOut,
+    changes: listed(changes),
+    notes: listed(notes),
+  }));
 }
 
 export function totalsOf(totals: Counts | undefined) {

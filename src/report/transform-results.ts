@@ -1,5 +1,6 @@
 import type { RunResult } from '../findings/result.js';
 import {
+  flowOf,
   type RunFacts,
   resourcesOf,
   resultsText,
@@ -30,6 +31,7 @@ export function renderTransformResults(
     config_file: facts.file ?? null,
     output_dir: facts.outputDir ?? null,
     row_counts: result?.rowCounts ?? {},
+    flow: flowOf(result),
     sources: result?.sources ?? {},
     resources,
     warnings: result && warningsOutside(resources, result),

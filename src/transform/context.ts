@@ -10,6 +10,8 @@ import { Monitor } from '../workspace/monitor.js';
 import type { RunOptions } from '../workspace/options.js';
 import { ColumnNames } from './engine/column-names.js';
 import { StepFindings } from './engine/findings.js';
+import { Flow } from './engine/flow.js';
+import { Headers } from './engine/headers.js';
 import { Spill } from './engine/spill.js';
 import type { Preview, TransformContext } from './engine/table.js';
 import type { Project } from './project/project.js';
@@ -33,7 +35,7 @@ export async function withContext<T>(
 ): Promise<T> {
   const spill = new Spill(project.settings.spillSize, project.settings.tmpDir);
   const { redact, signal, onDebug } = options;
-  const columns = new ColumnNames(project.root.entry);
+  const columns = new ColumnNames(project.root.entry, project.templates.words);
   const withoutData = (preview: Preview): Preview => ({
     columns: preview.columns.map((name) => redactedText(columns.one(name))),
     rows: [],
@@ -49,6 +51,8 @@ export async function withContext<T>(
       signal,
       columns,
       findings,
+      flow: new Flow(),
+      headers: new Headers(findings, columns),
       absentSources: new Set(),
       monitor: new Monitor(options),
       atEnd: (close) => closers.push(close),

@@ -1,9 +1,11 @@
+import { inputsFor, inputsForMapping } from './column-spelling.js';
 import { nodeChecks } from './engine/checks.js';
 import { concatTables } from './engine/columns.js';
 import { stored } from './engine/row-list.js';
 import type { Table, TransformContext } from './engine/table.js';
 import { planOperation } from './operations/index.js';
 import { type Node, withInputs } from './project/graph.js';
+import type { Options } from './project/options.js';
 import { planSource } from './sources/index.js';
 
 /** These tune dask in earthmover. Rows always stream here, and progress always shows. */
@@ -51,12 +53,14 @@ export class Pipeline {
   private plan(node: Node): () => Promise<Table> {
     const check = nodeChecks(node.options, this.context, (count) => {
       this.rowCounts[node.id] = count;
+      if (node.kind !== 'destinations') this.context.flow.finish(node.options, count);
     });
     if (node.kind === 'sources') {
       const read = planSource(node.options, this.context);
       return async () => check(await read());
     }
     const steps = node.operations.map((options) => ({
+      options,
       step: planOperation(options, this.context),
       sources: options.get('sources')?.items().length ?? 0,
     }));
@@ -67,9 +71,29 @@ export class Pipeline {
     return async () => {
       const inputs: Table[] = [];
       for (const input of node.inputs) inputs.push(await this.tableOf(input));
-      let table = concatTables(inputs.splice(0, count));
-      for (const { step, sources } of steps) table = await step(table, inputs.splice(0, sources));
+      const [own, mapping] = [inputs.splice(0, count), node.options.get('conform')];
+      let table = concatTables(mapping ? inputsForMapping(mapping, own, this.context) : own);
+      for (const { options, step, sources } of steps) {
+        const given = [table, ...inputs.splice(0, sources)];
+        const [first = table, ...others] = inputsFor(options, given, this.context);
+        table = this.counted(await step(first, others), options);
+      }
       return check(table);
+    };
+  }
+
+  private counted(table: Table, step: Options): Table {
+    const { flow } = this.context;
+    return {
+      columns: table.columns,
+      async *rows() {
+        let count = 0;
+        for await (const rows of table.rows()) {
+          count += rows.length;
+          yield rows;
+        }
+        flow.finish(step, count);
+      },
     };
   }
 }

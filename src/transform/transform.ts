@@ -13,7 +13,9 @@ import { type WatchOptions, withContext } from './context.js';
 import { conformWriter } from './destinations/conform.js';
 import { type Destination, outputFileOf, writeDestinations } from './destinations/index.js';
 import type { Origins } from './destinations/origins.js';
+import { outputCheck } from './destinations/output-check.js';
 import { templateWriter, type Writer } from './destinations/template.js';
+import { FAILED } from './engine/flow.js';
 import type { TransformContext } from './engine/table.js';
 import { Pipeline } from './pipeline.js';
 import { type Node, nodesOf, selectDestinations, withInputs } from './project/graph.js';
@@ -55,6 +57,7 @@ export function transformProject(project: Project, options: ProjectRunOptions): 
     const result = () => ({
       ...tally.result(),
       rowCounts: pipeline.rowCounts,
+      flow: context.flow.stepsOf(pipeline.nodes, pipeline.rowCounts),
       sources: sourceMetadataOf(pipeline.nodes),
     });
     if (!upToDate) {
@@ -127,8 +130,8 @@ export function withPlan<T>(
       const endpoint = resource?.name ?? node.name;
       const write =
         catalog && isMapped
-          ? conformWriter(node, catalog, tally, context)
-          : counted(templateWriter(node.options, file, context), node, tally);
+          ? checked(conformWriter(node, catalog, tally, context), node, endpoint, context)
+          : counted(templateWriter(node.options, file, context), node, context);
       return {
         node,
         file,
@@ -150,13 +153,39 @@ export function withPlan<T>(
   return selected.some((node) => node.options.get('conform')) ? options.withModel(begin) : begin();
 }
 
-function counted(write: Writer, { name }: Node, tally: Tally): Writer {
+/** Counts the rows that a template writes. Its header and footer have no origin. */
+function counted(
+  write: Writer,
+  { name, options }: Node,
+  { findings, flow }: TransformContext,
+): Writer {
   return async function* (table) {
-    const counts = tally.of(name);
-    for await (const pieces of write(table)) {
-      counts.succeeded += pieces.filter(({ origin }) => origin !== '').length;
-      yield pieces;
+    const counts = findings.tally.of(name);
+    for await (const chunks of write(table)) {
+      counts.succeeded += chunks.filter(({ origin }) => origin !== '').length;
+      yield chunks;
     }
+    flow.finish(options, counts.succeeded);
+  };
+}
+
+/** Checks and accounts for the records of a mapping, which has counted them itself. */
+function checked(
+  write: Writer,
+  { options }: Node,
+  endpoint: string,
+  context: TransformContext,
+): Writer {
+  return async function* (table) {
+    const counts = context.findings.tally.of(endpoint);
+    const isSound = outputCheck(options, false, context);
+    for await (const chunks of write(table)) {
+      const sound = chunks.filter(isSound);
+      counts.succeeded -= chunks.length - sound.length;
+      yield sound;
+    }
+    context.flow.change(options, FAILED, -counts.failed, true);
+    context.flow.finish(options, counts.succeeded);
   };
 }
 

@@ -3,8 +3,8 @@ import { safe, say } from '../../text/message.js';
 import { plural } from '../../text/words.js';
 import type { Options } from '../project/options.js';
 import type { Row } from './row.js';
-import { RowContext } from './row-context.js';
-import { type Table, type TransformContext, warnerAt } from './table.js';
+import type { Table, TransformContext } from './table.js';
+import { variablesFor } from './template-columns.js';
 
 const DEBUG_ROWS = 5;
 
@@ -29,7 +29,14 @@ export function nodeChecks(
   return (table) => ({
     columns: table.columns,
     async *rows() {
-      const variables = new RowContext(table.columns, warnerAt(options, context));
+      const variables = variablesFor(
+        {
+          templates: expectations.map(({ template }) => template),
+          options,
+          columns: table.columns,
+        },
+        context,
+      );
       const outcomes = expectations.map((expectation) => ({
         ...expectation,
         failed: 0,

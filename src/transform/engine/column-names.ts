@@ -9,7 +9,9 @@ const MOST_LISTED = 20;
 /** Under these keys a project holds data values, not column names. */
 const VALUE_KEYS = ['mapping', 'lookup', 'match', 'value', 'default'];
 /** Matches a number, a date or an e-mail address. */
-const LIKE_A_VALUE = /^[\d\s.,:/+-]+$|@/;
+export const LIKE_A_VALUE = /^[\d\s.,:/+-]+$|@/;
+
+export const loosely = (name: string) => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
 /**
  * The error for an unknown column. `ColumnNames.explain` adds the hint, since it knows which names
@@ -38,7 +40,12 @@ export class ColumnNames {
   /** A file whose first row may be no header. */
   private suspectHeaderFile: string | undefined;
 
-  constructor(project: Entry) {
+  private looseNames: Set<string> | undefined;
+
+  constructor(
+    project: Entry,
+    private readonly templateWords: ReadonlySet<string>,
+  ) {
     this.inProject = new Set(namesIn(project));
   }
 
@@ -57,6 +64,16 @@ export class ColumnNames {
    */
   one(name: string): Wording {
     return this.inProject.has(name) ? safe(name) : name;
+  }
+
+  isInProject(name: string): boolean {
+    return this.inProject.has(name);
+  }
+
+  /** Whether the project or a template has this name, whatever its letter case and punctuation. */
+  isUsed(name: string): boolean {
+    this.looseNames ??= new Set([...this.inProject, ...this.templateWords].map(loosely));
+    return !LIKE_A_VALUE.test(name) && loosely(name) !== '' && this.looseNames.has(loosely(name));
   }
 
   list(columns: readonly string[]): Message {
@@ -88,12 +105,13 @@ export class ColumnNames {
 }
 
 /** Every key and text of a project, and the words within them, as in a query or a template. */
-function namesIn({ key, content }: Entry): string[] {
+export function namesIn({ key, content }: Entry, withWords = true): string[] {
   if (VALUE_KEYS.includes(String(key))) return [];
   if (typeof content === 'string') {
+    if (!withWords) return [content];
     const words = content.replace(/'[^']*'|"[^"]*"/g, '').match(/[a-z_]\w+/gi) ?? [];
     return [content, ...words].filter((name) => name !== '' && !LIKE_A_VALUE.test(name));
   }
-  const keys = content instanceof Map ? [...content.keys()] : [];
-  return [...keys, ...[...(content?.values() ?? [])].flatMap(namesIn)];
+  const keys = content instanceof Map && withWords ? [...content.keys()] : [];
+  return [...keys, ...[...(content?.values() ?? [])].flatMap((child) => namesIn(child, withWords))];
 }

@@ -1,10 +1,8 @@
 import { type Context, interned } from '../../jinja/scope.js';
 import { str } from '../../python/printing.js';
 import { Dict, Float, isMissing, type Value } from '../../python/values.js';
-import { orRedacted, safe, say, type Wording } from '../../text/message.js';
-import { didYouMean } from '../../text/nearest.js';
 
-const WHOLE_ROW = '__row_data__';
+export const WHOLE_ROW = '__row_data__';
 
 /** Gives a template the current row's columns as variables. `at` moves it to another row. */
 export class RowContext implements Context {
@@ -12,11 +10,10 @@ export class RowContext implements Context {
   private cells: readonly Value[] = [];
   private whole: Dict | undefined;
 
-  private readonly unknown = new Set<string>();
-
   constructor(
     columns: readonly string[],
-    private readonly warn: (message: Wording) => void,
+    /** Is told of a name that a template prints and that is no column. */
+    readonly onUndefined: (name: string) => void,
     /** A destination's template sees numbers as text, and a missing value as empty text. */
     private readonly isDestination = false,
   ) {
@@ -38,20 +35,6 @@ export class RowContext implements Context {
     const position = this.positions.get(name);
     if (position !== undefined) return this.cell(position);
     return name === WHOLE_ROW ? this.wholeRow() : undefined;
-  }
-
-  /**
-   * Warns only if the name looks like a typo, because templates often print a column that only some
-   * files have.
-   */
-  onUndefined(name: string): void {
-    if (this.unknown.has(name)) return;
-    this.unknown.add(name);
-    const guess = didYouMean(name, this.positions.keys());
-    if (guess)
-      this.warn(
-        say`there is no column named ${safe(name)}, so it prints as nothing. ${orRedacted(guess, say`One has a similar name.`)}`,
-      );
   }
 
   private cell(position: number): Value {

@@ -1,11 +1,13 @@
 import type { Value } from '../../python/values.js';
-import { type Message, safe, say, type Wording } from '../../text/message.js';
+import { type Message, say, type Wording } from '../../text/message.js';
 import { escapeRegExp } from '../../text/wildcard.js';
 import type { Monitor } from '../../workspace/monitor.js';
 import type { Options } from '../project/options.js';
 import type { Project } from '../project/project.js';
 import { type ColumnNames, missingColumn } from './column-names.js';
 import type { StepFindings } from './findings.js';
+import type { Flow } from './flow.js';
+import type { Headers } from './headers.js';
 import type { Row } from './row.js';
 import type { Spill } from './spill.js';
 
@@ -22,6 +24,8 @@ export interface TransformContext {
   readonly project: Project;
   readonly monitor: Monitor;
   readonly findings: StepFindings;
+  readonly flow: Flow;
+  readonly headers: Headers;
   readonly spill: Spill;
   readonly columns: ColumnNames;
   readonly signal: AbortSignal | undefined;
@@ -46,13 +50,6 @@ export type Operation = (options: Options, context: TransformContext) => Step;
 
 /** `others` are the tables that the operation's `sources` name. */
 export type Step = (table: Table, others: Table[]) => Table | Promise<Table>;
-
-export function warnerAt(
-  { place }: Options,
-  { monitor }: TransformContext,
-): (message: Wording) => void {
-  return (message) => monitor.warn(say`${safe(place)}: ${message}`);
-}
 
 export const BATCH_ROWS = 256;
 

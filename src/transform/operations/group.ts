@@ -1,6 +1,5 @@
 import { isMissing, type Value } from '../../python/values.js';
-import { safe, say } from '../../text/message.js';
-import { plural } from '../../text/words.js';
+import { say } from '../../text/message.js';
 import { withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
@@ -19,6 +18,13 @@ import {
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { aggregateOf } from './aggregates.js';
+
+const MISSING_KEY_REASON = 'had no value to group by';
+const MISSING_KEY = {
+  rule: 'missing-group-key',
+  summary: say`The row has no value to group by, so it is left out`,
+  hint: say`Fill the column first, or remove such rows with filter_rows.`,
+} as const;
 
 export const groupBy: Operation = (options, context) => {
   const by = options.need('group_by_columns');
@@ -70,18 +76,15 @@ export async function groupsOf(
 ): Promise<RowGroups> {
   const groups = new RowGroups(context.spill);
   const kept = [...keys, ...others];
-  const dropped = { count: 0, first: '' };
   for await (const rows of table.rows()) {
     for (const row of rows) {
       if (!keys.some((key) => isMissing(cellAt(row, key))))
         groups.add(keyOf(row, keys), narrowed(row, kept));
-      else if (dropped.count++ === 0) dropped.first = row.origin;
+      else {
+        context.findings.ofRow(options, row.origin, MISSING_KEY);
+        context.flow.change(options, MISSING_KEY_REASON, -1, true);
+      }
     }
-  }
-  if (dropped.count > 0) {
-    context.monitor.warn(
-      say`${safe(options.place)}: left out ${safe(plural(dropped.count, 'row'))} with a missing key, as earthmover does. The first is ${safe(dropped.first)}.`,
-    );
   }
   return groups;
 }

@@ -3,7 +3,6 @@ import { str } from '../../python/printing.js';
 import { Dict, isMissing, NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { cellText, isBlank } from '../engine/columns.js';
-import { RowContext } from '../engine/row-context.js';
 import {
   editRows,
   ensureColumn,
@@ -12,8 +11,8 @@ import {
   type Step,
   type Table,
   type TransformContext,
-  warnerAt,
 } from '../engine/table.js';
+import { variablesFor } from '../engine/template-columns.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
 import { readSmallCsv } from '../sources/csv.js';
@@ -33,8 +32,7 @@ function formula(
   if (typeof value === 'string' && hasJinja(value)) {
     const template = context.project.templates.inline(options);
     return (columns, own) => {
-      const variables = new RowContext(columns, warnerAt(options, context));
-      if (own !== undefined) variables.alias('value', own);
+      const variables = variablesFor({ templates: [template], options, columns, own }, context);
       return (cells, origin) => {
         try {
           return template.render(variables.at(cells));

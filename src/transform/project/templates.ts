@@ -37,6 +37,10 @@ export function lastAtOrBefore(ascending: number[], limit: number): number {
 export class Templates {
   /** The project's macro definitions, which are prepended to every template. */
   macros = '';
+  /** The words of the template files, among which are the columns that they use. */
+  readonly words = new Set<string>();
+  /** The placeholders, such as `${YEAR}`, that nothing gave a value. */
+  readonly unset = new Set<string>();
   private readonly included = new Map<string, Template>();
 
   constructor(readonly params: Map<string, string>) {}
@@ -49,9 +53,10 @@ export class Templates {
     return text.replace(/\$(?:\$|([a-z_]\w*)|\{([a-z_]\w*)\})/gi, (whole, bare, braced) => {
       const name: string | undefined = bare ?? braced;
       if (!name) return '$';
-      return (
-        (Object.hasOwn(process.env, name) ? process.env[name] : this.params.get(name)) ?? whole
-      );
+      const value = Object.hasOwn(process.env, name) ? process.env[name] : this.params.get(name);
+      // A bare name in lower case is a node, as in `$sources.roster`.
+      if (value === undefined && (braced || /^[A-Z_\d]{3,}$/.test(name))) this.unset.add(whole);
+      return value ?? whole;
     });
   }
 
@@ -71,6 +76,7 @@ export class Templates {
         'A relative path starts at the folder of the project file.',
       );
     const text = this.substitute(readText(file));
+    for (const word of text.match(/[\p{L}_][\p{L}\w]*/gu) ?? []) this.words.add(word);
     const placeOf = (at: number) =>
       `${file}:${lineFinder(text)(linearize ? beforeLinearizing(text, at) : at)}`;
     return options.compiling(() =>

@@ -1,11 +1,13 @@
 import { existsSync } from 'node:fs';
-import Papa from 'papaparse';
 import { safe, say } from '../../text/message.js';
+import { FAILED } from '../engine/flow.js';
 import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { readText } from '../project/templates.js';
-import { type GridRow, headerRowsOf, tableOfGrid } from './grid.js';
+import { checkFileKind } from './file-kind.js';
+import { headerRowsOf, tableOfGrid } from './grid.js';
 import { checkText, type Input, textOf } from './input.js';
+import { type CsvRow, RowSplitter } from './row-splitter.js';
 
 const DELIMITERS = new Map([
   [',', 'commas'],
@@ -13,16 +15,6 @@ const DELIMITERS = new Map([
   ['\t', 'tabs'],
   ['|', 'bars'],
 ]);
-
-/**
- * Rows have a size limit, because an unclosed quote would otherwise pull the whole file into
- * memory.
- */
-const LONGEST_ROW = 16 * 1024 ** 2;
-
-interface CsvRow extends GridRow {
-  cells: string[];
-}
 
 export function readCsv(input: Input, usualDelimiter: string): Promise<Table> {
   return tableOfGrid(rowsOf(input, usualDelimiter), input);
@@ -33,6 +25,7 @@ async function* rowsOf(input: Input, usual: string): AsyncGenerator<CsvRow[]> {
   let splitter: RowSplitter | undefined;
   for await (const text of textOf(input)) {
     if (text === '') continue;
+    if (!splitter) checkFileKind(text, input);
     splitter ??= new RowSplitter(
       options.get('delimiter')?.text() ?? delimiterOf(text, usual, input),
       name,
@@ -41,11 +34,26 @@ async function* rowsOf(input: Input, usual: string): AsyncGenerator<CsvRow[]> {
     const rows = splitter.write(text);
     if (!text.isWellFormed() || text.includes('\0'))
       for (const { cells, line } of rows) checkText(input, cells.join(), line);
-    yield rows;
+    yield withoutFailedQuotes(rows, input);
   }
   const last = splitter?.end() ?? [];
   for (const { cells, line } of last) checkText(input, cells.join(), line);
-  yield last;
+  yield withoutFailedQuotes(last, input);
+}
+
+const STRAY_QUOTE = {
+  rule: 'stray-quote',
+  summary: say`A quoted value holds quotes that are not doubled, and was read with them as they stand`,
+  hint: say`In CSV, Jo "JJ" is written "Jo ""JJ""".`,
+} as const;
+
+function withoutFailedQuotes(rows: CsvRow[], { name, options, context }: Input): CsvRow[] {
+  return rows.filter(({ line, hasStrayQuotes }) => {
+    const hasFailed =
+      hasStrayQuotes && context.findings.ofRow(options, `${name}:${line}`, STRAY_QUOTE);
+    if (hasFailed) context.flow.change(options, FAILED, -1, true);
+    return !hasFailed;
+  });
 }
 
 /** Excel writes semicolons where a comma marks decimals, and tabs for "Unicode text". */
@@ -64,56 +72,6 @@ function delimiterOf(start: string, usual: string, { name, options, context }: I
     say`${safe(name)} was read as separated by ${safe(DELIMITERS.get(likeliest) ?? likeliest)}. Set the source's delimiter to confirm or change that.`,
   );
   return likeliest;
-}
-
-/** Splits chunks of CSV text into rows, each with its line number. */
-class RowSplitter {
-  private pending = '';
-  private line = 1;
-
-  constructor(
-    private readonly delimiter: string,
-    private readonly file: string,
-    private readonly options: Options,
-  ) {}
-
-  write(text: string): CsvRow[] {
-    this.pending += text;
-    return this.take(false);
-  }
-
-  end(): CsvRow[] {
-    return this.take(true);
-  }
-
-  private take(isEnd: boolean): CsvRow[] {
-    const parser = new Papa.Parser({ delimiter: this.delimiter, newline: '\n' });
-    const { data, errors, meta }: Papa.ParseResult<string[]> = parser.parse(
-      this.pending,
-      0,
-      !isEnd,
-    );
-    const hasQuotes = this.pending.includes('"');
-    const rows = data.map((cells) => {
-      const row = { cells, line: this.line++ };
-      if (hasQuotes)
-        for (const cell of cells) if (cell.includes('\n')) this.line += cell.split('\n').length - 1;
-      return row;
-    });
-    this.pending = this.pending.slice(meta.cursor);
-    const broken = errors.map(({ row = 0 }) => rows[row]).find(Boolean);
-    if (broken || this.pending.length > LONGEST_ROW) {
-      const hint = say`A value that starts with a quote must end with one, and a quote inside it is written twice.`;
-      this.options.reject(
-        `${this.file}:${broken?.line ?? this.line}`,
-        say`a quoted value is not closed properly.`,
-        hint,
-      );
-    }
-    return rows.filter(
-      ({ cells, line }) => line > 1 || !/^sep=.?$/.test(cells.join(this.delimiter)),
-    );
-  }
 }
 
 /**

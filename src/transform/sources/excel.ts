@@ -4,7 +4,8 @@ import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { withUniformNumberTypes } from '../engine/columns.js';
 import { inBatches, type Table } from '../engine/table.js';
-import { type GridRow, tableOfGrid } from './grid.js';
+import { tableOfGrid } from './grid.js';
+import type { GridRow } from './header-checks.js';
 import type { Input } from './input.js';
 
 /** A workbook is a zip file with shared strings, and so is read whole. */

@@ -1,11 +1,15 @@
 import { charactersOf } from '../../python/operators.js';
 import { NAN } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
+import { loosely } from '../engine/column-names.js';
+import { cellText } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
 import { inBatches, positionOf, type Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { readSmallCsv } from './csv.js';
+import { checkFileKind, reportWrongLayout } from './file-kind.js';
 import { checkText, type Input, textOf } from './input.js';
+import { withTotalsCheck } from './totals.js';
 
 type Span = [start: number, end: number];
 
@@ -32,7 +36,7 @@ const MISSING = new Set([
 const LINES_TO_INFER_FROM = 100;
 
 export async function readFixedWidth(input: Input): Promise<Table> {
-  const { name, options, context } = input;
+  const { name, options } = input;
   const specs = options.get('colspec_file');
   const layout = specs && layoutIn(specs, options.need('colspec_headers'));
   const columns = layout?.names ?? options.need('columns').texts();
@@ -45,12 +49,8 @@ export async function readFixedWidth(input: Input): Promise<Table> {
     );
   // earthmover hands this number to pandas, for which it is the header's position from 0.
   const skipped = (options.get('header_rows')?.integer() ?? -1) + 1;
-  if (skipped > 1)
-    context.monitor.warn(
-      say`${safe(options.place)}: as in earthmover, header_rows skips ${safe(skipped)} lines of a fixed-width file. For one header line, write 0.`,
-    );
 
-  const toRow = ([text, line]: [string, number]): Row => {
+  const toRow = ([text, line]: Line): Row => {
     const characters = charactersOf(text);
     const cells = spans.map(([start, end]) => {
       const piece = characters.slice(start, end);
@@ -59,21 +59,79 @@ export async function readFixedWidth(input: Input): Promise<Table> {
     });
     return { cells, origin: `${name}:${line}` };
   };
-  return {
-    columns,
-    async *rows() {
-      let toSkip = skipped;
-      for await (const lines of linesOf(input))
-        yield* inBatches(lines.filter(() => toSkip-- <= 0).map(toRow));
-    },
-  };
+  const { skippedLines, next } = await startOf(input, skipped);
+  checkLayout(
+    next.map(([text]) => text),
+    columns.length,
+    input,
+  );
+  for (const line of skippedLines)
+    checkSkipped(toRow(line), next[0] && toRow(next[0]), columns, input);
+
+  async function* rows() {
+    let toSkip = skipped;
+    for await (const lines of linesOf(input))
+      yield* inBatches(lines.filter(() => toSkip-- <= 0).map(toRow));
+  }
+  return withTotalsCheck({ columns, rows }, input);
+}
+
+type Line = [text: string, number: number];
+
+/** The lines that `header_rows` skips, and the two after them. */
+async function startOf(
+  input: Input,
+  skipped: number,
+): Promise<{ skippedLines: Line[]; next: Line[] }> {
+  let start: Line[] = [];
+  for await (const lines of linesOf(input)) {
+    start = start.concat(lines.slice(0, skipped + 2));
+    if (start.length >= skipped + 2) break;
+  }
+  return { skippedLines: start.slice(0, skipped), next: start.slice(skipped, skipped + 2) };
+}
+
+/** A `.txt` file is taken for fixed-width, as in earthmover, but is often separated by tabs or commas. */
+function checkLayout(lines: string[], width: number, input: Input): void {
+  checkFileKind(lines.join('\n'), input);
+  const isSeparatedBy = (delimiter: string) =>
+    lines.length > 0 &&
+    lines.every((line) => line.split(delimiter).length >= Math.min(Math.max(width, 2), 10));
+  if (isSeparatedBy('\t')) reportWrongLayout('values separated by tabs', 'tsv', input);
+  else if ([',', '|', ';'].some(isSeparatedBy)) reportWrongLayout('CSV', 'csv', input);
+}
+
+/** A header has the columns' names, or at least no digits where the data has them. */
+function checkSkipped(
+  row: Row,
+  next: Row | undefined,
+  columns: string[],
+  { options, context }: Input,
+): void {
+  const textsOf = ({ cells }: Row) => cells.map(cellText);
+  const [texts, data] = [textsOf(row), next ? textsOf(next) : []];
+  const isNamed = texts.some(
+    (text, at) => text.length > 1 && loosely(columns[at] ?? '').startsWith(loosely(text) || '?'),
+  );
+  const hasDigits = (text = '') => /\d/.test(text);
+  const isLikeData =
+    !isNamed &&
+    texts.filter(Boolean).length * 2 >= data.filter(Boolean).length &&
+    (texts.some(hasDigits) || !data.some(hasDigits));
+  if (!isLikeData) return;
+  context.flow.change(options, 'skipped by header_rows', -1, true);
+  context.findings.ofRow(options, row.origin, {
+    rule: 'skipped-row',
+    summary: say`The line looks like data, and header_rows skips it`,
+    hint: say`As in earthmover, header_rows: 0 skips one line of a fixed-width file, 1 skips two, and so on. Leave it out to skip none.`,
+  });
 }
 
 /** The lines that are not blank, with their numbers. */
-async function* linesOf(input: Input): AsyncGenerator<[string, number][]> {
+async function* linesOf(input: Input): AsyncGenerator<Line[]> {
   let [rest, count] = ['', 0];
   const numbered = (lines: string[]) =>
-    lines.flatMap((text): [string, number][] => {
+    lines.flatMap((text): Line[] => {
       checkText(input, text, ++count);
       return text.trim() ? [[text, count]] : [];
     });

@@ -1,20 +1,15 @@
 import { str } from '../../python/printing.js';
-import type { Value } from '../../python/values.js';
-import { type Message, safe, say } from '../../text/message.js';
-import { plural } from '../../text/words.js';
+import { safe, say } from '../../text/message.js';
 import { padded } from '../engine/columns.js';
+import type { StepProblem } from '../engine/findings.js';
+import { FAILED } from '../engine/flow.js';
 import type { Row } from '../engine/row.js';
 import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
+import { checkHeader, type GridRow, isEmpty, rejectTitleRow } from './header-checks.js';
 import type { Input } from './input.js';
+import { withTotalsCheck } from './totals.js';
 
-/** A row of a CSV file or a sheet, before there are columns. */
-export interface GridRow {
-  cells: Value[];
-  line: number;
-}
-
-const isEmpty = (cell: Value) => cell === '';
 const isBlankLine = ({ cells }: GridRow) => cells.length <= 1 && str(cells[0] ?? '').trim() === '';
 
 /**
@@ -55,49 +50,18 @@ export async function tableOfGrid(
     );
   }
   if (positions.length === 1) rejectTitleRow(header, body[0], input);
-  if (positions.length === 1) warnOfHeader(header, input);
+  if (positions.length === 1)
+    checkHeader(header, start.slice(0, start.indexOf(header)), body, input);
   const levels = [
     ...positions.filter((position) => position < last).map((position) => start[position]),
     header,
   ].map((row) => row?.cells.map(str) ?? []);
   const names = namesOf(levels, options.isOn('fill_sparse_headers'));
-  if (!options.isOn('rename_cols')) input.context.columns.noteHeader(name, names);
-  return streamed(names, header, body, batches, input);
-}
-
-function rejectTitleRow(
-  { cells, line }: GridRow,
-  next: GridRow | undefined,
-  { name, options }: Input,
-): void {
-  const isAlone = cells.slice(1).every(isEmpty) && !options.isOn('rename_cols');
-  if (
-    isAlone &&
-    next &&
-    (next.cells.filter((cell) => !isEmpty(cell)).length > 1 ||
-      (cells.length > 1 && next.cells.every(isEmpty)))
-  ) {
-    options.reject(
-      `${name}:${line}`,
-      say`the header has one name, so it looks like a title.`,
-      say`Set header_rows to the number of the row that has the column names.`,
-    );
+  if (!options.isOn('rename_cols')) {
+    input.context.columns.noteHeader(name, names);
+    input.context.headers.add(options, `${name}:${header.line}`, names);
   }
-}
-
-function warnOfHeader({ cells, line }: GridRow, { name, options, context }: Input): void {
-  if (options.isOn('rename_cols')) return;
-  const names = cells.map(str);
-  const warn = (text: Message) => context.monitor.warn(say`${safe(name)}:${safe(line)}: ${text}`);
-  const used = names.slice(0, names.findLastIndex(Boolean) + 1);
-  if (used.slice(1).filter(isEmpty).length * 2 >= used.length)
-    warn(
-      say`most columns have no name. If the header is on another row or on several, set header_rows.`,
-    );
-  if (names.filter((each) => each !== each.trim()).length * 2 >= names.length)
-    warn(
-      say`the column names have spaces around them, which count. If the values do too, set delimiter to ", ".`,
-    );
+  return streamed(names, header, body, batches, input);
 }
 
 /** Several header rows are joined with `__`. Empty and repeated names are made unique as pandas does it. */
@@ -132,27 +96,19 @@ function streamed(
 ): Table {
   const { name, options, context } = input;
   const skipsEmpty = options.isOn('skip_empty_rows');
-  const irregularRows = new Map<string, { count: number; line: number }>();
-  const note = (what: string, line: number) =>
-    irregularRows.set(what, {
-      count: (irregularRows.get(what)?.count ?? 0) + 1,
-      line: irregularRows.get(what)?.line ?? line,
-    });
+  const { findings, flow } = context;
+  const leaveOut = (reason: string, isLoss: boolean): [] => {
+    flow.change(options, reason, -1, isLoss);
+    return [];
+  };
 
   const toRow = (row: GridRow): Row | [] => {
     const { cells, line } = row;
     const origin = `${name}:${line}`;
     if (isBlankLine(row)) return [];
-    if (cells.every(isEmpty)) {
-      if (skipsEmpty) return [];
-      note(
-        'only empty values. Set skip_empty_rows: true on the source to leave such rows out',
-        line,
-      );
-    } else if (cells.length < columns.length)
-      note('fewer values than the header. The rest were taken as empty', line);
-    if (header?.cells.every((cell, position) => cell === cells[position]))
-      note('the same values as the header. Were files joined', line);
+    if (skipsEmpty && cells.every(isEmpty)) return leaveOut('had only empty values', false);
+    const problem = irregularityOf(cells, columns.length, header);
+    if (problem && findings.ofRow(options, origin, problem)) return leaveOut(FAILED, true);
     if (cells.length <= columns.length) return padded({ cells, origin }, columns.length, '');
     if (cells.slice(columns.length).every(isEmpty))
       return { cells: cells.slice(0, columns.length), origin };
@@ -162,15 +118,36 @@ function streamed(
       say`Put quotes around a value that holds the delimiter, or check header_rows.`,
     );
   };
-  return {
-    columns,
-    async *rows() {
-      yield first.splice(0).flatMap(toRow);
-      for await (const rows of rest) yield rows.flatMap(toRow);
-      for (const [what, { count, line }] of irregularRows)
-        context.monitor.warn(
-          say`${safe(name)}:${safe(line)}: ${safe(plural(count, 'row'))} from here on with ${safe(what)}.`,
-        );
-    },
-  };
+  async function* rows() {
+    yield first.splice(0).flatMap(toRow);
+    for await (const batch of rest) yield batch.flatMap(toRow);
+  }
+  return withTotalsCheck({ columns, rows }, input);
+}
+
+function irregularityOf(
+  cells: GridRow['cells'],
+  width: number,
+  header: GridRow | undefined,
+): StepProblem | undefined {
+  const rule = 'irregular-row';
+  if (cells.every(isEmpty))
+    return {
+      rule,
+      summary: say`The row has only empty values`,
+      hint: say`Set skip_empty_rows: true on the source to leave such rows out.`,
+    };
+  if (cells.length < width)
+    return {
+      rule,
+      summary: say`The row has fewer values than the header, and the rest were taken as empty`,
+      hint: say`Was the file cut off, or does a value hold a line break?`,
+    };
+  if (header?.cells.every((cell, position) => cell === cells[position]))
+    return {
+      rule,
+      summary: say`The row has the same values as the header`,
+      hint: say`Were files joined?`,
+    };
+  return undefined;
 }

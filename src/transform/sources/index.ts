@@ -4,6 +4,7 @@ import { toHost } from '../../python/host-values.js';
 import { table as tableOf } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { handlerSource } from '../engine/handler.js';
+import { withSpellings } from '../engine/spellings.js';
 import { mapBatches, type Table, type TransformContext } from '../engine/table.js';
 import type { Node } from '../project/graph.js';
 import type { Options } from '../project/options.js';
@@ -72,8 +73,20 @@ export function planSource(options: Options, context: TransformContext): () => P
       context.monitor.advance(options.name, rows.length);
       return rows;
     });
-    return patch(shape(counted));
+    return patch(shape(withListedSpellings(counted, options, context)));
   };
+}
+
+/** `columns` and `optional_fields` find a header in any letter case. */
+function withListedSpellings(table: Table, options: Options, context: TransformContext): Table {
+  const listed = options.isOn('rename_cols') ? [] : (options.get('columns')?.texts() ?? []);
+  const patched =
+    options
+      .get('patch')
+      ?.children()
+      .map(({ name }) => name) ?? [];
+  const fitted = withSpellings(table, [...listed, ...patched], context, false);
+  return withSpellings(fitted, options.get('optional_fields')?.texts() ?? [], context, true);
 }
 
 function planReading(options: Options, context: TransformContext): () => Promise<Table> {

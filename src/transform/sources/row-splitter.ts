@@ -1,0 +1,119 @@
+import Papa from 'papaparse';
+import { say } from '../../text/message.js';
+import type { Options } from '../project/options.js';
+
+/** Rows have a size limit, because an unclosed quote would otherwise pull the whole file into memory. */
+const LONGEST_ROW = 16 * 1024 ** 2;
+
+export interface CsvRow {
+  cells: string[];
+  line: number;
+  /** A quoted value holds quotes that are not doubled. */
+  hasStrayQuotes?: true;
+}
+
+/** Splits chunks of CSV text into rows, each with its line number. */
+export class RowSplitter {
+  private pending = '';
+  private line = 1;
+  /** The number of values in the last row that was well formed. */
+  private width: number | undefined;
+
+  constructor(
+    private readonly delimiter: string,
+    private readonly file: string,
+    private readonly options: Options,
+  ) {}
+
+  write(text: string): CsvRow[] {
+    this.pending += text;
+    return this.take(false);
+  }
+
+  end(): CsvRow[] {
+    return this.take(true);
+  }
+
+  private take(isEnd: boolean): CsvRow[] {
+    const { data, errors, meta } = this.parse(this.pending, isEnd);
+    const rows = errors.length > 0 ? this.takeByLine(isEnd) : this.accept(data, meta.cursor);
+    if (this.pending.length > LONGEST_ROW) this.reject();
+    return rows.filter(
+      ({ cells, line }) => line > 1 || !/^sep=.?$/.test(cells.join(this.delimiter)),
+    );
+  }
+
+  private parse(text: string, isEnd: boolean): Papa.ParseResult<string[]> {
+    return new Papa.Parser({ delimiter: this.delimiter, newline: '\n' }).parse(text, 0, !isEnd);
+  }
+
+  /** Takes these rows, which stand in the first `length` characters of the pending text. */
+  private accept(data: string[][], length: number): CsvRow[] {
+    const hasQuotes = this.pending.slice(0, length).includes('"');
+    this.pending = this.pending.slice(length);
+    return data.map((cells) => {
+      const row = { cells, line: this.line++ };
+      if (cells.length > 1 || cells[0]) this.width = cells.length;
+      if (hasQuotes)
+        for (const cell of cells) if (cell.includes('\n')) this.line += cell.split('\n').length - 1;
+      return row;
+    });
+  }
+
+  /** The slow way, for text that has a wrong quote somewhere. */
+  private takeByLine(isEnd: boolean): CsvRow[] {
+    const rows: CsvRow[] = [];
+    for (let end = 0; this.pending !== ''; ) {
+      end = this.pending.indexOf('\n', end) + 1;
+      if (end === 0 && !isEnd) break;
+      const length = end || this.pending.length;
+      const { data, errors } = this.parse(this.pending.slice(0, length).replace(/\n$/, ''), true);
+      // A quote that is still open may close on a later line.
+      const isOpen = errors.length > 0 && errors.every(({ code }) => code === 'MissingQuotes');
+      if (isOpen && end > 0 && end < this.pending.length) continue;
+      if (isOpen && !isEnd) break;
+      rows.push(
+        errors.length > 0
+          ? this.takeLeniently()
+          : (this.accept([data[0] ?? ['']], length)[0] as CsvRow),
+      );
+      end = 0;
+    }
+    return rows;
+  }
+
+  /**
+   * Some programs put quotes around a value without doubling those inside, as in `"Jo "JJ""`. Such
+   * a line is taken if reading it that way gives as many values as the row before has.
+   */
+  private takeLeniently(): CsvRow {
+    const [line = ''] = this.pending.split('\n', 1);
+    const cells = lenientCells(line, this.delimiter);
+    if (!cells || cells.length !== this.width) this.reject();
+    this.pending = this.pending.slice(line.length + 1);
+    return { cells, line: this.line++, hasStrayQuotes: true };
+  }
+
+  private reject(): never {
+    return this.options.reject(
+      `${this.file}:${this.line}`,
+      say`a quoted value is not closed properly.`,
+      say`A value that starts with a quote must end with one, and a quote inside it is written twice.`,
+    );
+  }
+}
+
+/** A quoted value ends at the first quote before a delimiter. Undefined if there is none. */
+function lenientCells(line: string, delimiter: string): string[] | undefined {
+  const cells: string[] = [];
+  for (let rest = line + delimiter; rest !== ''; ) {
+    const quote = rest.startsWith('"') ? '"' : '';
+    const end = rest.indexOf(quote + delimiter, quote.length);
+    if (end < 0) return undefined;
+    const cell = rest.slice(quote.length, end);
+    const isDoubled = quote && !cell.replaceAll('""', '').includes('"');
+    cells.push(isDoubled ? cell.replaceAll('""', '"') : cell);
+    rest = rest.slice(end + quote.length + delimiter.length);
+  }
+  return cells;
+}
