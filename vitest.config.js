@@ -7,6 +7,7 @@ const SLOW = [
   'test/cli/{first-hour,schedulers}.test.js',
   'test/report/reports.test.js',
   'test/transform/{conform,project,run,sources}.test.js',
+  'test/walkthrough.test.js',
 ];
 
 export default defineConfig({
