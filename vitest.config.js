@@ -7,7 +7,8 @@ const SLOW = [
   'test/cli/{command-line,first-hour,schedulers}.test.js',
   'test/records/folder.test.js',
   'test/report/reports.test.js',
-  'test/transform/{command,conform,project,run,sources}.test.js',
+  'test/transform/!(operations).test.js',
+  'test/walkthrough.test.js',
 ];
 
 export default defineConfig({
