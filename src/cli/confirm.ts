@@ -28,7 +28,7 @@ export function gateOptions(args: Arguments, config: Config, terminal: Terminal)
 
 /** Shows what is about to be deleted and where, and asks unless that was waived. */
 function confirmation(args: Arguments, config: Config, terminal: Terminal) {
-  return async ({ url, total, endpoints }: DeletePlan): Promise<boolean> => {
+  return async ({ url, total, endpoints, warnings = [] }: DeletePlan): Promise<boolean> => {
     const isWaived = args.has('yes') || config.force_delete;
     const width = formatCount(total).length;
     const lines = endpoints.map(
@@ -39,6 +39,7 @@ function confirmation(args: Arguments, config: Config, terminal: Terminal) {
         `About to delete ${plural(total, 'record')} from ${printable(url)}\n${lines.join('')}`,
       );
     }
+    for (const warning of warnings) terminal.log('warning', warning);
     return isWaived || askForYes(terminal);
   };
 }

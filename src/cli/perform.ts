@@ -67,7 +67,7 @@ export async function performJob(args: Arguments, terminal: Terminal, job: Job):
   }
 
   if (result?.upToDate) outputs.say(UP_TO_DATE);
-  else if (result && (!failure || result.endpoints.length > 0))
+  else if (result && (!failure || result.endpoints.length + result.causes.length > 0))
     outputs.say(renderTerminal(result, terminal.style));
   if (result?.backup) outputs.say(restoreAdvice(args, result.backup));
   if (failure) printError(failure, terminal);

@@ -88,6 +88,7 @@ export type OperationRule =
   | 'superseded'
   | 'overwritten'
   | 'not-deleted'
+  | 'delete-after-loss'
   | 'missing-key'
   | 'not-found'
   | 'ambiguous-match'

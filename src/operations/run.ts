@@ -55,5 +55,9 @@ async function transformIntoDataDir(
       withModel: (work) => work(connection),
     },
   );
-  return { result: { ...result, dryRun: false }, sourceOf: origins.of.bind(origins) };
+  return {
+    result: { ...result, dryRun: false },
+    sourceOf: (location) => origins.of(location),
+    nodeOf: (file) => origins.nodeOf(file),
+  };
 }

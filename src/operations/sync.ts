@@ -6,6 +6,7 @@ import type { RunResult } from '../findings/result.js';
 import type { Ledger } from '../state/ledger.js';
 import { safe, say } from '../text/message.js';
 import { type Connection, withConnection } from '../workspace/connect.js';
+import type { EndpointData } from '../workspace/data-folder.js';
 import { whileDeleting, whileSending, whileSyncing } from '../workspace/locks.js';
 import { requireStateDir, withLedger } from '../workspace/run-result.js';
 import { type DeletePlan, Deletion, type GateOptions } from './delete/deletion.js';
@@ -14,6 +15,7 @@ import { DataSet } from './sync/data-set.js';
 import { DeleteCandidates } from './sync/delete-candidates.js';
 import type { EndpointClaims } from './sync/endpoint-claims.js';
 import { refusalAfterFailures, replacement, tooMany, withUnread } from './sync/guards.js';
+import { lossesBehind } from './sync/lost-rows.js';
 import { missingInputs, warnOfRenames } from './sync/missing-inputs.js';
 import type { Reason } from './sync/not-deleted.js';
 import { predecessors } from './sync/predecessors.js';
@@ -58,7 +60,7 @@ class Sync {
   constructor(
     private readonly connection: Connection,
     private readonly options: SyncOptions,
-    upstream: Upstream | undefined,
+    private readonly upstream: Upstream | undefined,
   ) {
     this.load = new Load(connection, 'sync', options, upstream);
     this.deletion = new Deletion(connection, 'delete', options);
@@ -148,11 +150,21 @@ class Sync {
     const endpointClaims = searches.map((search) => search.endpointClaims);
     this.connection.monitor.begin('Looking up');
     for (const search of searches) await search.collect(this.obstacleTo(search.endpointClaims));
+    for (const { plan } of endpointClaims) this.warnOfLostRows(plan.data);
     const guard = (plan: DeletePlan) =>
       tooMany(withUnread(plan, this.deletion.result()), endpointClaims, this.limit);
     if (await this.deletion.carryOut(ledger, guard)) {
       for (const search of searches) search.settleClaims();
     }
+  }
+
+  private warnOfLostRows({ resource, files }: EndpointData): void {
+    const { upstream, deletion } = this;
+    const deletes = deletion.list.countOf(resource);
+    if (!upstream || deletes === 0) return;
+    const destinations = files.flatMap((file) => upstream.nodeOf(file) ?? []);
+    for (const problem of lossesBehind(upstream.result, destinations, deletes))
+      deletion.warn(resource.name, problem);
   }
 
   /** Why this endpoint's records that are absent from the files may not really be withdrawn. */

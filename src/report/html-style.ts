@@ -16,10 +16,11 @@ h2 { font-size: 1.1rem; margin: 1.8rem 0 .4rem; }
 .bars li { display: grid; grid-template-columns: minmax(0, 5fr) 4fr minmax(0, 4fr); gap: 1rem; align-items: center; padding: .12rem 0; overflow-wrap: anywhere; }
 .bar { display: flex; gap: 1px; height: .75rem; }
 .bar span { min-width: 3px; flex-basis: 0; }
-.succeeded { background: var(--good); }
-.failed { background: var(--bad); }
+.succeeded, .passed { background: var(--good); }
+.failed, .lost { background: var(--bad); }
 .unchecked { background: var(--warn); }
-.skipped { background: var(--idle); }
+.added { background: #2f81f7; }
+.skipped, .left-out { background: var(--idle); }
 .unfinished { background: var(--edge); }
 summary { cursor: pointer; }
 .more summary, small, #matches { color: var(--faint); }
@@ -29,6 +30,11 @@ summary { cursor: pointer; }
 .count { display: inline-block; width: 4.5rem; text-align: right; margin-right: .8rem; font-variant-numeric: tabular-nums; }
 .what { display: inline-block; vertical-align: top; max-width: calc(100% - 7rem); overflow-wrap: anywhere; }
 small { display: block; }
+.flow h3 { font-size: 1rem; margin: .7rem 0 0; overflow-wrap: anywhere; }
+.flow small { display: inline; font-weight: normal; }
+.flow li { grid-template-columns: minmax(0, 3fr) 4fr minmax(0, 4fr); border-left: 2px solid var(--edge); padding-left: .75rem; }
+.flow .bar { min-width: 12px; }
+.flow strong { color: var(--bad); }
 .lines { padding: .25rem .75rem .75rem; overflow-x: auto; }
 table { border-collapse: collapse; width: 100%; font-size: .88rem; }
 th, td { text-align: left; vertical-align: top; padding: .25rem .75rem .25rem 0; border-bottom: 1px solid var(--edge); overflow-wrap: anywhere; min-width: 7rem; }

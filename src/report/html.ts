@@ -4,6 +4,7 @@ import { describeLocation, type Finding } from '../findings/finding.js';
 import { type Cause, type RunResult, recordsIn } from '../findings/result.js';
 import { causeKey } from '../findings/tally.js';
 import { formatCount } from '../text/words.js';
+import { renderFlow } from './html-flow.js';
 import { HTML_STYLE } from './html-style.js';
 import { escapeMarkup, type Report, type RunSummary } from './report.js';
 import { printable } from './text.js';
@@ -91,6 +92,7 @@ function renderPage(summary: RunSummary, rows: Rows): string {
 ${notes.flatMap((note) => (note ? `<p>${escapeMarkup(note)}</p>` : [])).join('\n')}
 </header>
 <main>
+${renderFlow((result?.transformation ?? result)?.flow ?? [])}
 ${phases
   .filter((phase) => phase !== result?.validation)
   .map(renderBars)

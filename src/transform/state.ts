@@ -26,6 +26,8 @@ export class TransformState {
   constructor(
     private readonly file: string,
     private readonly project: Project,
+    /** Settings from outside the project that can change a run's outcome. */
+    private readonly levels: string[],
   ) {
     const [header = HEADER, ...rows] = existsSync(file)
       ? readText(file).split('\n').filter(Boolean)
@@ -85,6 +87,7 @@ export class TransformState {
     ];
     const parts = [
       ...[...texts, ...files.map(({ text }) => text), JSON.stringify([...templates.params].sort())],
+      ...this.levels,
       ...files.flatMap(({ folder }) => texts.flatMap((text) => includedBy(text, folder))),
       ...(await Promise.all(
         ['file', 'map_file', 'colspec_file']

@@ -51,7 +51,9 @@ export function transformProject(project: Project, options: ProjectRunOptions): 
     const { context, pipeline, destinations, tally } = plan;
     const { stateFile, showGraph } = project.settings;
     const state =
-      stateFile && !options.skipHashing ? new TransformState(stateFile, project) : undefined;
+      stateFile && !options.skipHashing
+        ? new TransformState(stateFile, project, levelsOf(project, options))
+        : undefined;
     // The state is consulted even under `force`, since that reads the hashes that it then saves.
     const upToDate = !!state && (await areUpToDate(destinations, state)) && !options.force;
     const result = () => ({
@@ -72,6 +74,15 @@ export function transformProject(project: Project, options: ProjectRunOptions): 
     if (options.graph || showGraph) drawGraph(project, pipeline);
     return { ...result(), ...(upToDate && { upToDate }) };
   });
+}
+
+/** A run that passed with warnings says nothing about a stricter one. */
+function levelsOf({ settings }: Project, { strict, rules }: ProjectRunOptions): string[] {
+  const levels = Object.entries({ ...settings.rules, ...rules });
+  return [
+    ...(strict ? ['strict'] : []),
+    ...levels.filter(([, level]) => level === 'error').map(String),
+  ];
 }
 
 /** A transform that stops replaces no file, so the rows that it had made count as not reached. */

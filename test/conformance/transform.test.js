@@ -18,6 +18,8 @@ if (!checkouts) {
 /** earthmover puts ranks on the wrong rows after a filter, so its output is no reference. */
 const WITHOUT_REFERENCE = { pandas_probes: 'rank_after_filter.jsonl' };
 
+const MOST_WARNINGS = 3;
+
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true })
     .filter((file) => statSync(join(folder, file)).isFile())
@@ -43,7 +45,11 @@ describe('a project writes what earthmover wrote', () => {
       ];
       const cwd = join(home, 'repo', dir);
       if (deps) await lightbeam(['transform', 'deps', ...flags], { cwd });
-      expect(await lightbeam(['transform', ...flags], { cwd })).toMatchObject({ code: 0 });
+      const { code, stdout } = await lightbeam(['transform', ...flags], { cwd });
+      expect(code).toBe(0);
+      // Warnings that every run gives would not be read. The probes are made to give them.
+      if (repo !== '.')
+        expect(stdout.match(/^warning /gm)?.length ?? 0, stdout).toBeLessThanOrEqual(MOST_WARNINGS);
 
       const expected = join(shared, 'expected', name);
       expect(

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { stringify } from 'yaml';
+import { transform } from '../../dist/index.js';
 import { lightbeam, scratch } from './cli.js';
 
 /** The text of a project file, with the templates in it kept from the first pass of Jinja. */
@@ -25,6 +26,14 @@ export function createProject(project, files = {}) {
         .split('\n')
         .filter(Boolean)
         .map((line) => JSON.parse(line)),
+    /** Transforms through the library. Each finding is also given in short, as `rule file:line`. */
+    async call(options) {
+      const findings = [];
+      const onFinding = (finding) => findings.push(finding);
+      const result = await transform({ project: path('earthmover.yaml'), onFinding, ...options });
+      const found = findings.map(({ rule, file, line }) => `${rule} ${basename(file)}:${line}`);
+      return { ...result, findings, found };
+    },
     cli: (args = '', options = {}) =>
       lightbeam(typeof args === 'string' ? `transform ${args}` : ['transform', ...args], {
         cwd: dir,

@@ -116,29 +116,24 @@ test.each([
   [
     { 'row.jsont': '"{{ nmae }}"' },
     0,
-    /no column named nmae, so it prints as nothing. Did you mean name/,
+    /no column named nmae, so it prints as nothing\n.*Did you mean name/,
   ],
   [
     { 'people.csv': 'name,,,more\nfirst,b,c,d\n' },
     0,
-    /people.csv:1: most columns have no name.* header_rows/,
+    /people.csv:1: Most columns have no name\n.* header_rows/,
   ],
   [{ 'row.jsont': '{% include "../secret" %}' }, 1, /outside the project/],
-  [
-    { 'people.csv': 'name\nana\n"a""b"\n' },
-    0,
-    /not valid JSON from 1 row. The first is people.csv:3/,
-  ],
+  [{ 'people.csv': 'name\nana\n"a""b"\n' }, 0, /people.csv:3: .*not valid JSON/],
   [
     { 'earthmover.yaml': PROJECT.replace('extension:', 'extention:') },
     0,
     /earthmover.yaml:26: .* Did you mean extension/,
   ],
 ])('%j is reported with its place', async (files, code, message) => {
-  expect(await createProject(PROJECT, { ...FILES, ...files }).cli()).toMatchObject({
-    code,
-    stderr: expect.stringMatching(message),
-  });
+  const run = await createProject(PROJECT, { ...FILES, ...files }).cli();
+  expect(run.code).toBe(code);
+  expect(run.stdout + run.stderr).toMatch(message);
 });
 
 test('compile writes the project out, and clean removes only what the project writes', async () => {

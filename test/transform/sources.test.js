@@ -125,7 +125,7 @@ test('fixed-width, optional sources and awkward headers', async () => {
       'sparse.csv': 'Math,\nlow,high\n1,2\n',
     },
   );
-  const { stderr } = await project.cli('-r results.json');
+  const { stdout } = await project.cli('-r results.json');
   expect(project.rows('specified')).toEqual([
     { id: '01', name: 'Ana' },
     { id: '02', name: 'Bo' },
@@ -133,7 +133,7 @@ test('fixed-width, optional sources and awkward headers', async () => {
   expect(project.rows('inferred')).toEqual(project.rows('specified'));
   expect(project.rows('absent')).toEqual([]);
   expect(project.rows('odd')[0]).toEqual({ a: '1', 'a.1': '2', 'Unnamed: 2': '', extra: '' });
-  expect(stderr).toMatch(/odd.csv:2: .*fewer values.*\n.*odd.csv:3: .*skip_empty_rows/);
+  expect(stdout).toMatch(/odd.csv:2: .*fewer values.*odd.csv:3: .*skip_empty_rows/s);
   expect(project.rows('sparse')).toEqual([{ Math__low: '1', Math__high: '2' }]);
   expect(JSON.parse(project.text('results.json')).sources).toEqual({ odd: { license: 'CC0' } });
 });

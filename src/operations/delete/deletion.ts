@@ -1,8 +1,9 @@
+import type { Problem } from '../../findings/finding.js';
 import { guardRefusal } from '../../findings/redact.js';
 import type { Operation, RunResult } from '../../findings/result.js';
 import { Tally } from '../../findings/tally.js';
 import type { Ledger } from '../../state/ledger.js';
-import { safe, say } from '../../text/message.js';
+import { redactedText, safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 import type { Connection } from '../../workspace/connect.js';
 import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
@@ -15,6 +16,8 @@ export interface DeletePlan {
   url: string;
   total: number;
   endpoints: { endpoint: string; count: number }[];
+  /** Reasons to doubt these deletes, such as rows that a join of the same run left unmatched. */
+  warnings?: string[];
 }
 
 export interface GateOptions extends RunOptions, DryRunOptions {
@@ -41,6 +44,7 @@ export class Deletion {
   refusal: GuardRefusal | undefined;
   private readonly backupParent: string | undefined;
   private backup: string | undefined;
+  private readonly warnings: string[] = [];
 
   constructor(
     private readonly connection: Connection,
@@ -57,6 +61,13 @@ export class Deletion {
     return { ...this.tally.result(), ...(refusal && { refusal }), ...(backup && { backup }) };
   }
 
+  /** Gives a reason to doubt an endpoint's deletes, both in the result and before they are confirmed. */
+  warn(endpoint: string, problem: Problem): void {
+    this.tally.report(endpoint, {}, problem);
+    const text = this.options.redact ? redactedText(problem.summary) : problem.message;
+    this.warnings.push(`${endpoint}: ${text}`);
+  }
+
   /**
    * Deletes the listed rows, and returns the keys of those that could not be deleted. Returns
    * undefined after a dry run, a refusal by the guard, or no confirmation.
@@ -70,7 +81,13 @@ export class Deletion {
       .resources()
       .map((resource) => ({ endpoint: resource.name, count: list.countOf(resource) }));
     const total = endpoints.reduce((sum, { count }) => sum + count, 0);
-    const plan = { url: connection.identity.url, total, endpoints };
+    const { warnings } = this;
+    const plan = {
+      url: connection.identity.url,
+      total,
+      endpoints,
+      ...(warnings.length > 0 && { warnings }),
+    };
     this.refusal = guard(plan);
     if (options.dryRun) this.reportDryRun();
     if (options.dryRun || this.refusal) return undefined;

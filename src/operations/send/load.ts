@@ -31,6 +31,8 @@ export interface Upstream {
   result: RunResult;
   /** The source rows behind a line of a data file. */
   sourceOf(location: Location): string | undefined;
+  /** The destination that wrote a data file, such as `$destinations.students`. */
+  nodeOf(file: string): string | undefined;
 }
 
 /** The steps that `send`, `validate+send` and `sync` share. */

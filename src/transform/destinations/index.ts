@@ -43,10 +43,11 @@ export async function writeDestinations(
     for (const { node, file, write, onText } of destinations) {
       const draft = new OutputFile(file);
       drafts.push(draft);
+      const noteOrigin = origins?.begin(file, node.id);
       for await (const chunks of write(await tableOf(node))) {
         for (const chunk of chunks) {
           draft.write(chunk.text);
-          origins?.add(file, chunk);
+          noteOrigin?.(chunk);
           onText?.(chunk.text);
         }
         // Rows from memory never wait for I/O, so yield to the event loop to let a signal be

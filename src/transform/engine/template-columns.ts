@@ -2,7 +2,6 @@ import { distance } from 'fastest-levenshtein';
 import { freeNamesOf } from '../../jinja/names.js';
 import type { Template } from '../../jinja/template.js';
 import { type Message, orRedacted, safe, say } from '../../text/message.js';
-import { didYouMean } from '../../text/nearest.js';
 import type { Options } from '../project/options.js';
 import { loosely } from './column-names.js';
 import { RowContext, WHOLE_ROW } from './row-context.js';
@@ -30,17 +29,23 @@ export function variablesFor(use: TemplateUse, context: TransformContext): RowCo
   const report = (summary: Message, hint: Message) =>
     context.findings.ofStep(options, { rule: 'unknown-column', summary, hint });
 
+  // Where the project also reads ela_ss, ela_ssp is another column and not a typo of it.
+  const isNeighbour = (name: string, column: string) =>
+    loosely(name).slice(0, -1) === loosely(column) && context.columns.isUsed(column);
+  const columnMeantBy = (name: string) =>
+    columns.find((each) => isUnused(each) && isTypoOf(name, each) && !isNeighbour(name, each));
+
   const missing = new Set([...wanted].filter((name) => !columns.includes(name)));
   missing.delete(WHOLE_ROW);
   if (own !== undefined) missing.delete('value');
   const variables = new RowContext(
     columns,
     (name) => {
-      const guess = missing.delete(name) && didYouMean(name, columns.filter(isUnused));
-      if (guess)
+      const column = missing.delete(name) && columnMeantBy(name);
+      if (column)
         report(
           say`There is no column named ${safe(name)}, so it prints as nothing`,
-          orRedacted(guess, SIMILAR),
+          hintFor(column),
         );
     },
     isDestination,
@@ -61,8 +66,7 @@ export function variablesFor(use: TemplateUse, context: TransformContext): RowCo
     );
   }
   for (const name of names.inConditions) {
-    const column =
-      missing.has(name) && columns.find((each) => isUnused(each) && isTypoOf(name, each));
+    const column = missing.has(name) && columnMeantBy(name);
     if (!column) continue;
     missing.delete(name);
     report(
@@ -87,5 +91,7 @@ function isTypoOf(name: string, column: string): boolean {
   const [typed, known] = [loosely(name), loosely(column)];
   const mostEdits = typed.length < 5 ? 0 : typed.length < 9 ? 1 : 2;
   const digitsOf = (text: string) => text.replace(/\D/g, '');
-  return digitsOf(typed) === digitsOf(known) && distance(typed, known) <= mostEdits;
+  const lettersOf = (text: string) => [...text].sort().join('');
+  const isSwap = typed.length > 3 && lettersOf(typed) === lettersOf(known);
+  return digitsOf(typed) === digitsOf(known) && distance(typed, known) <= (isSwap ? 2 : mostEdits);
 }

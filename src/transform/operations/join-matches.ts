@@ -70,11 +70,15 @@ export class MatchCheck {
     else flow.note(this.join, NO_MATCH_ON_RIGHT, 1, !isExpected);
   }
 
-  /** For a row that the join keeps, with the other side's columns empty. False if it must go after all. */
-  kept(side: Side, row: Row, isReported: boolean): boolean {
+  /**
+   * For a row that the join keeps, with the other side's columns empty. False if it must go after
+   * all. Unless the join has a policy, only a failed lookup is reported, and an empty key is none.
+   */
+  kept(side: Side, row: Row, isLookup: boolean): boolean {
     const { flow } = this.context;
+    const hasKey = side.keys.every((position) => !isBlank(cellAt(row, position)));
     const hasFailed =
-      (this.policy ? this.policy !== 'expected' : isReported) &&
+      (this.policy ? this.policy !== 'expected' : isLookup && hasKey) &&
       this.report(side, row, "so the other side's columns are empty");
     if (side.name === 'right')
       flow.change(this.join, 'added from the right, with no match', hasFailed ? 0 : 1);

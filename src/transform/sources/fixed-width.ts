@@ -40,6 +40,14 @@ export async function readFixedWidth(input: Input): Promise<Table> {
   const specs = options.get('colspec_file');
   const layout = specs && layoutIn(specs, options.need('colspec_headers'));
   const columns = layout?.names ?? options.need('columns').texts();
+  // earthmover hands this number to pandas, for which it is the header's position from 0.
+  const skipped = (options.get('header_rows')?.integer() ?? -1) + 1;
+  const { skippedLines, next } = await startOf(input, skipped);
+  checkLayout(
+    next.map(([text]) => text),
+    columns.length,
+    input,
+  );
   const spans =
     layout?.spans ?? writtenSpans(options.get('colspecs')) ?? (await inferredSpans(input));
   if (spans.length !== columns.length)
@@ -47,8 +55,6 @@ export async function readFixedWidth(input: Input): Promise<Table> {
       say`there are ${safe(columns.length)} columns and ${safe(spans.length)} spans of text.`,
       say`List each [start, end] under colspecs.`,
     );
-  // earthmover hands this number to pandas, for which it is the header's position from 0.
-  const skipped = (options.get('header_rows')?.integer() ?? -1) + 1;
 
   const toRow = ([text, line]: Line): Row => {
     const characters = charactersOf(text);
@@ -59,12 +65,6 @@ export async function readFixedWidth(input: Input): Promise<Table> {
     });
     return { cells, origin: `${name}:${line}` };
   };
-  const { skippedLines, next } = await startOf(input, skipped);
-  checkLayout(
-    next.map(([text]) => text),
-    columns.length,
-    input,
-  );
   for (const line of skippedLines)
     checkSkipped(toRow(line), next[0] && toRow(next[0]), columns, input);
 
