@@ -20,6 +20,8 @@ export interface Problem {
   status?: number | undefined;
   /** What the API's host needs to find the request in its log. */
   correlationId?: string | undefined;
+  /** It is an error, but the API would store the record all the same. */
+  isTolerated?: boolean | undefined;
 }
 
 export interface Location {
@@ -29,7 +31,7 @@ export interface Location {
 }
 
 /** A problem and its place. One about a whole file has no line, and one about the API alone no file. */
-export interface Finding extends Problem, Partial<Location> {
+export interface Finding extends Omit<Problem, 'isTolerated'>, Partial<Location> {
   endpoint: string;
   summary: string;
   message: string;

@@ -35,12 +35,13 @@ ${folded.length > 0 ? `<details class="more"><summary>${plural(folded.length, 'n
 </section>`;
 }
 
-/** The nodes that lose rows, those that feed them, and the destinations that they reach. */
+/** The nodes that lose rows, the chain that each takes its rows from, and the destinations that they reach. */
 function pathsWithLosses(flow: FlowStep[]): Set<string> {
   const losing = flow.filter((step) => lossesOf(step).length > 0).map(({ node }) => node);
   const [before, after] = [new Set(losing), new Set(losing)];
-  for (const { node, inputs } of flow.toReversed())
-    if (before.has(node)) for (const input of inputs) before.add(input);
+  const firstSteps = flow.filter(({ node }, at) => node !== flow[at - 1]?.node);
+  for (const { node, inputs } of firstSteps.toReversed())
+    if (before.has(node) && inputs[0]) before.add(inputs[0]);
   for (const { node, inputs } of flow)
     if (inputs.some((input) => after.has(input))) after.add(node);
   return new Set([...before, ...[...after].filter((node) => node.startsWith('$destinations.'))]);
