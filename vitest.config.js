@@ -8,6 +8,7 @@ const SLOW = [
   'test/records/folder.test.js',
   'test/report/reports.test.js',
   'test/transform/!(operations).test.js',
+  'test/validate/root-causes.test.js',
   'test/walkthrough.test.js',
 ];
 

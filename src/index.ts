@@ -2,7 +2,14 @@ export { type LoadConfigOptions, loadConfig } from './config/read.js';
 export type { Config } from './config/settings.js';
 export { ApiError, InterruptedError, LightbeamError, SetupError } from './errors.js';
 export type { Finding } from './findings/finding.js';
-export type { Cause, Counts, EndpointResult, FlowStep, RunResult } from './findings/result.js';
+export type {
+  Cause,
+  Counts,
+  EndpointResult,
+  FlowStep,
+  RootCause,
+  RunResult,
+} from './findings/result.js';
 export { type CountOptions, count } from './operations/count.js';
 export type { DeletePlan } from './operations/delete/deletion.js';
 export { type DeleteOptions, deleteRecords } from './operations/delete.js';

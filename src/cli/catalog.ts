@@ -1,5 +1,6 @@
 import {
   ADOPT_FLAG,
+  ALL_FLAG,
   API_FLAGS,
   CONFIG_FLAGS,
   CONFIRM_FLAGS,
@@ -118,7 +119,7 @@ export const COMMANDS: Command[] = [
   {
     name: 'status',
     summary: 'Show what the ledger knows, and how the last runs ended',
-    flags: { json: { help: 'Print JSON, for monitoring' }, ...CONFIG_FLAGS },
+    flags: { json: { help: 'Print JSON, for monitoring' }, ...ALL_FLAG, ...CONFIG_FLAGS },
     examples: ['status', 'status --json'],
   },
   {

@@ -71,7 +71,12 @@ export const SELECT_FLAGS = pick('selector', 'exclude');
 export const API_FLAGS = { ...CONFIG_FLAGS, ...pick('wipe') };
 export const HISTORY_FLAGS = pick('older-than', 'newer-than', 'resend-status-codes');
 
+export const ALL_FLAG: Flags = {
+  all: { help: 'List every endpoint and cause, and not only those that need attention most' },
+};
+
 const REPORT_FLAGS: Flags = {
+  ...ALL_FLAG,
   report: {
     value: 'FILE',
     help: 'Also write a report: .html, .xml (JUnit), .md or .csv. Repeatable',

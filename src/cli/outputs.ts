@@ -13,7 +13,7 @@ import type { Arguments } from './arguments.js';
 import type { Terminal } from './terminal.js';
 import { valueOfKind } from './values.js';
 
-const REPORTS = new Map([
+const REPORTS = new Map<string, (showsAll: boolean) => Report>([
   ['.xml', junitReport],
   ['.md', markdownReport],
   ['.csv', csvReport],
@@ -33,8 +33,11 @@ export class Outputs {
     args: Arguments,
     private readonly terminal: Terminal,
   ) {
-    this.format = valueOfKind(args, 'format', oneOf(['text', 'json', 'github'])) ?? 'text';
-    const wanted = args.all('report').map((path) => ({ path, report: reportFor(path) }));
+    this.format =
+      valueOfKind(args, 'format', oneOf(['text', 'json', 'github'], { table: 'text' })) ?? 'text';
+    const wanted = args
+      .all('report')
+      .map((path) => ({ path, report: reportFor(path, args.has('all')) }));
     for (const { path } of wanted) ensureWritable(path);
     this.reports = wanted.map(({ path, report }) => ({ report, file: new OutputFile(path) }));
     for (const { report, file } of this.reports) file.write(report.start?.() ?? '');
@@ -62,9 +65,9 @@ export class Outputs {
   }
 }
 
-function reportFor(path: string): Report {
+function reportFor(path: string, showsAll: boolean): Report {
   const create = REPORTS.get(extname(path).toLowerCase());
-  if (create) return create();
+  if (create) return create(showsAll);
   throw new SetupError(`The report ${path} must end in one of ${[...REPORTS.keys()].join(', ')}.`, {
     hint: 'The extension picks the format. For JSON, use --results-file or --format json.',
   });

@@ -68,7 +68,7 @@ export async function performJob(args: Arguments, terminal: Terminal, job: Job):
 
   if (result?.upToDate) outputs.say(UP_TO_DATE);
   else if (result && (!failure || result.endpoints.length + result.causes.length > 0))
-    outputs.say(renderTerminal(result, terminal.style));
+    outputs.say(renderTerminal(result, terminal.style, args.has('all')));
   if (result?.backup) outputs.say(restoreAdvice(args, result.backup));
   if (failure) printError(failure, terminal);
   const error = failure ? errorMessage(failure) : undefined;

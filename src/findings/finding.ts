@@ -22,7 +22,37 @@ export interface Problem {
   correlationId?: string | undefined;
   /** It is an error, but the API would store the record all the same. */
   isTolerated?: boolean | undefined;
+  /** What the record names and the API lacks. */
+  subjects?: Subject[] | undefined;
+  /** Set where the record fails because one that it depends on did. `name` is such as `school 7`. */
+  parent?: { name: string; blame: Blame } | undefined;
 }
+
+/** A missing record or an unknown descriptor value, which many records may name. */
+export interface Subject {
+  /** The same for all that could stand in one place, such as every kind of organization. */
+  kind: string;
+  /** Tells it from the others of its kind, however it is spelt. */
+  id: string;
+  isValue: boolean;
+  /** Such as `school` and `schools`. */
+  noun: string;
+  nouns: string;
+  isAbstract: boolean;
+  isPerson: boolean;
+  /** Its key or value, for people. */
+  label: string;
+}
+
+/** A root cause, as far as a failed record needs to know it. */
+export interface Blamed {
+  /** Stands for it where its data must not be reached. */
+  readonly token: symbol;
+  addDependent(endpoint: string, parent: string): void;
+}
+
+/** The root causes that a record failed for. */
+export type Blame = readonly Blamed[];
 
 export interface Location {
   file: string;
@@ -31,7 +61,9 @@ export interface Location {
 }
 
 /** A problem and its place. One about a whole file has no line, and one about the API alone no file. */
-export interface Finding extends Omit<Problem, 'isTolerated'>, Partial<Location> {
+export interface Finding
+  extends Omit<Problem, 'isTolerated' | 'subjects' | 'parent'>,
+    Partial<Location> {
   endpoint: string;
   summary: string;
   message: string;
@@ -49,4 +81,9 @@ export function describeLocation({
   const place = line === undefined ? file : `${file}:${line}`;
   // A finding from a mapping is located at its source row, which need not be named twice.
   return source?.split(', ')[0] === place ? source : source ? `${place} (from ${source})` : place;
+}
+
+/** `$.addresses[3].city` becomes `$.addresses[*].city`. */
+export function generalPath(path = ''): string {
+  return path.includes('[') ? path.replace(/\[\d+\]/g, '[*]') : path;
 }

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../json/value.js';
 import type { Finding } from './finding.js';
+import type { Rule } from './rules.js';
 
 /** Every record that is read is counted in exactly one of these fields. */
 export interface Counts {
@@ -41,6 +42,32 @@ export interface Cause {
   occurrences: [Occurrences, ...Occurrences[]];
 }
 
+/** What a root cause costs in one endpoint. */
+export interface CauseReach {
+  endpoint: string;
+  /** Where its records have the mistake. */
+  paths: string[];
+  records: number;
+  dependents: number;
+}
+
+/** One thing to fix, with the records that it costs. A record with two mistakes counts for both. */
+export interface RootCause {
+  rule: Rule;
+  status?: number | undefined;
+  /** Such as `School 7 is missing: 12 records in 3 endpoints refer to it.` */
+  message: string;
+  /** The first few of the wrong values or missing keys. */
+  values: string[];
+  /** The records that have the mistake. */
+  records: number;
+  /** The records that fail because those do, through any number of generations. */
+  dependents: number;
+  endpoints: CauseReach[];
+  /** The commonest few findings, each with its first lines. */
+  examples: Occurrences[];
+}
+
 /** A number of rows, and what happened to them. */
 export interface RowChange {
   reason: string;
@@ -79,6 +106,8 @@ export interface RunResult {
   endpoints: EndpointResult[];
   /** Errors first, then the most frequent. */
   causes: Cause[];
+  /** What to fix, the costliest first. Those of a load include its validation's. */
+  rootCauses?: RootCause[];
   /** Why a guard kept the run from sending or deleting. */
   refusal?: { message: string; hint: string };
   /** The data folder that holds the deleted records, where a backup was asked for. */

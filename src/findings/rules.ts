@@ -50,6 +50,7 @@ export const VALIDATION_RULES = {
   'unsure-key': 'uniqueness',
 
   'missing-reference': 'references',
+  'parent-failed': 'references',
   'reference-case': 'references',
   'reference-unchecked': 'references',
 
@@ -83,7 +84,6 @@ export type OperationRule =
   | 'api-forbidden'
   | 'api-unavailable'
   | 'api-refused'
-  | 'parent-failed'
   | 'not-sent'
   | 'superseded'
   | 'overwritten'

@@ -1,7 +1,8 @@
 import type { Model, Shape } from '../model/types.js';
-import type { Finding, Location, Problem } from './finding.js';
+import { type Finding, generalPath, type Location, type Problem } from './finding.js';
 import { fullWords, redactedWords } from './redact.js';
 import type { Cause, Counts, EndpointResult, Occurrences, Operation, RunResult } from './result.js';
+import { RootCauses } from './root-causes.js';
 
 /**
  * The most distinct messages kept for a cause, which bounds memory when every record fails with a
@@ -27,11 +28,14 @@ export interface TallyOptions {
   onFinding?: ((finding: Finding) => void) | undefined;
   dryRun?: boolean | undefined;
   redact?: boolean | undefined;
+  /** Those of an earlier step, which records of this one may fail for. */
+  rootCauses?: RootCauses | undefined;
   sourceOf?: ((location: Location) => string | undefined) | undefined;
 }
 
 /** Collects one operation's counts and findings. */
 export class Tally {
+  readonly rootCauses: RootCauses;
   private readonly endpoints = new Map<string, EndpointResult>();
   private readonly groups = new Map<string, Group>();
   private shapes: Map<string, Shape> | undefined;
@@ -44,7 +48,9 @@ export class Tally {
      * name.
      */
     private readonly model?: Model,
-  ) {}
+  ) {
+    this.rootCauses = options.rootCauses ?? new RootCauses(!!options.redact);
+  }
 
   /** The endpoint's counts, to add to. Endpoints are reported in the order first asked for. */
   of(endpoint: string): EndpointResult {
@@ -78,6 +84,7 @@ export class Tally {
     }
   }
 
+  /** All findings of one record must be given the same `location` object, one after another. */
   report(
     endpoint: string,
     location: Pick<Finding, 'file' | 'line' | 'source'>,
@@ -90,7 +97,12 @@ export class Tally {
     const words = this.options.redact
       ? redactedWords(problem, this.shapeOf(endpoint))
       : fullWords(problem);
-    this.add({ rule, severity, endpoint, file, line, source, ...words, status });
+    const finding = { rule, severity, endpoint, file, line, source, ...words, status };
+    if (severity === 'error')
+      Object.defineProperty(finding, BLAME, {
+        value: this.rootCauses.add(location, finding, problem).map(({ token }) => token),
+      });
+    this.add(finding);
   }
 
   private shapeOf(endpoint: string): Shape | undefined {
@@ -119,7 +131,14 @@ export class Tally {
       for (const counts of endpoints) totals[name] += counts[name];
     }
     const causes = [...this.groups.values()].flatMap(toCause).sort(bySeverityThenCount);
-    return { operation: this.operation, dryRun: !!this.options.dryRun, totals, endpoints, causes };
+    return {
+      operation: this.operation,
+      dryRun: !!this.options.dryRun,
+      totals,
+      endpoints,
+      causes,
+      rootCauses: this.rootCauses.result(),
+    };
   }
 
   private groupOf(finding: Finding): Group {
@@ -133,14 +152,17 @@ export class Tally {
   }
 }
 
+/** Not enumerable, so that a finding stays plain data for those who print or compare it. */
+const BLAME = Symbol('blame');
+
+/** The tokens of the root causes that an error is put down to. */
+export function blameOf(finding: Finding & { [BLAME]?: symbol[] }): symbol[] {
+  return finding[BLAME] ?? [];
+}
+
 /** The same for all findings of one cause. */
 export function causeKey({ endpoint, rule, severity, status, path, summary }: Finding): string {
   return `${endpoint} ${rule} ${severity} ${status} ${generalPath(path)} ${summary}`;
-}
-
-/** `$.addresses[3].city` becomes `$.addresses[*].city`. */
-export function generalPath(path = ''): string {
-  return path.includes('[') ? path.replace(/\[\d+\]/g, '[*]') : path;
 }
 
 function occurrencesOf({ byMessage }: Group, finding: Finding): Occurrences {

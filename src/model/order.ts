@@ -61,3 +61,13 @@ export function parentsOf(resource: Resource, which: 'all' | 'required'): Resour
     .filter(({ path }) => which === 'all' || resource.shape.properties.get(path.text)?.required)
     .flatMap((reference) => reference.targets.map((target) => target.resource));
 }
+
+/** Every resource that a record of these may depend on, descriptors included. */
+export function dependenciesOf(resources: Resource[]): Set<Resource> {
+  return new Set(
+    resources.flatMap((resource) => [
+      ...parentsOf(resource, 'all'),
+      ...resource.descriptors.map((use) => use.resource),
+    ]),
+  );
+}

@@ -1,21 +1,23 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { describeLocation, type Finding } from '../findings/finding.js';
-import { type Cause, type RunResult, recordsIn } from '../findings/result.js';
-import { causeKey } from '../findings/tally.js';
+import { type RunResult, recordsIn } from '../findings/result.js';
+import { tokenOf } from '../findings/root-cause-words.js';
+import { blameOf, causeKey } from '../findings/tally.js';
 import { formatCount } from '../text/words.js';
+import { renderCauses } from './html-causes.js';
 import { renderFlow } from './html-flow.js';
 import { HTML_STYLE } from './html-style.js';
 import { escapeMarkup, type Report, type RunSummary } from './report.js';
 import { printable } from './text.js';
 import {
-  causesOf,
   countsShown,
   headlineOf,
   labelOf,
   outcomeOf,
   phasesOf,
-  scopeOf,
+  rootCausesOf,
+  warningsOf,
 } from './wording.js';
 
 /** Past this many rows in all, a cause lists only its first few. The CSV report has no limit. */
@@ -23,22 +25,41 @@ const MOST_ROWS = 200_000;
 const ROWS_ALWAYS_KEPT = 100;
 const MOST_BARS_OPEN = 12;
 
-/** What page/script.ts reads: for each cause its rows, whose cells are positions in `texts`. */
+interface Listed {
+  /** The cells of each finding, as positions in `texts`. */
+  rows: number[][];
+  /** Also counts the findings for which there was no room. */
+  total: number;
+}
+
+/** The findings of each cause, as page/script.ts reads them. */
 class Rows {
   readonly texts = new Map<string, number>();
-  readonly byCause = new Map<string, number[][]>();
+  private readonly byCause = new Map<symbol | string | undefined, Listed>();
   private count = 0;
 
   add(finding: Finding): void {
-    const key = causeKey(finding);
-    const rows = this.byCause.get(key) ?? [];
-    this.byCause.set(key, rows);
-    if (this.count++ >= MOST_ROWS && rows.length >= ROWS_ALWAYS_KEPT) return;
-    const { path = '', value = '', message, hint = '' } = finding;
-    rows.push(
-      [describeLocation(finding), path, value, message, hint].map((text) =>
-        this.positionOf(printable(text)),
-      ),
+    const hasRoom = this.count++ < MOST_ROWS;
+    let row: number[] | undefined;
+    for (const key of finding.severity === 'error' ? blameOf(finding) : [causeKey(finding)]) {
+      const listed = this.of(key);
+      listed.total++;
+      if (!hasRoom && listed.rows.length >= ROWS_ALWAYS_KEPT) continue;
+      row ??= this.rowOf(finding);
+      listed.rows.push(row);
+    }
+  }
+
+  of(key: symbol | string | undefined): Listed {
+    const listed = this.byCause.get(key) ?? { rows: [], total: 0 };
+    this.byCause.set(key, listed);
+    return listed;
+  }
+
+  private rowOf(finding: Finding): number[] {
+    const { endpoint, path = '', value = '', message, hint = '' } = finding;
+    return [describeLocation(finding), path, value, message, hint, endpoint].map((text) =>
+      this.positionOf(printable(text)),
     );
   }
 
@@ -64,7 +85,7 @@ export function htmlReport(): Report {
 function renderPage(summary: RunSummary, rows: Rows): string {
   const { command, result, error } = summary;
   const phases = result ? phasesOf(result) : [];
-  const causes = result ? causesOf(result) : [];
+  const [errors, warnings] = result ? [rootCausesOf(result), warningsOf(result)] : [[], []];
   const headline = headlineOf(summary);
   const notes = [
     error,
@@ -73,7 +94,10 @@ function renderPage(summary: RunSummary, rows: Rows): string {
   ];
   const data = {
     texts: [...rows.texts.keys()],
-    rows: causes.map(({ occurrences }) => rows.byCause.get(causeKey(occurrences[0].first)) ?? []),
+    causes: [
+      ...errors.map(tokenOf),
+      ...warnings.map(({ occurrences }) => causeKey(occurrences[0].first)),
+    ].map((key) => rows.of(key)),
   };
   const script = readFileSync(new URL('page/script.js', import.meta.url), 'utf8');
   const scriptHash = createHash('sha256').update(script).digest('base64');
@@ -92,12 +116,12 @@ function renderPage(summary: RunSummary, rows: Rows): string {
 ${notes.flatMap((note) => (note ? `<p>${escapeMarkup(note)}</p>` : [])).join('\n')}
 </header>
 <main>
+${renderCauses(errors, warnings)}
 ${renderFlow((result?.transformation ?? result)?.flow ?? [])}
 ${phases
   .filter((phase) => phase !== result?.validation)
   .map(renderBars)
   .join('\n')}
-${causes.length > 0 ? renderCauses(causes) : ''}
 </main>
 <script type="application/json" id="findings">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>
 <script type="module">${script}</script>
@@ -131,22 +155,5 @@ function renderBars(result: RunResult): string {
   return `<section><h2>Endpoints (${result.operation})</h2><p class="legend">${legend}</p>
 ${list(bars.slice(0, MOST_BARS_OPEN))}
 ${rest.length > 0 ? `<details class="more"><summary>${rest.length} more</summary>${list(rest)}</details>` : ''}
-</section>`;
-}
-
-function renderCauses(causes: Cause[]): string {
-  const items = causes.map(
-    ({
-      count,
-      occurrences: [{ first }],
-    }) => `<details class="cause ${first.severity}" data-count="${count}">
-<summary><b class="count">${formatCount(count)}</b><span class="what">${escapeMarkup(first.summary)}
-<small>${first.severity} ${first.rule} · ${escapeMarkup(scopeOf(first))}</small></span></summary>
-<div class="lines"></div></details>`,
-  );
-  return `<section><h2>Causes</h2>
-<p><label>Filter <input id="filter" type="search" placeholder="A value, a file, a rule…" autocomplete="off"></label> <span id="matches" role="status"></span></p>
-<noscript><p>The lines of each cause need JavaScript.</p></noscript>
-${items.join('\n')}
 </section>`;
 }

@@ -1,7 +1,7 @@
 import type { Cause, RunResult } from '../findings/result.js';
 import { formatCount } from '../text/words.js';
 import { escapeMarkup, type Report, type RunSummary } from './report.js';
-import { describeOccurrences, labelOf, phasesOf, scopeOf } from './wording.js';
+import { describeOccurrences, labelOf, phasesOf, rootCausesOf, scopeOf } from './wording.js';
 
 const MOST_MESSAGES = 50;
 
@@ -23,6 +23,7 @@ export function junitReport(): Report {
       return [
         '<?xml version="1.0" encoding="UTF-8"?>',
         `<testsuites name="lightbeam ${escapeMarkup(summary.command)}" ${countsOf(suites.flatMap(([, cases]) => cases))}>`,
+        ...whatToFix(summary),
         ...suites.map(([name, cases]) => renderSuite(name, cases)),
         '</testsuites>\n',
       ].join('\n');
@@ -35,6 +36,13 @@ function runSuite({ command, result, error }: RunSummary): [string, Case[]][] {
   return message
     ? [[command, [{ name: 'the run', kind: error ? 'error' : 'failure', message }]]]
     : [];
+}
+
+/** A suite without cases, since each failure is counted under its endpoint. */
+function whatToFix({ result }: RunSummary): string[] {
+  const lines = result ? rootCausesOf(result).map(({ message }) => escapeMarkup(message)) : [];
+  const suite = `  <testsuite name="what to fix" ${countsOf([])}><system-out>${lines.join('\n')}</system-out></testsuite>`;
+  return lines.length > 0 ? [suite] : [];
 }
 
 function endpointSuites(result: RunResult): [string, Case[]][] {

@@ -1,36 +1,41 @@
-import { type Cause, type RunResult, recordsIn } from '../findings/result.js';
+import type { Cause, Occurrences, RootCause, RunResult } from '../findings/result.js';
 import { capitalize, formatCount, plural } from '../text/words.js';
+import { endpointRowsOf, summedUp } from './endpoint-rows.js';
 import type { Report } from './report.js';
 import { printable } from './text.js';
 import {
-  causesOf,
   countsShown,
   describeOccurrences,
   headlineOf,
   labelOf,
   outcomeOf,
   phasesOf,
+  reachOf,
+  rootCausesOf,
   scopeOf,
+  warningsOf,
 } from './wording.js';
 
 // The report is capped because a GitHub job summary may have a megabyte at most.
 const MOST_CAUSES = 100;
 const MOST_MESSAGES = 5;
 
-export function markdownReport(): Report {
+export function markdownReport(showsAll: boolean): Report {
   return {
     end(summary) {
       const { result, error } = summary;
       const phases = result ? phasesOf(result) : [];
-      const causes = result ? causesOf(result) : [];
+      const causes = result ? [...rootCausesOf(result), ...warningsOf(result)] : [];
       const blocks = [
         `## lightbeam ${summary.command}: ${headlineOf(summary).text}`,
         ...[error, result?.refusal?.message].flatMap((text) => (text ? code(text) : [])),
-        ...phases.map(outcomeOf),
-        ...causes.slice(0, MOST_CAUSES).map(renderCause),
+        ...causes
+          .slice(0, MOST_CAUSES)
+          .map((cause) => ('occurrences' in cause ? renderWarning(cause) : renderRootCause(cause))),
         causes.length > MOST_CAUSES &&
           `… and ${plural(causes.length - MOST_CAUSES, 'more cause')}.`,
-        ...phases.map(renderCounts),
+        ...phases.map((phase) => renderCounts(phase, showsAll)),
+        ...phases.map(outcomeOf),
       ];
       return `${blocks.filter(Boolean).join('\n\n')}\n`;
     },
@@ -43,21 +48,34 @@ function code(text: string): string {
   return `${fence} ${printable(text)} ${fence}`;
 }
 
-function renderCause({ count, occurrences }: Cause): string {
+function renderRootCause(cause: RootCause): string {
+  const { rule, records, message, examples } = cause;
+  const title = `### Error ${rule} in ${code(reachOf(cause))} (${formatCount(records)})`;
+  return [title, `**${code(message)}**`, renderExamples(examples, records)].join('\n\n');
+}
+
+function renderWarning({ count, occurrences }: Cause): string {
   const { first } = occurrences[0];
+  const title = `### Warning ${first.rule} in ${code(scopeOf(first))} (${formatCount(count)})`;
+  return `${title}\n\n${renderExamples(occurrences, count)}`;
+}
+
+function renderExamples(examples: Occurrences[], count: number): string {
+  const shown = examples.slice(0, MOST_MESSAGES);
+  const hint = shown[0]?.first.hint;
   return [
-    `### ${capitalize(first.severity)} ${first.rule} in ${code(scopeOf(first))} (${formatCount(count)})\n`,
-    ...occurrences.slice(0, MOST_MESSAGES).map((each) => `- ${code(describeOccurrences(each))}`),
-    ...(occurrences.length > MOST_MESSAGES ? ['- … and more'] : []),
-    ...(first.hint ? [`\nHint: ${code(first.hint)}`] : []),
+    ...shown.map((each) => `- ${code(describeOccurrences(each))}`),
+    ...(shown.reduce((sum, each) => sum + each.count, 0) < count ? ['- … and more'] : []),
+    ...(hint ? [`\nHint: ${code(hint)}`] : []),
   ].join('\n');
 }
 
-function renderCounts(result: RunResult): string {
+function renderCounts(result: RunResult, showsAll: boolean): string {
   const columns = countsShown(result);
-  const rows = result.endpoints
-    .filter((counts) => recordsIn(counts) > 0)
-    .map((counts) => [counts.endpoint, ...columns.map((column) => formatCount(counts[column]))]);
+  const rows = summedUp(endpointRowsOf(result), showsAll).map(([name = '', , ...counts]) => [
+    name,
+    ...counts,
+  ]);
   const heads = [
     `Endpoint (${result.operation})`,
     ...columns.map((column) => capitalize(labelOf(result, column))),

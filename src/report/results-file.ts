@@ -8,7 +8,7 @@ import {
   recordsIn,
 } from '../findings/result.js';
 import { methodOf, type Severity } from '../findings/rules.js';
-import { causesOf, fullMessage } from './wording.js';
+import { causesOf, fullMessage, rootCausesOf } from './wording.js';
 
 export interface RunFacts {
   command: string;
@@ -34,6 +34,7 @@ export function renderResultsFile(
     api_url: (config && ifSet(config.edfi_api, 'base_url')) ?? null,
     namespace: (config && ifSet(config, 'namespace')) ?? null,
     namespace_overrides: (config && ifSet(config, 'namespace_overrides')) ?? {},
+    causes: result && causeEntriesOf(result),
     resources,
     command: result?.operation ?? facts.command,
     completed_at: localTime(completedAt),
@@ -138,6 +139,33 @@ function entriesOf(causes: Cause[], severity: Severity) {
       hint: first.hint,
       correlation_ids: correlationIds,
     }));
+}
+
+export function causeEntriesOf(result: RunResult) {
+  return unlessEmpty(
+    rootCausesOf(result).map(
+      ({ message, rule, status, values, records, dependents, endpoints, examples }) => ({
+        message,
+        rule,
+        status_code: status,
+        values: unlessEmpty(values),
+        records,
+        dependent_records: dependents,
+        endpoints: endpoints.map((each) => ({
+          endpoint: each.endpoint,
+          paths: unlessEmpty(each.paths),
+          records: each.records,
+          dependent_records: each.dependents,
+        })),
+        examples: examples.map(({ first, lines }) => ({
+          message: fullMessage(first),
+          file: first.file ?? null,
+          line_number: lines[0],
+        })),
+        hint: examples[0]?.first.hint,
+      }),
+    ),
+  );
 }
 
 export function flowOf(result: RunResult | undefined) {

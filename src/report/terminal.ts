@@ -1,39 +1,46 @@
-import { type Cause, type Counts, type RunResult, recordsIn } from '../findings/result.js';
+import {
+  type Cause,
+  type Occurrences,
+  type RootCause,
+  type RunResult,
+  recordsIn,
+} from '../findings/result.js';
 import { capitalize, formatCount, plural } from '../text/words.js';
+import { endpointRowsOf, summedUp } from './endpoint-rows.js';
 import { paint, printable, type Style, table, wrap } from './text.js';
 import {
-  causesOf,
   countsShown,
   describeOccurrences,
+  kindOf,
   labelOf,
   outcomeOf,
   phasesOf,
+  reachOf,
+  rootCausesOf,
   scopeOf,
+  warningsOf,
 } from './wording.js';
 
 const MOST_CAUSES = 50;
+/** More would push the errors off the screen. */
+const MOST_WARNINGS_BESIDE_ERRORS = 8;
 const MOST_MESSAGES = 3;
 
-/** Beyond this many, the descriptor endpoints with nothing wrong share one row. */
-const MOST_DESCRIPTOR_ROWS = 5;
-
-/** The findings by cause, then the counts by endpoint, then the outcome. */
-export function renderTerminal(result: RunResult, style: Style): string {
-  const causes = causesOf(result);
-  const blocks = causes.slice(0, MOST_CAUSES).map((cause) => renderCause(cause, style));
-  const hidden = causes.slice(MOST_CAUSES);
-  if (hidden.length > 0) {
-    const findings = plural(
-      hidden.reduce((sum, { count }) => sum + count, 0),
-      'finding',
-    );
-    blocks.push([
-      wrap(
-        style,
-        `… and ${findings} of ${plural(hidden.length, 'more cause')}. --results-file lists all.`,
-      ),
-    ]);
-  }
+/** What to fix, then the warnings, then the counts by endpoint, then the outcome. */
+export function renderTerminal(result: RunResult, style: Style, showsAll: boolean): string {
+  const [errors, warnings] = [rootCausesOf(result), warningsOf(result)];
+  const mostWarnings = errors.length > 0 ? MOST_WARNINGS_BESIDE_ERRORS : MOST_CAUSES;
+  const blocks = [
+    ...errors
+      .slice(0, showsAll ? undefined : MOST_CAUSES)
+      .map((cause) => renderRootCause(cause, style)),
+    ...warnings
+      .slice(0, showsAll ? undefined : mostWarnings)
+      .map((cause) => renderWarning(cause, style)),
+  ];
+  const hidden = errors.length + warnings.length - blocks.length;
+  if (hidden > 0)
+    blocks.push([wrap(style, `… and ${plural(hidden, 'more cause')}. --all lists them.`)]);
   const phases = phasesOf(result);
   for (const phase of phases) {
     if (
@@ -41,7 +48,7 @@ export function renderTerminal(result: RunResult, style: Style): string {
       phase !== result.transformation &&
       recordsIn(phase.totals) > 0
     )
-      blocks.push(renderCounts(phase, style));
+      blocks.push(renderCounts(phase, style, showsAll));
   }
   const outcomes = phases.map((phase) =>
     paint(
@@ -58,54 +65,54 @@ export function renderTerminal(result: RunResult, style: Style): string {
   return `${[...blocks, outcomes].map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }
 
-function renderCause({ count, occurrences }: Cause, style: Style): string[] {
-  const { first } = occurrences[0];
-  const status = first.status ? ` ${first.status}` : '';
-  const title = wrap(
-    style,
-    printable(
-      `${first.severity} ${first.rule}${status}: ${scopeOf(first)} (${formatCount(count)})`,
-    ),
-    '',
-    '    ',
-  );
-  const shown = occurrences.toSorted((a, b) => b.count - a.count).slice(0, MOST_MESSAGES);
-  const hints = new Set(shown.map((each) => each.first.hint));
-  const hintLines = (hint: string | undefined) =>
-    hint ? [paint(style, 'dim', wrap(style, printable(`hint: ${hint}`), '    ', '      '))] : [];
-
-  const lines = [paint(style, first.severity === 'error' ? 'red' : 'yellow', title)];
-  for (const each of shown) {
-    lines.push(wrap(style, printable(describeOccurrences(each)), '  ', '      '));
-    if (hints.size > 1) lines.push(...hintLines(each.first.hint));
-  }
-  const rest = count - shown.reduce((sum, each) => sum + each.count, 0);
-  if (rest > 0) lines.push(`  … and ${formatCount(rest)} more`);
-  if (first.correlationId)
-    lines.push(paint(style, 'dim', printable(`    correlation id: ${first.correlationId}`)));
-  return hints.size > 1 ? lines : [...lines, ...hintLines(first.hint)];
+/** A cause that stays in one place needs no heading, since its findings say the same. */
+function renderRootCause(cause: RootCause, style: Style): string[] {
+  const { message, records, endpoints, dependents, examples, rule } = cause;
+  const title = `${kindOf(cause, 'error')}: ${reachOf(cause)} (${formatCount(records)})`;
+  const needsHeading = endpoints.length > 1 || dependents > 0 || /reference|descriptor/.test(rule);
+  return [
+    ...(needsHeading ? [paint(style, 'bold', wrap(style, printable(message), '', '  '))] : []),
+    paint(style, 'red', wrap(style, printable(title), '', '    ')),
+    ...renderExamples(examples, records, style),
+  ];
 }
 
-function renderCounts(result: RunResult, style: Style): string[] {
-  const columns = countsShown(result);
-  const row = (name: string, parts: Counts[]) => [
-    printable(name),
-    ...[recordsIn, ...columns.map((column) => (counts: Counts) => counts[column])].map((pick) =>
-      formatCount(parts.reduce((sum, counts) => sum + pick(counts), 0)),
+function renderWarning({ count, occurrences }: Cause, style: Style): string[] {
+  const { first } = occurrences[0];
+  const title = `${kindOf(first, 'warning')}: ${scopeOf(first)} (${formatCount(count)})`;
+  return [
+    paint(style, 'yellow', wrap(style, printable(title), '', '    ')),
+    ...renderExamples(
+      occurrences.toSorted((a, b) => b.count - a.count),
+      count,
+      style,
     ),
   ];
-  const endpoints = result.endpoints.filter((counts) => recordsIn(counts) > 0);
-  const cleanDescriptors = endpoints.filter(
-    ({ endpoint, failed }) => endpoint.endsWith('Descriptors') && failed === 0,
-  );
-  const collapsed = cleanDescriptors.length > MOST_DESCRIPTOR_ROWS ? cleanDescriptors : [];
-  const rows = endpoints
-    .filter((counts) => !collapsed.includes(counts))
-    .map((counts) => row(counts.endpoint, [counts]));
-  if (collapsed.length > 0) rows.unshift(row(`*Descriptors (${collapsed.length})`, collapsed));
-  return table(
-    style,
-    ['Endpoint', 'Records', ...columns.map((column) => capitalize(labelOf(result, column)))],
-    rows,
-  );
+}
+
+/** A hint that all the examples share is given once. */
+function renderExamples(examples: Occurrences[], count: number, style: Style): string[] {
+  const shown = examples.slice(0, MOST_MESSAGES);
+  const { hint, correlationId } = shown[0]?.first ?? {};
+  const isShared = shown.every(({ first }) => first.hint === hint);
+  const aside = (label: string, text: string | undefined) =>
+    text
+      ? [paint(style, 'dim', wrap(style, printable(`${label}: ${text}`), '    ', '      '))]
+      : [];
+  const rest = count - shown.reduce((sum, each) => sum + each.count, 0);
+  return [
+    ...shown.flatMap((each) => [
+      wrap(style, printable(describeOccurrences(each)), '  ', '      '),
+      ...(isShared ? [] : aside('hint', each.first.hint)),
+    ]),
+    ...(rest > 0 ? [`  … and ${formatCount(rest)} more`] : []),
+    ...aside('correlation id', correlationId),
+    ...(isShared ? aside('hint', hint) : []),
+  ];
+}
+
+function renderCounts(result: RunResult, style: Style, showsAll: boolean): string[] {
+  const heads = countsShown(result).map((column) => capitalize(labelOf(result, column)));
+  const rows = summedUp(endpointRowsOf(result), showsAll).map((cells) => cells.map(printable));
+  return table(style, ['Endpoint', 'Records', ...heads], rows);
 }

@@ -1,5 +1,6 @@
 import type { RunResult } from '../findings/result.js';
 import {
+  causeEntriesOf,
   flowOf,
   type RunFacts,
   resourcesOf,
@@ -33,6 +34,7 @@ export function renderTransformResults(
     row_counts: result?.rowCounts ?? {},
     flow: flowOf(result),
     sources: result?.sources ?? {},
+    causes: result && causeEntriesOf(result),
     resources,
     warnings: result && warningsOutside(resources, result),
     command: facts.command,

@@ -1,14 +1,15 @@
-import { describeLocation, type Finding } from '../findings/finding.js';
+import { describeLocation, type Finding, generalPath } from '../findings/finding.js';
 import {
   type Cause,
   type Counts,
   failuresIn,
   type Occurrences,
   type Operation,
+  type RootCause,
   type RunResult,
   recordsIn,
 } from '../findings/result.js';
-import { generalPath } from '../findings/tally.js';
+import { byCost } from '../findings/root-causes.js';
 import { formatCount, plural } from '../text/words.js';
 
 import type { RunSummary } from './report.js';
@@ -49,6 +50,36 @@ export function causesOf(result: RunResult): Cause[] {
   const causes = phasesOf(result).flatMap((phase) => phase.causes);
   const rank = (cause: Cause) => Number(cause.occurrences[0].first.severity === 'error');
   return causes.sort((a, b) => rank(b) - rank(a) || b.count - a.count);
+}
+
+/** What to fix, over all steps of a run, the costliest first. */
+export function rootCausesOf(result: RunResult): RootCause[] {
+  return [result.transformation, result, result.deletion]
+    .flatMap((phase) => phase?.rootCauses ?? [])
+    .sort(byCost);
+}
+
+export function warningsOf(result: RunResult): Cause[] {
+  return causesOf(result).filter(({ occurrences }) => occurrences[0].first.severity === 'warning');
+}
+
+const MOST_PLACES = 3;
+
+/** Where a root cause's own records are: one endpoint and its paths, or the first few endpoints. */
+export function reachOf({ endpoints }: RootCause): string {
+  const direct = endpoints.filter(({ records }) => records > 0);
+  const [only] = direct.length === 1 ? direct : [];
+  const places = only ? only.paths : direct.map(({ endpoint }) => endpoint);
+  const more = places.length > MOST_PLACES ? ` and ${places.length - MOST_PLACES} more` : '';
+  return `${only?.endpoint ?? ''} ${places.slice(0, MOST_PLACES).join(', ')}${more}`.trim();
+}
+
+/** Such as `error api-invalid 400`. */
+export function kindOf(
+  { rule, status }: Pick<Finding, 'rule' | 'status'>,
+  severity: Finding['severity'],
+): string {
+  return `${severity} ${rule}${status ? ` ${status}` : ''}`;
 }
 
 /** Such as `send: 120 records, 118 delivered, 2 failed.` */
@@ -100,9 +131,11 @@ export function headlineOf({ result, error }: RunSummary): { text: string; isGoo
   const failures = failuresIn(result);
   if (failures > 0) return { text: `${plural(failures, 'record')} failed`, isGood: false };
   if (result.refusal) return { text: 'refused', isGood: false };
+  if (unchecked > 0)
+    return { text: `no errors, ${formatCount(unchecked)} not fully checked`, isGood: true };
+  const warnings = warningsOf(result).reduce((sum, { count }) => sum + count, 0);
   return {
-    text:
-      unchecked > 0 ? `no errors, ${formatCount(unchecked)} not fully checked` : 'all went well',
+    text: warnings > 0 ? `no errors, ${plural(warnings, 'warning')}` : 'all went well',
     isGood: true,
   };
 }

@@ -16,6 +16,7 @@ import { ReferenceLookup, type TargetKeys } from './reference-lookup.js';
 import { type LookupScope, ReferenceCheck } from './references.js';
 import { SchemaCheck } from './schema/schema-check.js';
 import { type Sibling, UniquenessCheck } from './uniqueness.js';
+import type { Verdicts } from './verdicts.js';
 
 /** Puts together each endpoint's checks, and holds what they learn for the whole run. */
 export class CheckBuilder {
@@ -30,8 +31,9 @@ export class CheckBuilder {
     private readonly workspace: Workspace,
     folder: DataFolder,
     private readonly resources: Resource[],
+    verdicts: Verdicts,
   ) {
-    this.local = new LocalData(workspace, folder);
+    this.local = new LocalData(workspace, folder, verdicts);
     const { remote } = workspace.config.validate.references;
     this.scope = !remote ? 'files' : workspace.pager ? 'api' : 'snapshot';
     this.referred = new Set(resources.flatMap((resource) => parentsOf(resource, 'all')));
@@ -111,7 +113,7 @@ export class CheckBuilder {
       if (!isSelected) continue;
       const targetKeys: TargetKeys[] = [];
       for (const target of reference.targets) {
-        const local = (await this.local.keysOf(target.resource))?.index;
+        const local = await this.local.keysOf(target.resource);
         targetKeys.push({ target, local, remote: this.remoteOf(target.resource) });
       }
       lookups.push(new ReferenceLookup(reference, targetKeys, max_successes));

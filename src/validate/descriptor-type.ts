@@ -5,6 +5,7 @@ import { nearest } from '../text/nearest.js';
 import type { Workspace } from '../workspace/connect.js';
 import type { DescriptorLists } from '../workspace/descriptor-lists.js';
 import type { LocalData } from './local-keys.js';
+import type { FailedRecord } from './subjects.js';
 
 /** Finding the nearest value is slow, so only the first so many wrong values get a suggestion. */
 const MOST_SUGGESTIONS = 2000;
@@ -16,6 +17,8 @@ export class DescriptorType {
   failure: LookupFailure | undefined;
   /** The values by their lower case, since every server ignores case in descriptors. */
   private readonly values = new Map<string, string>();
+  /** The values whose records in the data files fail, by their lower case. */
+  readonly failed = new Map<string, FailedRecord>();
   private readonly accepted: string[] = [];
   private readonly wanted = new Set<string>();
   private readonly hints = new Map<string, string>();
@@ -39,12 +42,24 @@ export class DescriptorType {
   static async open(
     resource: Resource,
     local: LocalData,
-    { descriptors: lists, version }: Workspace,
+    { descriptors: lists, version, config }: Workspace,
   ): Promise<DescriptorType> {
     const type = new DescriptorType(resource, lists);
-    await local.forEachKey(resource, ([code = '', namespace = '']) => {
+    const verdicts = local.verdicts.of(resource);
+    const followsFailures = config.validate.methods.includes('references');
+    await local.forEachKey(resource, (key, { file, line, ordinal }) => {
+      const [code = '', namespace = ''] = key;
       // API 8 trims a code value as it stores it.
-      type.add([descriptorValue([version.isOds ? code : String(code).trim(), namespace])]);
+      const value = descriptorValue([version.isOds ? code : String(code).trim(), namespace]);
+      if (followsFailures && verdicts.isLost(ordinal))
+        type.failed.set(value.toLowerCase(), {
+          resource,
+          key,
+          file,
+          line,
+          blame: verdicts.blameOf(ordinal),
+        });
+      else type.add([value]);
     });
     return type;
   }

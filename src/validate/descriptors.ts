@@ -5,6 +5,7 @@ import { orRedacted, safe, say } from '../text/message.js';
 
 import type { DescriptorType } from './descriptor-type.js';
 import { hasErrorAt } from './problems.js';
+import { descriptorSubject, invalidParent } from './subjects.js';
 
 /** Each descriptor value must belong to its property's own type. */
 export class DescriptorCheck {
@@ -40,6 +41,11 @@ export class DescriptorCheck {
       this.isSettled = false;
       return;
     }
+    const failed = !type.failure && type.failed.get(text.toLowerCase());
+    if (failed) {
+      problems.push(invalidParent(failed, path));
+      return;
+    }
     const value = show(found);
     const { name } = type.resource;
     problems.push(
@@ -61,6 +67,7 @@ export class DescriptorCheck {
             path,
             value,
             hint: orRedacted(type.hintFor(text), say`Use a value that the API has.`),
+            subjects: [descriptorSubject(type.resource, text)],
           },
     );
   }

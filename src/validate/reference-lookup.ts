@@ -1,17 +1,18 @@
 import type { LookupFailure, RemoteKeys } from '../api/remote-keys.js';
 import type { JsonObject } from '../json/value.js';
-import type { KeyIndex } from '../keys/key-index.js';
 import { type Key, keyText, referredKey } from '../model/key.js';
 import type { Reference, Target } from '../model/types.js';
+import type { LocalKeys } from './local-keys.js';
+import type { FailedRecord } from './subjects.js';
 
 /** Where one kind of target can be looked for. */
 export interface TargetKeys {
   target: Target;
-  local: KeyIndex | undefined;
+  local: LocalKeys | undefined;
   remote: RemoteKeys | undefined;
 }
 
-export type Verdict = 'found' | 'missing' | 'open' | 'not-asked' | LookupFailure;
+export type Answer = 'found' | 'missing' | 'open' | 'not-asked' | LookupFailure;
 
 /**
  * Looks up the targets of one reference of one resource, and batches the lookups that need the API.
@@ -31,23 +32,33 @@ export class ReferenceLookup {
   }
 
   /** A reference that lacks a field has nothing to look for, and counts as found here. */
-  verdictOn(value: JsonObject): Verdict {
-    let verdict: Verdict = 'missing';
+  answerFor(value: JsonObject): Answer {
+    let answer: Answer = 'missing';
     for (const { target, local, remote } of this.targetKeys) {
       const key = referredKey(target, value);
-      if (!key || (local && local.find(key) >= 0)) return 'found';
+      if (!key || local?.delivers(key)) return 'found';
       const presence = remote ? remote.presence(key) : 'absent';
       if (presence === 'present') return 'found';
-      if (presence === undefined) verdict = 'open';
-      else if (presence !== 'absent' && verdict === 'missing') verdict = presence;
+      if (presence === undefined) answer = 'open';
+      else if (presence !== 'absent' && answer === 'missing') answer = presence;
     }
-    return verdict === 'open' && this.successesLeft() <= 0 ? 'not-asked' : verdict;
+    return answer === 'open' && this.successesLeft() <= 0 ? 'not-asked' : answer;
+  }
+
+  /** The target, where the files hold it but it fails, and the API has none in any letter case. */
+  failedTarget(value: JsonObject): FailedRecord | undefined {
+    for (const { target, local, remote } of this.targetKeys) {
+      const key = keyIn(target, value);
+      const failed = local?.failed(key);
+      if (failed && !remote?.hasIgnoringCase(key)) return failed;
+    }
+    return undefined;
   }
 
   matchesIgnoringCase(value: JsonObject): boolean {
     return this.targetKeys.some(({ target, local, remote }) => {
       const key = keyIn(target, value);
-      return (local?.findIgnoringCase(key) ?? -1) >= 0 || !!remote?.hasIgnoringCase(key);
+      return (local?.index.findIgnoringCase(key) ?? -1) >= 0 || !!remote?.hasIgnoringCase(key);
     });
   }
 
@@ -83,9 +94,9 @@ export class ReferenceLookup {
     for (const { target, remote } of this.targetKeys) {
       const keys = unfound.map((value) => keyIn(target, value));
       await remote?.learn(keys, Math.ceil((toCome * keys.length) / values.length));
-      unfound = unfound.filter((value) => this.verdictOn(value) !== 'found');
+      unfound = unfound.filter((value) => this.answerFor(value) !== 'found');
     }
-    this.misses += unfound.filter((value) => this.verdictOn(value) === 'missing').length;
+    this.misses += unfound.filter((value) => this.answerFor(value) === 'missing').length;
     this.hits += values.length - unfound.length;
   }
 

@@ -4,7 +4,8 @@ import { describeKey } from '../model/key.js';
 import type { Reference } from '../model/types.js';
 import { type Message, safe, say } from '../text/message.js';
 import { type Fault, fault, hasErrorAt } from './problems.js';
-import type { ReferenceLookup, Verdict } from './reference-lookup.js';
+import type { Answer, ReferenceLookup } from './reference-lookup.js';
+import { invalidParent, referredSubject } from './subjects.js';
 
 /**
  * Where references are looked up. `files` is `remote: false`. With `snapshot` the API cannot be
@@ -44,38 +45,55 @@ export class ReferenceCheck {
     problems: Problem[],
   ): void {
     if (!isObject(found)) return;
-    const verdict = lookup.verdictOn(found);
-    if (verdict === 'found' || hasErrorAt(problems, path)) return;
+    const answer = lookup.answerFor(found);
+    if (answer === 'found' || hasErrorAt(problems, path)) return;
     // An old ODS drops such a reference, and does not look it up.
     if (problems.some((each) => each.rule === 'partial-reference' && each.path === path)) return;
-    if (verdict === 'open') {
+    if (answer === 'open') {
       lookup.ask(found);
       this.isSettled = false;
       return;
     }
-    const { rule, severity, summary, hint } = this.faultFor(lookup, found, verdict);
+    const failed = answer === 'missing' ? lookup.failedTarget(found) : undefined;
+    if (failed && this.scope !== 'snapshot') {
+      problems.push(invalidParent(failed, path));
+      return;
+    }
+    const { rule, severity, summary, hint } = failed
+      ? failedOffline(lookup.reference)
+      : this.faultFor(lookup, found, answer);
     const names = [...lookup.reference.shape.properties.keys()];
     const value = describeKey(
       names,
       names.map((name) => found[name] ?? null),
     );
     // Unchecked references share one message, so that they are counted and not listed.
-    const reason = verdict instanceof Error ? ` (${verdict.message})` : '';
+    const reason = answer instanceof Error ? ` (${answer.message})` : '';
     const message = rule === 'reference-unchecked' ? `${summary}${reason}` : `${summary}: ${value}`;
-    problems.push({ rule, severity, summary, message, path, value, hint });
+    const subject = rule === 'missing-reference' && referredSubject(lookup.reference, found);
+    problems.push({
+      rule,
+      severity,
+      summary,
+      message,
+      path,
+      value,
+      hint,
+      subjects: subject ? [subject] : undefined,
+    });
   }
 
-  private faultFor(lookup: ReferenceLookup, found: JsonObject, verdict: Verdict): Fault {
+  private faultFor(lookup: ReferenceLookup, found: JsonObject, answer: Answer): Fault {
     const { noun } = lookup.reference;
     const unchecked = (why: Message, hint: Message) =>
       fault('reference-unchecked', 'warning', say`Could not check the ${safe(noun)}: ${why}`, hint);
-    if (verdict === 'not-asked') {
+    if (answer === 'not-asked') {
       return unchecked(
         say`left unchecked after max_successes hits`,
         say`Remove validate.references.max_successes to check them all.`,
       );
     }
-    if (verdict !== 'missing') {
+    if (answer !== 'missing') {
       return unchecked(
         say`the API did not tell`,
         say`It may be there or not. Ask for read access, or validate again when the API is back.`,
@@ -125,4 +143,13 @@ export class ReferenceCheck {
     if (!resource?.isPerson) return advice;
     return `${advice} They may also exist but be invisible to these credentials, until associated with one of its organizations.`;
   }
+}
+
+function failedOffline({ noun }: Reference): Fault {
+  return fault(
+    'reference-unchecked',
+    'warning',
+    say`Could not check the ${safe(noun)}: its record in the data files fails, and the API may lack it`,
+    say`Fix that record, or validate against the API.`,
+  );
 }

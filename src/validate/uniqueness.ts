@@ -72,7 +72,10 @@ export class UniquenessCheck {
     const entry = keys.add(key, record);
     if (this.resource.keyDoubt) return undefined;
     if (keys.ordinalOf(entry) !== record.ordinal) {
-      return this.clash(DUPLICATE, key, `repeats ${earlier(keys, entry, record)}`);
+      return {
+        ...this.clash(DUPLICATE, key, `repeats ${earlier(keys, entry, record)}`),
+        isTolerated: true,
+      };
     }
     for (const sibling of this.siblings) {
       const duplicate = sibling.keys.index.find(key);

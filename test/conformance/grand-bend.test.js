@@ -78,3 +78,41 @@ test.each(['validate', 'send'])(
     expect(world.json('r.json')).toMatchObject({ ...typesOf(theirs), command });
   },
 );
+
+test('two mistakes are two causes on one screen, and validate fails what send loses', async () => {
+  const world = await createWorld({
+    sandbox: { spec },
+    data: GRAND_BEND,
+    settings: { validate: settings.validate },
+  });
+  const misspelt = (record) => JSON.stringify(record).replace('#Fifth grade', '#Fith grade');
+  world.write(
+    'schools',
+    recordsOf('schools').filter(({ schoolId }) => schoolId !== 255901044),
+  );
+  world.write('courses', recordsOf('courses').map(misspelt));
+  world.write('studentSchoolAssociations', recordsOf('studentSchoolAssociations').map(misspelt));
+
+  const failedLines = [];
+  for (const command of ['validate', 'send']) {
+    const { stdout } = await world.cli(`${command} --results-file r.json`);
+    expect(stdout.split('\n').length, stdout).toBeLessThanOrEqual(60);
+    const { causes, resources } = world.json('r.json');
+    expect(causes.map(({ values }) => values)).toEqual([
+      ['255901044'],
+      [expect.stringContaining('Fith')],
+    ]);
+    const failures = Object.values(resources).flatMap((resource) => resource.failures ?? []);
+    failedLines.push(
+      new Set(
+        failures.flatMap(({ file, line_numbers }) => line_numbers.map((line) => `${file}:${line}`)),
+      ),
+    );
+  }
+  expect(failedLines[0]).toEqual(failedLines[1]);
+
+  const linesOf = async (args) => (await world.cli(args)).stdout.split('\n').length;
+  expect(await linesOf('status')).toBeLessThan(30);
+  expect(await linesOf('status --all')).toBeGreaterThan(200);
+  expect(await linesOf('validate --all')).toBeGreaterThan(200);
+});

@@ -4,6 +4,7 @@ import {
   type RunStatus,
   status,
 } from '../../operations/status.js';
+import { summedUp } from '../../report/endpoint-rows.js';
 import { paint, printable, type Style, table, wrap } from '../../report/text.js';
 import { formatCount, plural } from '../../text/words.js';
 import type { Arguments } from '../arguments.js';
@@ -16,21 +17,26 @@ export async function execute(args: Arguments, terminal: Terminal): Promise<numb
   if (args.has('json')) terminal.print(`${JSON.stringify({ version: 1, apis }, null, 2)}\n`);
   else
     terminal.print(
-      apis.map((api) => describeApi(api, terminal.style)).join('\n') ||
+      apis.map((api) => describeApi(api, terminal.style, args.has('all'))).join('\n') ||
         'Nothing has been sent yet.\n',
     );
   return EXIT.ok;
 }
 
-function describeApi({ url, client, endpoints, dataSets, runs }: ApiStatus, style: Style): string {
-  const rows = endpoints.map(({ endpoint, delivered, failing, unsent }) => [
-    endpoint.replace(/^ed-fi\//, ''),
-    ...[delivered, failing, unsent].map(formatCount),
-  ]);
+function describeApi(
+  { url, client, endpoints, dataSets, runs }: ApiStatus,
+  style: Style,
+  showsAll: boolean,
+): string {
+  const rows = endpoints.map(({ endpoint, delivered, failing, unsent }) => ({
+    name: endpoint.replace(/^ed-fi\//, ''),
+    counts: [delivered, failing, unsent],
+    need: failing + unsent,
+  }));
   return [
     paint(style, 'bold', printable(url) + (client && ` (client ${client.slice(0, 8)})`)),
     '',
-    ...table(style, ['Endpoint', 'Delivered', 'Failing', 'Not yet sent'], rows),
+    ...table(style, ['Endpoint', 'Delivered', 'Failing', 'Not yet sent'], summedUp(rows, showsAll)),
     '',
     ...(dataSets.length > 0
       ? [paint(style, 'bold', 'Data sets'), ...dataSets.map(describeDataSet), '']

@@ -34,6 +34,9 @@ const ACTIONS = new Map<string, Action>(
   Object.entries({ run: transform, compile, deps, init, clean, inspect }),
 );
 
+/** Other actions refuse these, so that nobody counts on a report or a redaction that never happens. */
+const RUN_ONLY_FLAGS = ['report', 'redact'];
+
 export async function execute(args: Arguments, terminal: Terminal): Promise<number> {
   const [name = 'run', ...rest] = args.operands;
   const action = ACTIONS.get(name);
@@ -44,6 +47,12 @@ export async function execute(args: Arguments, terminal: Terminal): Promise<numb
   if (rest.length > (name === 'init' || name === 'inspect' ? 1 : 0)) {
     throw new SetupError(`transform ${name} was given a word that belongs to no flag.`, {
       hint: 'Put quotes around JSON and wildcards.',
+    });
+  }
+  const idle = name === 'run' ? undefined : RUN_ONLY_FLAGS.find((flag) => args.has(flag));
+  if (idle) {
+    throw new SetupError(`--${idle} does not apply to transform ${name}.`, {
+      hint: name === 'inspect' ? 'It prints whole rows, and writes nothing.' : 'It reads no data.',
     });
   }
   return action(args, terminal);

@@ -164,7 +164,7 @@ export class Dispatcher {
       await this.pool.drain(() => this.sendByRank(round)).finally(() => round.close());
     }
     for (const { item } of this.deferred) {
-      if (item.refusal) this.sender.giveUp(this.fromSpooled(item), item.refusal);
+      if (item.refusal) await this.sender.giveUp(this.fromSpooled(item), item.refusal);
     }
   }
 

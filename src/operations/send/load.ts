@@ -81,7 +81,7 @@ export class Load {
       options.strict,
     );
     const resources = this.endpoints.map(({ resource }) => resource);
-    const failedParents = new FailedParents(connection.pager, resources);
+    const failedParents = new FailedParents(resources);
     this.inputs = { connection, tally: this.tally, rejects: this.rejects, failedParents };
     this.planner = new Planner(this.inputs, this.reporter);
   }
@@ -111,6 +111,7 @@ export class Load {
       {
         ...options,
         dryRun: false,
+        rootCauses: this.tally.rootCauses,
         sourceOf: this.upstream?.sourceOf,
       },
       this.connection.model,
@@ -118,6 +119,7 @@ export class Load {
     const validator = new Validator(connection, this.validation, {
       strict: options.strict,
       rejects,
+      holdsBackFailed: this.skipsInvalid,
     });
     this.planner.validator = validator;
     const unread = this.folder.unreadFiles(this.selection.includes);

@@ -7,6 +7,7 @@ import type { DataRecord, ReadableRecord } from '../../records/record.js';
 import type { Deliveries } from '../../state/deliveries.js';
 import type { KeyHistory } from '../../state/key-changes.js';
 import { say } from '../../text/message.js';
+import type { EndpointVerdicts } from '../../validate/verdicts.js';
 import type { Connection } from '../../workspace/connect.js';
 import { type EndpointData, readData } from '../../workspace/data-folder.js';
 import type { Rejects } from '../../workspace/rejects.js';
@@ -59,11 +60,11 @@ export async function planEndpoint(
   data: EndpointData,
   {
     deliveries,
-    invalid,
+    verdicts,
     verify,
   }: {
     deliveries: Deliveries;
-    invalid: RecordFlags | undefined;
+    verdicts: EndpointVerdicts | undefined;
     verify: boolean | undefined;
   },
 ): Promise<{ plan: Plan; table: RecordTable }> {
@@ -99,9 +100,10 @@ export async function planEndpoint(
 
   function holdBack(record: DataRecord): void {
     counts.failed++;
-    if (record.value) failedParents.add(resource, record, 'held-back');
+    if (record.value)
+      failedParents.add(resource, record, 'held-back', verdicts?.blameOf(record.ordinal));
     // If validation ran, it has already reported the records that failed.
-    if (invalid || !record.problem) return;
+    if (verdicts || !record.problem) return;
     tally.report(resource.name, record, record.problem);
     rejects?.add(resource, record.text);
   }
@@ -112,7 +114,7 @@ export async function planEndpoint(
       plan.fileStarts.push({ file: first.file, ordinal: first.ordinal });
     }
     for (const record of records) {
-      if (record.problem || invalid?.get(record.ordinal)) holdBack(record);
+      if (record.problem || verdicts?.isInvalid(record.ordinal)) holdBack(record);
       else add(record);
     }
     connection.monitor.advance(resource.name, records.length);

@@ -47,10 +47,9 @@ export class Planner {
   ): Promise<void> {
     const { dryRun, verify, force } = options;
     const { resource } = data;
-    const invalid = this.validator?.invalid.get(resource);
     const { plan, table } = await planEndpoint(this.inputs, data, {
       deliveries: ledger.of(resource),
-      invalid,
+      verdicts: this.validator?.verdicts.of(resource),
       verify,
     });
     const python = PythonState.of(ledger, resource, (text) =>

@@ -1,14 +1,13 @@
 import type { Outcome } from '../../api/http.js';
 import { changedNothing, idFrom, isDelivered, writeRefusal } from '../../api/receipts.js';
-import { problemsOf, type Refusal } from '../../api/refusal.js';
-import type { Problem } from '../../findings/finding.js';
+import type { Refusal } from '../../api/refusal.js';
 import { CONTENT_WORDS, contentDigest, toHex } from '../../keys/digest.js';
 import { labelOf } from '../../model/key.js';
-import type { Resource } from '../../model/types.js';
 import type { ReadableRecord } from '../../records/record.js';
 import type { DryRunOptions, RunOptions } from '../../workspace/options.js';
 import { DuplicateRowCheck } from './duplicate-rows.js';
-import { parentProblem } from './failed-parents.js';
+import { failedParentProblem } from './failed-parents.js';
+import { type Explanation, MissingParents } from './missing-parents.js';
 import type { Plan, PlanInputs } from './plan.js';
 
 /** A record to be sent, with the digest of its key. */
@@ -31,6 +30,7 @@ export interface SendListener {
 export class RecordSender {
   deliveredCount = 0;
   private readonly duplicateRows: DuplicateRowCheck;
+  private readonly missingParents: MissingParents;
 
   constructor(
     private readonly inputs: PlanInputs,
@@ -38,6 +38,7 @@ export class RecordSender {
     private readonly listener: SendListener | undefined,
   ) {
     this.duplicateRows = new DuplicateRowCheck(inputs.connection);
+    this.missingParents = new MissingParents(inputs.connection.pager, inputs.failedParents);
   }
 
   /**
@@ -48,13 +49,12 @@ export class RecordSender {
     const { connection, failedParents } = this.inputs;
     const { record, plan } = outgoing;
     const { resource } = plan.data;
-    const parent = failedParents.isEmpty
+    const blocking = failedParents.isEmpty
       ? undefined
-      : await failedParents.blocking(resource, record.value);
-    if (parent) {
-      failedParents.add(resource, record, 'held-back');
+      : await this.missingParents.blocking(resource, record.value);
+    if (blocking) {
       this.listener?.notStored(outgoing);
-      this.fail(outgoing, [parentProblem(parent)]);
+      this.fail(outgoing, blocking, 'held-back');
     } else if (this.options.dryRun) {
       this.reportDryRun(outgoing);
     } else {
@@ -71,20 +71,16 @@ export class RecordSender {
     return undefined;
   }
 
-  giveUp(outgoing: OutgoingRecord, refusal: Refusal): void {
-    const { failedParents } = this.inputs;
-    const { resource } = outgoing.plan.data;
-    const parent = failedParents
-      .of(resource, outgoing.record.value)
-      .find((candidate) => explains(candidate.resource, refusal));
-    failedParents.add(resource, outgoing.record, 'refused');
+  async giveUp(outgoing: OutgoingRecord, refusal: Refusal): Promise<void> {
+    const { plan, record } = outgoing;
     // A gateway's page with status 200 must not enter the ledger as a delivery.
     this.recordInLedger(outgoing, refusal.status < 300 ? 0 : refusal.status);
-    const { status, correlationId } = refusal;
-    this.fail(
-      outgoing,
-      parent ? [{ ...parentProblem(parent, status), correlationId }] : problemsOf(refusal),
+    const explanation = await this.missingParents.explain(
+      plan.data.resource,
+      record.value,
+      refusal,
     );
+    this.fail(outgoing, explanation, 'refused');
   }
 
   private refused(outgoing: OutgoingRecord, outcome: Outcome): Refusal {
@@ -114,12 +110,20 @@ export class RecordSender {
     this.count(outgoing, 'succeeded');
   }
 
-  private fail(outgoing: OutgoingRecord, problems: Problem[]): void {
-    const { resource } = outgoing.plan.data;
+  private fail(
+    outgoing: OutgoingRecord,
+    { problems, otherParents }: Explanation,
+    why: 'held-back' | 'refused',
+  ): void {
+    const { tally, failedParents, rejects } = this.inputs;
+    const { record, plan } = outgoing;
+    const { resource } = plan.data;
     this.count(outgoing, 'failed');
-    for (const problem of problems)
-      this.inputs.tally.report(resource.name, outgoing.record, problem);
-    this.inputs.rejects?.add(resource, outgoing.record.text);
+    for (const problem of problems) tally.report(resource.name, record, problem);
+    for (const { parent } of otherParents.map((each) => failedParentProblem(each)))
+      if (parent) tally.rootCauses.inherit(record, resource.name, parent);
+    failedParents.add(resource, record, why, tally.rootCauses.blameOf(record));
+    rejects?.add(resource, record.text);
   }
 
   private recordInLedger(
@@ -142,15 +146,4 @@ export class RecordSender {
     this.inputs.tally.settle(name, outcome, status);
     this.inputs.connection.monitor.advance(name, 1);
   }
-}
-
-/** Whether the lack of a parent of this resource accounts for the refusal. */
-function explains(parent: Resource, { rule, messages }: Refusal): boolean {
-  if (rule === 'api-unresolved-reference') return true;
-  if (rule === 'api-forbidden') return parent.isPerson;
-  return (
-    rule === 'api-invalid' &&
-    parent.isDescriptor &&
-    messages.every(({ message }) => /descriptor/i.test(message))
-  );
 }

@@ -3,10 +3,14 @@
 type Row = number[];
 
 const HEADS = ['Line', 'Path', 'Value', 'Message', 'Hint'];
+const VALUE = HEADS.indexOf('Value');
+const MESSAGE = HEADS.indexOf('Message');
 const HINT = HEADS.indexOf('Hint');
+/** Each row ends with its endpoint, which is not shown. */
+const ENDPOINT = HEADS.length;
 const ROWS_AT_A_TIME = 100;
 
-const data: { texts: string[]; rows: Row[][] } = JSON.parse(
+const data: { texts: string[]; causes: { rows: Row[]; total: number }[] } = JSON.parse(
   document.getElementById('findings')?.textContent ?? '',
 );
 const lowerCased = data.texts.map((text) => text.toLowerCase());
@@ -21,17 +25,30 @@ function element<K extends keyof HTMLElementTagNameMap>(
 
 class CauseView {
   private readonly title: string;
-  private readonly total: number;
+  /** The number in its heading while nothing is filtered. */
+  private readonly cost: string;
+  private endpoint: string | undefined;
   private matching: Row[];
 
   constructor(
     private readonly details: HTMLDetailsElement,
     private readonly rows: Row[],
+    private readonly total: number,
   ) {
     this.title = details.querySelector('.what')?.textContent?.toLowerCase() ?? '';
-    this.total = Number(details.dataset.count);
+    this.cost = details.querySelector('.count')?.textContent ?? '';
     this.matching = rows;
     details.addEventListener('toggle', () => this.draw());
+    const buttons = details.querySelectorAll('.reach button');
+    for (const button of buttons)
+      button.addEventListener('click', () => this.choose(button, buttons));
+  }
+
+  /** Shows the lines of one endpoint, or of all again if it was chosen already. */
+  private choose({ textContent }: Element, buttons: NodeListOf<Element>): void {
+    this.endpoint = textContent === this.endpoint ? undefined : (textContent ?? undefined);
+    for (const button of buttons) button.ariaPressed = String(button.textContent === this.endpoint);
+    this.draw();
   }
 
   /** Returns how many findings match. `hits` says for each text whether it holds the words. */
@@ -40,24 +57,27 @@ class CauseView {
     this.matching = isWhole ? this.rows : this.rows.filter((row) => row.some((cell) => hits[cell]));
     const count = isWhole ? this.total : this.matching.length;
     this.details.hidden = count === 0;
-    this.details.querySelector('.count')?.replaceChildren(number(count));
+    this.details.querySelector('.count')?.replaceChildren(isWhole ? this.cost : number(count));
     this.draw();
     return count;
   }
 
   private draw(): void {
-    const [first] = this.matching;
+    const textOf = (row: Row, column: number) => data.texts[row[column] ?? 0] ?? '';
+    const shown = this.matching.filter(
+      (row) => !this.endpoint || textOf(row, ENDPOINT) === this.endpoint,
+    );
+    const [first] = shown;
     const lines = this.details.querySelector('.lines');
     lines?.replaceChildren();
     if (!lines || !first || !this.details.open) return;
 
-    // A hint that all rows share is said once, and an empty column not at all.
-    const isShared = (column: number) =>
-      this.matching.every((row) => row[column] === first[column]);
-    const textOf = (row: Row, column: number) => data.texts[row[column] ?? 0] ?? '';
-    const columns = [...HEADS.keys()].filter(
-      (column) => !isShared(column) || (column !== HINT && textOf(first, column)),
-    );
+    // A hint that all rows share is said once. An empty or repeated column is left out.
+    const isShared = (column: number) => shown.every((row) => row[column] === first[column]);
+    const repeatsValue = shown.every((row) => textOf(row, MESSAGE).includes(textOf(row, VALUE)));
+    const columns = [...HEADS.keys()]
+      .filter((column) => !isShared(column) || (column !== HINT && textOf(first, column)))
+      .filter((column) => column !== VALUE || !repeatsValue);
     if (isShared(HINT) && textOf(first, HINT))
       lines.append(element('p', `Hint: ${textOf(first, HINT)}`));
     const table = lines.appendChild(element('table'));
@@ -69,10 +89,10 @@ class CauseView {
     const more = lines.appendChild(element('p')).appendChild(element('button'));
 
     const drawMore = () => {
-      for (const row of this.matching.slice(body.rows.length, body.rows.length + ROWS_AT_A_TIME)) {
+      for (const row of shown.slice(body.rows.length, body.rows.length + ROWS_AT_A_TIME)) {
         body.insertRow().append(...columns.map((column) => element('td', textOf(row, column))));
       }
-      const left = this.matching.length - body.rows.length;
+      const left = shown.length - body.rows.length;
       more.textContent = `Show more (${number(left)} left)`;
       more.hidden = left === 0;
     };
@@ -87,7 +107,7 @@ class CauseView {
 }
 
 const views = [...document.querySelectorAll<HTMLDetailsElement>('.cause')].map(
-  (details, at) => new CauseView(details, data.rows[at] ?? []),
+  (details, at) => new CauseView(details, data.causes[at]?.rows ?? [], data.causes[at]?.total ?? 0),
 );
 const input = document.querySelector<HTMLInputElement>('#filter');
 

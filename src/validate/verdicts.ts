@@ -1,0 +1,65 @@
+import type { Blame, Location } from '../findings/finding.js';
+import { RecordFlags } from '../keys/record-flags.js';
+import type { Resource } from '../model/types.js';
+
+/** What validation found of a record, from best to worst. The API would take one that has merely `failed`. */
+export const Verdict = { valid: 0, unchecked: 1, failed: 2, refused: 3 } as const;
+export type Verdict = (typeof Verdict)[keyof typeof Verdict];
+
+export interface RecordPlace extends Location {
+  ordinal: number;
+}
+
+/** The verdicts on one endpoint's records so far, by ordinal. */
+export class EndpointVerdicts {
+  /** The number of records that will not reach the API. */
+  lostCount = 0;
+  private readonly flags = new RecordFlags<Verdict>();
+  /** A sparse array, since a Map holds only 16 million entries. */
+  private readonly blames: Blame[] = [];
+
+  /** With `holdsBackFailed` no failed record is sent. Without it, all are, as by `send`. */
+  constructor(private readonly holdsBackFailed: boolean) {}
+
+  set(ordinal: number, verdict: Verdict, blame?: Blame): void {
+    this.flags.set(ordinal, verdict);
+    if (!this.isLost(ordinal)) return;
+    this.lostCount++;
+    if (blame) this.blames[ordinal] = blame;
+  }
+
+  isUnchecked(ordinal: number): boolean {
+    return this.flags.get(ordinal) === Verdict.unchecked;
+  }
+
+  isInvalid(ordinal: number): boolean {
+    return this.flags.get(ordinal) >= Verdict.failed;
+  }
+
+  isLost(ordinal: number): boolean {
+    return this.flags.get(ordinal) >= (this.holdsBackFailed ? Verdict.failed : Verdict.refused);
+  }
+
+  blameOf(ordinal: number): Blame {
+    return this.blames[ordinal] ?? [];
+  }
+
+  /** Of records with one key, the last that is sent counts. Gives the one to blame if the key does not arrive. */
+  lostAmong(first: RecordPlace, last: RecordPlace): RecordPlace | undefined {
+    if (!this.isLost(last.ordinal)) return undefined;
+    if (!this.holdsBackFailed) return last;
+    return this.isLost(first.ordinal) ? first : undefined;
+  }
+}
+
+export class Verdicts {
+  private readonly byResource = new Map<Resource, EndpointVerdicts>();
+
+  constructor(private readonly holdsBackFailed: boolean) {}
+
+  of(resource: Resource): EndpointVerdicts {
+    const verdicts = this.byResource.get(resource) ?? new EndpointVerdicts(this.holdsBackFailed);
+    this.byResource.set(resource, verdicts);
+    return verdicts;
+  }
+}
