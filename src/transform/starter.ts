@@ -8,6 +8,8 @@ const STARTER = {
 
 config:
   output_dir: ./output
+  # In a conform mapping a plain word must name a column, and a literal is {value: ...}.
+  explicit_literals: true
 
 sources:
   roster:

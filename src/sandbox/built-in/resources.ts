@@ -29,6 +29,7 @@ export const DESCRIPTOR_TYPES = [
   'exitWithdrawType',
   'gradeLevel',
   'localEducationAgencyCategory',
+  'performanceLevel',
   'programType',
   'race',
   'relation',
@@ -82,6 +83,13 @@ const scoreResults = (owner: string) =>
   list(`${owner}ScoreResult`, {
     key: { assessmentReportingMethodDescriptor: descriptor },
     required: { resultDatatypeTypeDescriptor: descriptor, result: text(35) },
+  });
+const performanceLevels = (owner: string) =>
+  list(`${owner}PerformanceLevel`, {
+    key: {
+      assessmentReportingMethodDescriptor: descriptor,
+      performanceLevelDescriptor: descriptor,
+    },
   });
 
 /** The built-in resources, by the singular of the endpoint's name. */
@@ -298,9 +306,13 @@ export const RESOURCES: Record<string, Entity> = {
       administrationDate: dateTime,
       whenAssessedGradeLevelDescriptor: descriptor,
       scoreResults: scoreResults('studentAssessment'),
+      performanceLevels: performanceLevels('studentAssessment'),
       studentObjectiveAssessments: list('studentAssessmentStudentObjectiveAssessment', {
         key: { objectiveAssessmentReference: reference('objectiveAssessment') },
-        optional: { scoreResults: scoreResults('studentAssessmentStudentObjectiveAssessment') },
+        optional: {
+          scoreResults: scoreResults('studentAssessmentStudentObjectiveAssessment'),
+          performanceLevels: performanceLevels('studentAssessmentStudentObjectiveAssessment'),
+        },
       }),
     },
   },

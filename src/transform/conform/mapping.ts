@@ -1,7 +1,7 @@
 import type { ListShape, ObjectShape, Property, Scalar, Shape } from '../../model/types.js';
 import { didYouMean } from '../../text/nearest.js';
 import type { Options } from '../project/options.js';
-import type { DescriptorCatalog } from './descriptors.js';
+import type { MappingScope } from './planner.js';
 import { type PropertyMapping, planProperty } from './property-mapping.js';
 
 /** A parsed `conform` block, as a tree that follows the shape of the endpoint's records. */
@@ -11,6 +11,7 @@ export interface ValueMapping {
   kind: 'value';
   scalar: Scalar;
   path: string;
+  options: Options;
   mapping: PropertyMapping;
 }
 
@@ -30,12 +31,28 @@ export interface ListMapping {
 export function mappingOf(
   conform: Options,
   shape: ObjectShape,
-  catalog: DescriptorCatalog,
+  scope: MappingScope,
 ): ObjectMapping {
   const root: ObjectMapping = { kind: 'object', shape, members: new Map() };
   for (const child of conform.children())
-    new MappingParser(child, catalog).inObject(root, stepsOf(child.name), '$');
+    new MappingParser(child, scope).inObject(root, stepsOf(child.name), '$');
+  reportUnmapped(root, '$', (path, names) => scope.notices.unmapped(conform, path, names));
   return root;
+}
+
+function reportUnmapped(
+  mapping: Mapping,
+  path: string,
+  report: (path: string, names: string[]) => void,
+): void {
+  if (mapping.kind === 'list')
+    for (const item of mapping.items.values()) reportUnmapped(item, `${path}[*]`, report);
+  if (mapping.kind !== 'object') return;
+  const names = [...mapping.shape.properties.values()]
+    .filter(({ name, required }) => required && !mapping.members.has(name))
+    .map(({ name }) => name);
+  if (names.length > 0) report(path, names);
+  for (const [name, member] of mapping.members) reportUnmapped(member, `${path}.${name}`, report);
 }
 
 /** `addresses[1].city` and `addresses.1.city` both give addresses, 1, city. */
@@ -47,7 +64,7 @@ function stepsOf(key: string): string[] {
 class MappingParser {
   constructor(
     private readonly options: Options,
-    private readonly catalog: DescriptorCatalog,
+    private readonly scope: MappingScope,
   ) {}
 
   inObject(mapping: ObjectMapping, [name = '', ...rest]: string[], path: string): void {
@@ -87,7 +104,7 @@ class MappingParser {
       this.inObject(mapping, [this.onlyProperty(shape, path).name], path);
     else
       for (const child of this.options.children())
-        new MappingParser(child, this.catalog).inObject(mapping, stepsOf(child.name), path);
+        new MappingParser(child, this.scope).inObject(mapping, stepsOf(child.name), path);
     return mapping;
   }
 
@@ -103,7 +120,7 @@ class MappingParser {
     else if (steps.length > 0) put(this, 0, steps);
     else
       for (const [index, each] of this.options.items().entries())
-        put(new MappingParser(each, this.catalog), index, []);
+        put(new MappingParser(each, this.scope), index, []);
     return mapping;
   }
 
@@ -116,13 +133,13 @@ class MappingParser {
     const { options } = this;
     if (steps.length > 0) options.fail(`${path} holds a value, and has no property ${steps[0]}.`);
     if (known) options.fail(`${path} is mapped twice.`);
-    const mapping = planProperty(options, scalar, this.catalog);
+    const mapping = planProperty(options, scalar, this.scope);
     if (mapping.count > 1 && !path.includes('['))
       options.fail(
         `${path} takes one value, and is given ${mapping.count}.`,
         'Join them with the function concatenate.',
       );
-    return { kind: 'value', scalar, path, mapping };
+    return { kind: 'value', scalar, path, options, mapping };
   }
 
   private isValue({ properties }: ObjectShape): boolean {

@@ -1,9 +1,11 @@
 import type { Resource } from '../../model/types.js';
 import { expand, pythonRegExp, substitute } from '../../python/regex.js';
 import { NAN, type Value } from '../../python/values.js';
+import { safe, say } from '../../text/message.js';
 import { escapeRegExp } from '../../text/wildcard.js';
 import type { Options } from '../project/options.js';
 import type { DescriptorCatalog } from './descriptors.js';
+import { lookupOf } from './literals.js';
 import type { Planner } from './planner.js';
 import { plainText } from './types.js';
 
@@ -56,12 +58,8 @@ function planPattern(options: Options, catalog: DescriptorCatalog): () => Promis
 function replacer(options: Options): (match: RegExpMatchArray) => string {
   const replacement = options.get('repl');
   if (!replacement?.isMapping) return (match) => expand(replacement?.text() ?? '', match);
-  const lookup = new Map(
-    replacement
-      .children()
-      .map((pair) => [pair.name.toLowerCase(), pair.value === null ? '' : pair.text()]),
-  );
-  return ([matched]) => lookup.get(matched.toLowerCase()) ?? matched;
+  const find = lookupOf(replacement);
+  return ([matched]) => find(matched) ?? matched;
 }
 
 export const regexSub: Planner<(value: Value) => Value> = (options, { catalog }) => {
@@ -75,19 +73,17 @@ export const regexSub: Planner<(value: Value) => Value> = (options, { catalog })
   };
 };
 
-export const regexFind: Planner<(value: Value) => Value> = (options, { catalog }) => {
+export const regexFind: Planner<(value: Value) => Value> = (options, { catalog, notices }) => {
   const load = planPattern(options.need('pattern'), catalog);
   const matchIndex = options.get('match_index')?.integer(-1000) ?? 0;
-  const groupIndexes = options
-    .get('group_index')
-    ?.items()
-    .map((item) => item.integer(-1000)) ?? [0];
+  const groupIndexes = groupIndexesOf(options);
   const strips = options.isOn('strip_result');
   const subInplace = options.get('sub_inplace');
   const preparation = subInplace && {
     load: planPattern(subInplace.need('pattern'), catalog),
     replace: replacer(subInplace),
   };
+  if (subInplace) notices.unusedKeys(subInplace);
   return async () => {
     const found = await load();
     const expression = new RegExp(found, `${found.flags}d`);
@@ -112,6 +108,18 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { catalog }
     };
   };
 };
+
+/** Refuses indexes of which the pattern has none, since they would leave every value empty. */
+function groupIndexesOf(options: Options): number[] {
+  const written = options.get('group_index');
+  const indexes = written?.items().map((item) => item.integer(-1000)) ?? [0];
+  const { source, flags } = pythonRegExp(options.need('pattern').text());
+  const groups = (new RegExp(`${source}|`, flags).exec('')?.length ?? 1) - 1;
+  const count = Math.max(1, groups);
+  if (!indexes.some((index) => index >= -count && index < count))
+    written?.fail(say`group_index counts from 0, and the pattern's last is ${safe(count - 1)}.`);
+  return indexes;
+}
 
 /** Substitutes, and says where in the original each position of the result came from. */
 function substituteWithPositions(

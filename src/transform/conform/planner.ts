@@ -1,14 +1,26 @@
-import type { Resource } from '../../model/types.js';
+import type { Resource, ScalarType } from '../../model/types.js';
 import type { Options } from '../project/options.js';
 import type { DescriptorCatalog } from './descriptors.js';
+import type { MappingNotices } from './notices.js';
+
+/** What all parts of one mapping share. */
+export interface MappingScope {
+  catalog: DescriptorCatalog;
+  notices: MappingNotices;
+}
+
+/** One of the values that a function receives. */
+export interface Input {
+  name: string;
+  isLiteral: boolean;
+}
 
 /** Where a mapping function is used: the property that it fills and the values that it receives. */
-export interface MappingPlace {
-  catalog: DescriptorCatalog;
+export interface MappingPlace extends MappingScope {
+  type: ScalarType;
   /** The descriptor type of the property that is being filled, if it has one. */
   descriptor: Resource | undefined;
-  /** The names of the values that the function receives. */
-  names: string[];
+  inputs: Input[];
 }
 
 /**

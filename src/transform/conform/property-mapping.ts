@@ -2,13 +2,14 @@ import { reasonOf } from '../../errors.js';
 import type { Scalar } from '../../model/types.js';
 import type { Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { didYouMean, nearest } from '../../text/nearest.js';
+import { didYouMean } from '../../text/nearest.js';
 import type { Row } from '../engine/row.js';
-import { cellAt, positionsOf } from '../engine/table.js';
+import { cellAt, positionOf } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import type { DescriptorCatalog } from './descriptors.js';
-import { literalOf, MULTI_VALUE_FUNCTIONS, SINGLE_VALUE_FUNCTIONS } from './functions.js';
-import type { MappingPlace } from './planner.js';
+import { planChain } from './chain.js';
+import { hasKey, literalOf } from './literals.js';
+import type { MappingNotices } from './notices.js';
+import type { Input, MappingScope } from './planner.js';
 import { converted } from './types.js';
 import { MappingValueError } from './value-error.js';
 
@@ -16,163 +17,159 @@ import { MappingValueError } from './value-error.js';
 export interface PropertyMapping {
   /** How many values the mapping gives for each row. */
   count: number;
+  /** Whether they were written as a list, even of one. */
+  isList: boolean;
   bind(columns: readonly string[]): Promise<BoundProperty>;
 }
 
 export interface BoundProperty {
+  /** True if it reads no column. */
   isLiteral: boolean;
   read(row: Row): Value[];
 }
 
-type ChainStep = (values: Value[]) => Value[];
+/** An entry of `fields` or of `value`. */
+interface Field extends Input {
+  options: Options;
+}
+
+const isList = ({ entry }: Options) => Array.isArray(entry.content);
 
 export function planProperty(
   options: Options,
   scalar: Scalar,
-  catalog: DescriptorCatalog,
+  scope: MappingScope,
 ): PropertyMapping {
-  if (!options.isMapping) {
-    const items = options.items();
+  if (options.isMapping) return planFields(options, scalar, scope);
+  if (!isList(options))
     return {
-      count: items.length,
-      bind: async (columns) => bindPlain(items, columns, scalar, catalog),
+      count: 1,
+      isList: false,
+      bind: async (columns) => bindPlain(options, columns, scalar, scope.notices),
     };
-  }
-  if (!options.children().some(({ name }) => name === 'value'))
-    return planChain(options, scalar, catalog);
-  const values = options
-    .get('value')
-    ?.items()
-    .map((item) => checkedLiteral(item, scalar)) ?? [''];
-  return { count: values.length, bind: async () => ({ isLiteral: true, read: () => values }) };
+  const parts = itemsOf(options).map((item) =>
+    isList(item)
+      ? item.fail(say`a list of values cannot hold another list.`, say`Write an item for each.`)
+      : planProperty(item, scalar, scope),
+  );
+  return { ...together(parts), isList: true };
 }
 
-/** A plain value is a column if one has that name, and otherwise a literal. */
-function bindPlain(
-  items: Options[],
-  columns: readonly string[],
-  scalar: Scalar,
-  { workspace }: DescriptorCatalog,
-): BoundProperty {
-  const readers = items.map((item): ((row: Row) => Value) => {
-    const position = columns.indexOf(literalOf(item));
-    if (position >= 0) return (row) => cellAt(row, position);
-    const literal = checkedLiteral(item, scalar, columns);
-    const close = typeof item.value === 'string' && nearest(literal, columns);
-    if (close)
-      workspace.monitor.warn(
-        say`${safe(item.place)}: ${safe(literal)} is no column, so every record gets it as text. Did you mean ${close}? If not, write {value: ${safe(literal)}}.`,
-      );
-    return () => literal;
-  });
+function itemsOf(options: Options): Options[] {
+  const items = options.items();
+  return items.length > 0 ? items : options.fail(say`${safe(options.name)} is an empty list.`);
+}
+
+/** The values of several mappings, one after another. */
+function together(parts: Omit<PropertyMapping, 'isList'>[]): Omit<PropertyMapping, 'isList'> {
+  if (parts[0] && parts.length === 1) return parts[0];
   return {
-    isLiteral: !items.some((item) => columns.includes(literalOf(item))),
-    read: (row) => readers.map((read) => read(row)),
+    count: parts.reduce((sum, { count }) => sum + count, 0),
+    async bind(columns) {
+      const bound = await Promise.all(parts.map((part) => part.bind(columns)));
+      return {
+        isLiteral: bound.every(({ isLiteral }) => isLiteral),
+        read: (row) => bound.flatMap(({ read }) => read(row)),
+      };
+    },
   };
 }
 
-function checkedLiteral(item: Options, { type }: Scalar, columns?: readonly string[]): string {
+/** A plain value is a column if one has that name, and otherwise a literal, with a finding. */
+function bindPlain(
+  item: Options,
+  columns: readonly string[],
+  scalar: Scalar,
+  notices: MappingNotices,
+): BoundProperty {
+  const text = literalOf(item);
+  const position = text === '' ? -1 : columns.indexOf(text);
+  if (position >= 0) return { isLiteral: false, read: (row) => [cellAt(row, position)] };
+  checkLiteral(item, scalar, columns);
+  if (text !== '') notices.notAColumn(item, columns);
+  return { isLiteral: true, read: () => [text] };
+}
+
+function checkLiteral(item: Options, { type }: Scalar, columns?: readonly string[]): void {
   const literal = literalOf(item);
   try {
     converted(literal, type);
-    return literal;
   } catch (error) {
     if (!(error instanceof MappingValueError)) throw error;
-    return item.fail(
+    item.fail(
       say`${safe(literal)} ${safe(columns ? 'is no column, and ' : '')}${reasonOf(error)}.`,
       didYouMean(literal, columns ?? []),
     );
   }
 }
 
-function planChain(options: Options, scalar: Scalar, catalog: DescriptorCatalog): PropertyMapping {
-  const fields = options.need('fields');
+/** Plans `fields` or `value`, with any `functions`. */
+function planFields(options: Options, scalar: Scalar, scope: MappingScope): PropertyMapping {
+  const fields = fieldsOf(options, scope.notices);
   const steps = options.get('functions')?.items() ?? [];
-  const groups = options.isOn('process_separately')
-    ? fields.texts().map((name) => [name])
-    : [fields.texts()];
-  const descriptor = catalog.workspace.model.resources.get(scalar.descriptor ?? '');
-  const chains = groups.map((names) => {
-    let place: MappingPlace = { catalog, descriptor, names };
-    const chainSteps = steps.map((step) => {
-      const planned = planChainStep(step, place);
-      place = { ...place, names: planned.names };
-      return planned.load;
-    });
-    return { chainSteps, inputCount: names.length, outputCount: place.names.length };
+  const isSeparate = options.isOn('process_separately');
+  if (steps.length === 0)
+    for (const field of fields) if (field.isLiteral) checkLiteral(field.options, scalar);
+  const descriptor = scope.catalog.workspace.model.resources.get(scalar.descriptor ?? '');
+  const groups = isSeparate ? fields.map((field) => [field]) : [fields];
+  const parts = groups.map((inputs) => {
+    const chain = planChain(steps, { ...scope, type: scalar.type, descriptor, inputs });
+    const bind = async (columns: readonly string[]): Promise<BoundProperty> => {
+      const readers = inputs.map((field) => readerOf(field, columns));
+      const apply = await chain.load();
+      return {
+        isLiteral: inputs.every(({ isLiteral }) => isLiteral),
+        read: (row) => apply(readers.map((read) => read(row))),
+      };
+    };
+    return { count: chain.outputs.length, bind };
   });
-  for (const warning of [options, ...steps].flatMap((each) => each.unused()))
-    catalog.workspace.monitor.warn(warning);
-
-  async function bind(columns: readonly string[]): Promise<BoundProperty> {
-    const remaining = positionsOf(columns, fields);
-    const bound = await Promise.all(
-      chains.map(async ({ chainSteps, inputCount }) => ({
-        positions: remaining.splice(0, inputCount),
-        chainSteps: await Promise.all(chainSteps.map((load) => load())),
-      })),
-    );
-    const read = (row: Row) =>
-      bound.flatMap(({ positions, chainSteps }) =>
-        chainSteps.reduce(
-          (values, chainStep) => chainStep(values),
-          positions.map((position) => cellAt(row, position)),
-        ),
-      );
-    return { isLiteral: false, read };
-  }
-  return { count: chains.reduce((sum, { outputCount }) => sum + outputCount, 0), bind };
+  for (const each of [options, ...steps]) scope.notices.unusedKeys(each);
+  for (const step of steps) warnIfIdle(step, groups.length > 1, scope.notices);
+  const whole = together(parts);
+  return { ...whole, isList: isSeparate || whole.count > 1 };
 }
 
-/**
- * Plans one entry of `functions`. `names` are the names of the values that it passes to the next.
- */
-function planChainStep(
-  options: Options,
-  place: MappingPlace,
-): { names: string[]; load(): Promise<ChainStep> } {
-  const name = options.need('function');
-  const chosen = options
-    .get('iterate_cols')
-    ?.items()
-    .map((item) =>
-      item.integer() < place.names.length
-        ? item.integer()
-        : item.fail(
-            say`iterate_cols counts from 0, and there are ${safe(place.names.length)} values here.`,
-          ),
-    );
-  const multiValue = MULTI_VALUE_FUNCTIONS.get(name.text());
-  if (multiValue && !chosen) {
-    const load = multiValue(options, place);
-    return {
-      names: place.names.slice(0, 1),
-      async load() {
-        const apply = await load();
-        return (values) => [apply(values)];
-      },
-    };
+function fieldsOf(options: Options, notices: MappingNotices): Field[] {
+  if (hasKey(options, 'value')) {
+    if (hasKey(options, 'fields'))
+      options.fail(
+        say`a property has fields or a value, not both.`,
+        say`To join a literal to columns, list it among them: fields: [id, {value: x}].`,
+      );
+    return literalsOf(options);
   }
-  if (!multiValue && !SINGLE_VALUE_FUNCTIONS.has(name.text()))
-    name.choice(new Map<string, unknown>([...SINGLE_VALUE_FUNCTIONS, ...MULTI_VALUE_FUNCTIONS]));
-  const loaders = place.names.map((each, at) => {
-    if (chosen && !chosen.includes(at)) return async () => (value: Value) => value;
-    if (!multiValue) return name.choice(SINGLE_VALUE_FUNCTIONS)(options, place);
-    const load = multiValue(options, { ...place, names: [each] });
-    return async () => {
-      const apply = await load();
-      return (value: Value) => apply([value]);
-    };
+  return itemsOf(options.need('fields')).flatMap((item) => {
+    if (!item.isMapping) return { options: item, name: item.text(), isLiteral: false };
+    const literals = literalsOf(item);
+    notices.unusedKeys(item);
+    return literals;
   });
-  return {
-    names: place.names,
-    async load() {
-      const appliers = await Promise.all(loaders.map((load) => load()));
-      // A cell from JSON may itself be a list of values.
-      return (values) =>
-        appliers.map((apply, at) =>
-          Array.isArray(values[at]) ? values[at].map(apply) : apply(values[at] ?? null),
-        );
-    },
-  };
+}
+
+function literalsOf(options: Options): Field[] {
+  const written =
+    options.get('value') ??
+    options.children().find(({ name }) => name === 'value') ??
+    options.need('value');
+  return itemsOf(written).map((item) => ({
+    options: item,
+    name: literalOf(item),
+    isLiteral: true,
+  }));
+}
+
+function readerOf(field: Field, columns: readonly string[]): (row: Row) => Value {
+  if (field.isLiteral) return () => field.name;
+  const position = positionOf(columns, field.options);
+  return (row) => cellAt(row, position);
+}
+
+/** Warns of what does nothing because a function is given its values one at a time. */
+function warnIfIdle(step: Options, isSeparate: boolean, notices: MappingNotices): void {
+  const chosen = step.get('iterate_cols');
+  if (chosen && isSeparate)
+    notices.noEffect(chosen, 'iterate_cols', say`process_separately changes every field.`);
+  if ((chosen || isSeparate) && step.need('function').text() === 'concatenate')
+    notices.noEffect(step, 'concatenate', say`It is given one value at a time.`);
 }

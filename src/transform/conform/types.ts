@@ -7,6 +7,8 @@ import { Dict, Float, isMissing, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { MappingValueError } from './value-error.js';
 
+const MIDNIGHT = /[ T]0?0:00(:00(\.0+)?)?(Z|[+-]\d\d:\d\d)?$/;
+
 const CONVERTERS: Record<ScalarType, (text: string) => Json> = {
   string: (text) => text,
   integer: (text) => numberIn(text, /^-?\d+$/) ?? wrongType(text, 'a whole number'),
@@ -16,16 +18,21 @@ const CONVERTERS: Record<ScalarType, (text: string) => Json> = {
     return /^\s*(false|f|no|n|0)\s*$/i.test(text) ? false : wrongType(text, 'true or false');
   },
   // Dates and times are only reformatted for the API here. Validation reports the invalid ones.
-  date: (text) => readDate(text.trim().replace(/[ T]00:00(:00)?$/, '')) ?? text,
+  date: (text) => readDate(text.trim().replace(MIDNIGHT, '')) ?? text,
   'date-time': (text) => text.trim().replace(/^(\d{4}-\d\d-\d\d) (?=\d\d:)/, '$1T'),
   time: (text) => text.trim(),
 };
 
 /** The value as the model's type, or undefined if it is empty. Throws `MappingValueError`. */
 export function converted(value: Value, type: ScalarType): Json | undefined {
-  if (Array.isArray(value) || value instanceof Dict) wrongType(str(value), 'a single value');
-  const text = plainText(value);
+  const text = singleText(value);
   return text.trim() === '' ? undefined : CONVERTERS[type](text);
+}
+
+/** A value as text. Throws `MappingValueError` for a list or an object. */
+export function singleText(value: Value): string {
+  if (Array.isArray(value) || value instanceof Dict) wrongType(str(value), 'a single value');
+  return plainText(value);
 }
 
 /**

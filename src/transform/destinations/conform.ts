@@ -5,12 +5,12 @@ import { asObject, type JsonObject, stringify } from '../../json/value.js';
 import { keyText, readKey } from '../../model/key.js';
 import type { Resource } from '../../model/types.js';
 import { str } from '../../python/printing.js';
-import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
-import { builderOf } from '../conform/builder.js';
 import type { DescriptorCatalog } from '../conform/descriptors.js';
 import { mappingOf } from '../conform/mapping.js';
 import { Merger } from '../conform/merge.js';
+import { MappingNotices } from '../conform/notices.js';
+import { RecordBuilder } from '../conform/record-builder.js';
 import { locationOf } from '../engine/findings.js';
 import type { Row } from '../engine/row.js';
 import { type Accumulator, RowGroups } from '../engine/row-groups.js';
@@ -46,15 +46,9 @@ export function conformWriter(
   if (options.get('template'))
     options.fail('a destination has a template or a conform mapping, not both.');
   const conform = options.need('conform');
-  const mapping = mappingOf(conform, resource.shape, catalog);
+  const notices = new MappingNotices(context);
+  const mapping = mappingOf(conform, resource.shape, { catalog, notices });
   const merges = options.isOn('merge');
-  const unmapped = [...resource.shape.properties.values()].filter(
-    (property) => property.required && !mapping.members.has(property.name),
-  );
-  if (unmapped.length > 0)
-    context.monitor.warn(
-      say`${safe(conform.place)}: the API requires ${safe(unmapped.map((property) => property.name).join(', '))}, which the mapping leaves out.`,
-    );
 
   const fail = (problems: Problem[], origin: string): [] => {
     tally.of(resource.name).failed++;
@@ -67,17 +61,19 @@ export function conformWriter(
   };
 
   async function* recordsOf(table: Table): AsyncGenerator<BuiltRecord[]> {
-    const { build } = await builderOf(mapping, table.columns, true);
+    const builder = await RecordBuilder.bind(mapping, table.columns, catalog);
     const make = (row: Row): BuiltRecord | [] => {
       const problems: Problem[] = [];
       try {
-        const record = asObject(build(row, problems)[0]);
-        return problems.length > 0 ? fail(problems, row.origin) : { record, origin: row.origin };
+        const record = builder.build(row, problems);
+        return problems.length > 0 || notices.hasFailed
+          ? fail(problems, row.origin)
+          : { record, origin: row.origin };
       } catch (error) {
         return conform.rethrow(error, row.origin);
       }
     };
-    for await (const rows of table.rows()) yield rows.flatMap(make);
+    for await (const rows of builder.surveyed(table, context.spill)) yield rows.flatMap(make);
   }
 
   return async function* (table) {

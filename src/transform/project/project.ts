@@ -130,6 +130,7 @@ function settingsOf(config: Options | undefined, folder: string) {
     gitTimeout: config?.get('git_auth_timeout')?.as(positive) ?? 60,
     spillSize: config?.get('spill_size')?.as(bytes) ?? 16 * 1024 ** 2,
     rules: levelsIn(config?.get('rules')),
+    explicitLiterals: !!config?.isOn('explicit_literals'),
     allowHandlers: !!config?.isOn('allow_handlers'),
   };
 }

@@ -8,6 +8,7 @@ import { withSpellings } from '../engine/spellings.js';
 import { mapBatches, type Table, type TransformContext } from '../engine/table.js';
 import type { Node } from '../project/graph.js';
 import type { Options } from '../project/options.js';
+import { planMissingValues, planTrim } from './cleaning.js';
 import { planColumns, planPatch } from './columns.js';
 import { readCsv } from './csv.js';
 import { planDatabase } from './database.js';
@@ -67,13 +68,15 @@ export function planSource(options: Options, context: TransformContext): () => P
   for (const key of DEFERRED_KEYS) options.get(key);
   const read = planReading(options, context);
   const [shape, patch] = [planColumns(options), planPatch(options)];
+  const [trim, blank] = [planTrim(options), planMissingValues(options)];
   return async () => {
     const table = await read();
     const counted = mapBatches(table, table.columns, (rows) => {
       context.monitor.advance(options.name, rows.length);
       return rows;
     });
-    return patch(shape(withListedSpellings(counted, options, context)));
+    // A patch comes before the markers, so that one column can give a marker a meaning.
+    return blank(patch(trim(shape(withListedSpellings(counted, options, context)))));
   };
 }
 

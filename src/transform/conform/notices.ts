@@ -1,0 +1,72 @@
+import { joined, type Message, safe, say } from '../../text/message.js';
+import type { TransformContext } from '../engine/table.js';
+import type { Options } from '../project/options.js';
+
+/** Tells the user what a mapping says that may not be what was meant. */
+export class MappingNotices {
+  /** A bare literal was reported as an error, so no record that holds it may be written. */
+  hasFailed = false;
+  private readonly warned = new Set<string>();
+
+  constructor(private readonly context: TransformContext) {}
+
+  /** Warns of each key of `options` that nothing has read. */
+  unusedKeys(options: Options): void {
+    for (const warning of options.unused()) this.warn(warning);
+  }
+
+  noEffect(options: Options, what: string, reason: Message): void {
+    this.warn(say`${safe(options.place)}: ${safe(what)} has no effect here. ${reason}`);
+  }
+
+  /** For a plain value that names none of `columns`. */
+  notAColumn(item: Options, columns: readonly string[]): void {
+    const word = safe(item.text());
+    const hint = joined([
+      this.context.columns.hint(item.text(), columns),
+      say`For a literal, write {value: ${word}}.`,
+    ]);
+    if (this.isExplicit) item.fail(say`there is no column named ${word}.`, hint);
+    this.bareLiteral(item, say`${word} is no column, so every record gets it as a literal`, hint);
+  }
+
+  /** For a plain outcome of `query_assign`, which is a literal even if it names a column. */
+  bareOutcome(item: Options, nearColumn: string | undefined): void {
+    const word = safe(item.text());
+    const column =
+      nearColumn && say`For the column, write {value: ${safe(nearColumn)}, type: column}.`;
+    const hint = joined([column, say`For a literal, write {value: ${word}}.`]);
+    if (this.isExplicit) item.fail(say`say whether ${word} is a literal or a column.`, hint);
+    this.bareLiteral(item, say`query_assign takes ${word} as a literal`, hint);
+  }
+
+  /** For required properties that the mapping does not fill. `path` leads to their object. */
+  unmapped(conform: Options, path: string, names: string[]): void {
+    const within = path === '$' ? '' : ` in ${path}`;
+    this.context.findings.ofStep(conform, {
+      rule: 'required',
+      summary: say`The API requires ${safe(names.join(', ') + within)}, which the mapping leaves out`,
+      hint: say`Map it to a column, or to a literal with {value: ...}.`,
+    });
+  }
+
+  private get isExplicit(): boolean {
+    return this.context.project.settings.explicitLiterals;
+  }
+
+  private bareLiteral(item: Options, summary: Message, hint: Message): void {
+    // Nobody means a column by a URI.
+    if (item.text().includes('://')) return;
+    const { findings } = this.context;
+    const failures = () => findings.tally.failuresOf([item.nodeId]);
+    const before = failures();
+    findings.ofStep(item, { rule: 'bare-literal', summary, hint });
+    this.hasFailed ||= failures() > before;
+  }
+
+  /** A function is planned once for each of its values, and would otherwise warn as often. */
+  private warn(warning: Message): void {
+    if (!this.warned.has(String(warning))) this.context.monitor.warn(warning);
+    this.warned.add(String(warning));
+  }
+}
