@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { describeLocation, type Finding } from '../findings/finding.js';
 import { Float } from '../python/values.js';
 import { replaceFile } from '../records/output-file.js';
 import type { Entry } from './project/entry.js';
@@ -17,7 +18,13 @@ export function compileProject(project: Project, options: ProjectRunOptions): Pr
   replaceFile(file, stringify(plainOf(project.root.entry), { compat: 'yaml-1.1', lineWidth: 0 }), {
     isPrivate: true,
   });
-  return withPlan(project, options, async ({ pipeline }) => {
+  // Compiling has no report, so what planning finds is shown as a warning.
+  const onFinding = (found: Finding) =>
+    options.onNotice?.({
+      level: 'warning',
+      message: `${describeLocation(found)}: ${found.message}`,
+    });
+  return withPlan(project, { ...options, onFinding }, async ({ pipeline }) => {
     if (options.graph) drawGraph(project, pipeline);
     return file;
   });

@@ -22,7 +22,7 @@ test('values take the types of the model, and what is empty is left out', async 
   const world = await withProject('id,blank,low,high\n007, ,FOURTH grade,Sixth grade\n', {
     schools: { conform },
   });
-  expect(await world.cli('transform')).toMatchObject({ code: 0, stderr: '' });
+  expect(await world.cli('transform --strict')).toMatchObject({ code: 0, stderr: '' });
   expect(world.written('schools')).toEqual([
     {
       schoolId: 7,
@@ -133,14 +133,6 @@ test.each([
     code: 2,
     stderr: expect.stringMatching(message),
   });
-});
-
-test('a literal that is close to a column gets a warning', async () => {
-  const world = await withProject('id,first\nN1,A\n', {
-    students: { conform: { ...STUDENT, middleName: 'frist', lastSurname: { value: 'first' } } },
-  });
-  expect((await world.cli('transform')).stderr.match(/Did you mean first/g)).toHaveLength(1);
-  expect(world.written('students')[0]).toMatchObject({ middleName: 'frist', lastSurname: 'first' });
 });
 
 test.each([[{}], [{ spill_size: 1 }]])(

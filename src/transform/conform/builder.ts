@@ -107,11 +107,11 @@ const hasAny = (object: JsonObject, members: Member[]) =>
 /** An item needs something from the row beyond its reference, if its mapping offers any. */
 function itemContentCheck(members: Member[]): (object: JsonObject) => boolean {
   const fromRow = members.filter(({ isLiteral }) => !isLiteral);
+  if (fromRow.length === 0) return objectContentCheck(members);
   // A flag only qualifies a reference, as primaryProvider does a member of staff.
   const isQualifier = (member: Member) => isFlag(member) && fromRow.some(isReference);
   const content = fromRow.filter((member) => !isReference(member) && !isQualifier(member));
-  const needed = [content, fromRow].find(({ length }) => length > 0) ?? members;
-  return (object) => hasAny(object, needed);
+  return (object) => hasAny(object, content.length > 0 ? content : fromRow);
 }
 
 /** Any other object may consist of its literals, if they are all that it requires. */

@@ -15,11 +15,16 @@ const MIDNIGHT_BEFORE_TIME = /(?<=^\d{4}-\d\d-\d\d) 00:00:00(?= \d)/;
 const TYPED_SPELLING = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d/;
 
 /** Reads a date or time in stated formats and a stated zone, and spells it for its property. */
-export const dateFormat: Planner<(value: Value) => Value> = (options, { type }) => {
-  const read = planReading(options, type);
+export const dateFormat: Planner<(value: Value) => Value> = (options, { type, notices }) => {
+  const formats = ['from_format', 'from_formats'].flatMap((key) => options.get(key)?.items() ?? []);
+  const read = planReading(formats, type);
   const inZone = planZone(options);
   const format = options.get('to_format');
   const write = format?.compiling(() => dateFormatter(format.text()));
+  const showsOffset = !!write || (type !== 'date' && type !== 'time');
+  const readsOffset = formats.length === 0 || formats.some((each) => /%z/i.test(each.text()));
+  if (inZone && !showsOffset && !readsOffset)
+    notices.noEffect(options, 'zone', say`Neither the format nor a ${safe(type)} has an offset.`);
   return () => (value) => {
     const text = singleText(value).trim();
     if (text === '') return value;
@@ -29,14 +34,13 @@ export const dateFormat: Planner<(value: Value) => Value> = (options, { type }) 
     if (type === 'time' && !moment.hasClock)
       refuse(text, say`has no time of day`, say`Map the column that holds the time.`);
     // Without an offset to move or to show, the clock's reading is already the answer.
-    const needsZone = moment.offset !== '' || !!write || (type !== 'date' && type !== 'time');
+    const needsZone = moment.offset !== '' || showsOffset || !moment.hasDay;
     const placed = inZone && needsZone ? inZone(moment, text) : moment;
     return write ? write(placed) : isoText(placed, type);
   };
 };
 
-function planReading(options: Options, type: ScalarType) {
-  const formats = ['from_format', 'from_formats'].flatMap((key) => options.get(key)?.items() ?? []);
+function planReading(formats: Options[], type: ScalarType) {
   const readers = formats.map((format) => formatReader(format, type));
   const forms = safe(formats.map((format) => format.text()).join(' or ') || 'YYYY-MM-DD HH:MM:SS');
   return (written: string, isTyped: boolean): Moment => {

@@ -10,6 +10,9 @@ import type { Workspace } from '../../workspace/connect.js';
 import { listEndpointFiles } from '../../workspace/endpoint-files.js';
 import { endpointsByName } from '../../workspace/endpoints.js';
 
+const isIn = (namespace: string, uri: string) =>
+  uri.toLowerCase().startsWith(namespace.toLowerCase());
+
 /** The values of one descriptor type. */
 export class DescriptorValues {
   private readonly byLowerCase = new Map<string, Set<string>>();
@@ -31,9 +34,11 @@ export class DescriptorValues {
   /** The URIs that a code value or a URI may mean, in any letter case. Namespaces can share a code. */
   find(text: string, namespace: string | undefined): string[] {
     const uris = [...(this.byLowerCase.get(text.trim().toLowerCase()) ?? [])];
-    return namespace
-      ? uris.filter((uri) => uri.toLowerCase().startsWith(namespace.toLowerCase()))
-      : uris;
+    return namespace ? uris.filter((uri) => isIn(namespace, uri)) : uris;
+  }
+
+  hasNamespace(namespace: string): boolean {
+    return [...this.byLowerCase.keys()].some((spelling) => isIn(namespace, spelling));
   }
 }
 

@@ -16,7 +16,11 @@ export class MappingNotices {
   }
 
   noEffect(options: Options, what: string, reason: Message): void {
-    this.warn(say`${safe(options.place)}: ${safe(what)} has no effect here. ${reason}`);
+    this.warnAt(options, say`${safe(what)} has no effect here. ${reason}`);
+  }
+
+  warnAt(options: Options, message: Message): void {
+    this.warn(say`${safe(options.place)}: ${message}`);
   }
 
   /** For a plain value that names none of `columns`. */

@@ -17,6 +17,7 @@ interface Conflict {
 }
 
 const isList = ({ lengths }: PropertyReader) => lengths !== undefined;
+const repeatsItem = (property: PropertyReader) => property.repeatsItem;
 /** An empty list says as little as an empty cell, and so fits beside any other. */
 const isFilledList = ({ lengths }: PropertyReader) => !!lengths?.some((length) => length > 0);
 const nameOf = ({ mapping }: PropertyReader) => safe(mapping.path.replace(/^.*\./, ''));
@@ -24,13 +25,13 @@ const sizeOf = ({ lengths }: PropertyReader) => lengths?.join(' + ') ?? '';
 
 /** Refuses, before any row is read, lists that the mapping itself shows cannot be paired. */
 export function checkWrittenLists(item: ItemProperties): void {
-  const conflict = item.own.some(isList) ? listConflict(item) : undefined;
+  const conflict = item.own.some(repeatsItem) ? listConflict(item) : undefined;
   conflict?.property.mapping.options.fail(say`${conflict.reason}.`, conflict.hint);
 }
 
 /** How many items the current row's lists make, or undefined if the item has no list of its own. */
 export function pairedCount(item: ItemProperties, problems: Problem[]): number | undefined {
-  if (!item.own.some(isList)) return undefined;
+  if (!item.own.some(repeatsItem)) return undefined;
   const conflict = listConflict(item) ?? sharingConflict(item);
   if (!conflict) {
     const lists = [item.own, ...item.nested].flat().filter(isList);

@@ -47,7 +47,7 @@ export function planProperty(
       isList: false,
       bind: async (columns) => bindPlain(options, columns, scalar, scope.notices),
     };
-  const parts = itemsOf(options).map((item) =>
+  const parts = itemsOf(options, scope.notices).map((item) =>
     isList(item)
       ? item.fail(say`a list of values cannot hold another list.`, say`Write an item for each.`)
       : planProperty(item, scalar, scope),
@@ -55,9 +55,10 @@ export function planProperty(
   return { ...together(parts), isList: true };
 }
 
-function itemsOf(options: Options): Options[] {
+function itemsOf(options: Options, notices: MappingNotices): Options[] {
   const items = options.items();
-  return items.length > 0 ? items : options.fail(say`${safe(options.name)} is an empty list.`);
+  if (items.length === 0) notices.noEffect(options, options.name, say`It is an empty list.`);
+  return items;
 }
 
 /** The values of several mappings, one after another. */
@@ -127,7 +128,8 @@ function planFields(options: Options, scalar: Scalar, scope: MappingScope): Prop
   for (const each of [options, ...steps]) scope.notices.unusedKeys(each);
   for (const step of steps) warnIfIdle(step, groups.length > 1, scope.notices);
   const whole = together(parts);
-  return { ...whole, isList: isSeparate || whole.count > 1 };
+  const written = options.get('fields');
+  return { ...whole, isList: whole.count > 1 || (isSeparate && !!written && isList(written)) };
 }
 
 function fieldsOf(options: Options, notices: MappingNotices): Field[] {
@@ -137,22 +139,22 @@ function fieldsOf(options: Options, notices: MappingNotices): Field[] {
         say`a property has fields or a value, not both.`,
         say`To join a literal to columns, list it among them: fields: [id, {value: x}].`,
       );
-    return literalsOf(options);
+    return literalsOf(options, notices);
   }
-  return itemsOf(options.need('fields')).flatMap((item) => {
+  return itemsOf(options.need('fields'), notices).flatMap((item) => {
     if (!item.isMapping) return { options: item, name: item.text(), isLiteral: false };
-    const literals = literalsOf(item);
+    const literals = literalsOf(item, notices);
     notices.unusedKeys(item);
     return literals;
   });
 }
 
-function literalsOf(options: Options): Field[] {
+function literalsOf(options: Options, notices: MappingNotices): Field[] {
   const written =
     options.get('value') ??
     options.children().find(({ name }) => name === 'value') ??
     options.need('value');
-  return itemsOf(written).map((item) => ({
+  return itemsOf(written, notices).map((item) => ({
     options: item,
     name: literalOf(item),
     isLiteral: true,

@@ -55,6 +55,11 @@ export class PropertyReader {
     );
   }
 
+  /** Whether this makes its item one of several. A written list of one does not. */
+  get repeatsItem(): boolean {
+    return this.lengths !== this.writtenLengths || this.mapping.mapping.count > 1;
+  }
+
   /** The value for the item at this position of the lists. A single value is in every item. */
   at(position: number | undefined): Json | undefined {
     return this.values[this.lengths ? (position ?? 0) : 0];

@@ -7,7 +7,7 @@ import type { Options } from '../project/options.js';
 
 const MOST_LISTED = 20;
 /** Under these keys a project holds data values, not column names. */
-const VALUE_KEYS = ['mapping', 'lookup', 'match', 'value', 'default'];
+const VALUE_KEYS = ['mapping', 'lookup', 'match', 'value', 'default', 'function'];
 /** Matches a number, a date or an e-mail address. */
 export const LIKE_A_VALUE = /^[\d\s.,:/+-]+$|@/;
 
