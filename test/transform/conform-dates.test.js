@@ -56,6 +56,8 @@ test.each([
   [{ ...CHICAGO, repeated_hour: 'later' }, '11/2/2025 1:30 AM', '2025-11-02T01:30:00-06:00'],
   [{ zone: 'Australia/Lord_Howe' }, '2025-10-05 02:30:00', '2025-10-05T02:30:00+11:00'],
   [{ zone: 'America/St_Johns' }, '2025-01-05 00:00:00 1:05 PM', '2025-01-05T13:05:00-03:30'],
+  [{ zone: '-05:00' }, '2024-07-01 08:05:00', '2024-07-01T08:05:00-05:00'],
+  [{ zone: '+0530' }, '2024-07-01T20:00Z', '2024-07-02T01:30:00+05:30'],
   [{ zone: 'UTC' }, '2024-05-01 08:05:00.250000-05:00', '2024-05-01T13:05:00.25Z'],
   [{ zone: 'America/Chicago' }, '2024-05-01', '2024-05-01T00:00:00-05:00'],
 ])('%j reads %s as %s', async (options, text, expected) => {
@@ -70,6 +72,7 @@ test.each([
   [{ from_formats: ['%m/%d/%Y', '%d/%m/%Y'] }, '03/04/2025', 1, /can be read in two ways/],
   [{}, '03/04/2025', 1, /give date_format its form/],
   [{}, '08:30:00', 1, /has no date/],
+  [{ zone: '-25:00' }, '', 2, /no zone named -25:00/],
   [{ zone: 'EST' }, '', 2, /no zone named EST/],
   [{ zone: 'America/Dallas' }, '', 2, /no zone named America.Dallas/],
   [{ from_format: '%F %H:%M %p' }, '', 2, /cannot tell morning from afternoon/],

@@ -97,6 +97,21 @@ test('a single value is in every item, and makes none by itself', async () => {
   expect(records.map((each) => each.electronicMails?.length)).toEqual([1, undefined]);
 });
 
+test('an item that is only a reference stays if a column fills it', async () => {
+  const { records } = await mapped(
+    'sections',
+    {
+      sectionIdentifier: 'id',
+      'classPeriods.classPeriodReference': { classPeriodName: 'period', schoolId: 410001 },
+    },
+    'id,period\nA,First\nB,\n',
+  );
+  expect(records.map(({ classPeriods }) => classPeriods)).toEqual([
+    [{ classPeriodReference: { classPeriodName: 'First', schoolId: 410001 } }],
+    undefined,
+  ]);
+});
+
 test('an item of literals is written only if it is whole', async () => {
   const scoreResults = [score({ value: 1 }), score({ value: '' }, 'Raw score')];
   const { records } = await mappedResults({ scoreResults }, 'id\nN1\n');
@@ -108,7 +123,8 @@ test('the sample assessment file reaches the API, with every score in its place'
   cpSync(projectPath('fixtures/assessment'), world.path('project'), { recursive: true });
   expect(await world.cli('run --strict --project project/earthmover.yaml')).toMatchObject({
     code: 0,
-    stderr: '',
+    // A slow run prints its progress here.
+    stderr: expect.not.stringMatching(/warning|error/),
   });
   const held = (await world.held('studentAssessments'))
     .filter(({ studentAssessmentIdentifier }) => studentAssessmentIdentifier.startsWith('MATH'))

@@ -40,6 +40,24 @@ test.each([
   ).toMatchObject({ code: 2, output: expect.stringContaining('For a literal, write {value: ') });
 });
 
+test.each([false, true])('numbers, booleans and URIs are no words (%s)', async (explicit) => {
+  const { code, output, records } = await mappedStudents(
+    {
+      middleName: 4100,
+      birthCity: '-0.5',
+      multipleBirthStatus: true,
+      birthSexDescriptor: `${SEX}Male`,
+    },
+    CSV,
+    { config: { explicit_literals: explicit } },
+  );
+  expect(output).not.toContain('bare-literal');
+  expect(code).toBe(0);
+  expect(records).toMatchObject([
+    { middleName: '4100', birthCity: '-0.5', multipleBirthStatus: true },
+  ]);
+});
+
 test('in a list, only the bare words are findings', async () => {
   const grades = { gradeLevelDescriptor: ['low', 'Fifth grade', { value: 'Sixth grade' }, null] };
   const { output, records } = await mapped('schools', gradesOf(grades), 'id,low\nA,Fourth grade\n');

@@ -6,7 +6,7 @@ import { type Message, safe, say } from '../../text/message.js';
 import type { Options } from '../project/options.js';
 import { formatReader, type Moment, readIso } from './date-reading.js';
 import type { Planner } from './planner.js';
-import { MINUTE_MS, minutesOf, offsetText, TimeZone } from './time-zone.js';
+import { isOffset, MINUTE_MS, minutesOf, offsetText, TimeZone } from './time-zone.js';
 import { singleText } from './types.js';
 import { MappingValueError } from './value-error.js';
 
@@ -108,10 +108,10 @@ function zoneOf(named: Options): TimeZone {
   const refuseName = () =>
     named.fail(
       say`there is no zone named ${safe(named.text())}.`,
-      say`Use UTC or an IANA name, such as America/Chicago.`,
+      say`Use UTC, an IANA name such as America/Chicago, or an offset such as -05:00.`,
     );
   // Node takes some abbreviations, but EST has no summer time and BST is Bangladesh.
-  if (!/\/|^(UTC|GMT)$/i.test(named.text())) refuseName();
+  if (!/\/|^(UTC|GMT)$/i.test(named.text()) && !isOffset(named.text())) refuseName();
   try {
     return new TimeZone(named.text());
   } catch (error) {

@@ -8,6 +8,11 @@ export function literalOf(options: Options): string {
   return options.value === null ? '' : options.text();
 }
 
+/** Whether text could be meant as a column's name, which a number, a boolean or a URI hardly is. */
+export function isWord(text: string): boolean {
+  return !/^([-+]?(\d+\.?\d*|\.\d+)|true|false)$/i.test(text) && !text.includes('://');
+}
+
 /** Whether the key is written, even with nothing after it. */
 export function hasKey(options: Options, key: string): boolean {
   return options.children().some(({ name }) => name === key);

@@ -1,6 +1,7 @@
 import { joined, type Message, safe, say } from '../../text/message.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
+import { isWord } from './literals.js';
 
 /** Tells the user what a mapping says that may not be what was meant. */
 export class MappingNotices {
@@ -25,6 +26,7 @@ export class MappingNotices {
 
   /** For a plain value that names none of `columns`. */
   notAColumn(item: Options, columns: readonly string[]): void {
+    if (!isWord(item.text())) return;
     const word = safe(item.text());
     const hint = joined([
       this.context.columns.hint(item.text(), columns),
@@ -36,6 +38,7 @@ export class MappingNotices {
 
   /** For a plain outcome of `query_assign`, which is a literal even if it names a column. */
   bareOutcome(item: Options, nearColumn: string | undefined): void {
+    if (!isWord(item.text())) return;
     const word = safe(item.text());
     const column =
       nearColumn && say`For the column, write {value: ${safe(nearColumn)}, type: column}.`;
@@ -59,8 +62,6 @@ export class MappingNotices {
   }
 
   private bareLiteral(item: Options, summary: Message, hint: Message): void {
-    // Nobody means a column by a URI.
-    if (item.text().includes('://')) return;
     const { findings } = this.context;
     const failures = () => findings.tally.failuresOf([item.nodeId]);
     const before = failures();

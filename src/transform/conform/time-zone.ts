@@ -5,18 +5,25 @@ const DAY_MS = 24 * 60 * MINUTE_MS;
 /** Clocks change on a quarter of an hour, so one look-up serves that long. */
 const STEP_MS = 15 * MINUTE_MS;
 
-/** An IANA zone. Instants and clock readings are in milliseconds, a reading as if it were UTC. */
+const OFFSET = /^[-+](0\d|1[0-4])(:?[0-5]\d)?$/;
+
+export const isOffset = (name: string) => OFFSET.test(name);
+
+/** An IANA zone or a fixed offset. Instants and clock readings are in milliseconds, a reading as if it were UTC. */
 export class TimeZone {
-  private readonly format: Intl.DateTimeFormat;
+  private readonly format: Intl.DateTimeFormat | undefined;
   private readonly offsets = new LRUCache<number, number>({ max: 50_000 });
 
   /** Throws a `RangeError` for an unknown name. */
   constructor(readonly name: string) {
-    this.format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
+    this.format = isOffset(name)
+      ? undefined
+      : new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
   }
 
   /** The minutes by which the zone's clocks are ahead of UTC. */
   offsetAt(instant: number): number {
+    if (!this.format) return minutesOf(this.name);
     const step = Math.floor(instant / STEP_MS);
     const known = this.offsets.get(step);
     if (known !== undefined) return known;
