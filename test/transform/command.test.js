@@ -10,7 +10,7 @@ import { copying, createProject } from '../support/project.js';
 const flagged = { source: '$sources.rows', conform: { ...STUDENT, multipleBirthStatus: 'flag' } };
 
 test('transform gives its findings to reports and to --format, redacted if asked', async () => {
-  const world = await withProject('id,flag\nN1,yes\nN2,Zqx\n', { students: flagged });
+  const world = await withProject('id,first,flag\nN1,A,yes\nN2,B,Zqx\n', { students: flagged });
   const { code, stdout } = await world.cli(
     'transform --format json --report r.csv -r r.json --redact',
   );
