@@ -4,6 +4,7 @@ const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 /** These start the command many times over, which `npm test` has no time for. */
 const SLOW = [
+  'test/api/auto-pool.test.js',
   'test/cli/{command-line,first-hour,schedulers}.test.js',
   'test/records/folder.test.js',
   'test/report/reports.test.js',

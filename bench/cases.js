@@ -10,17 +10,17 @@ const eventsFile = (folder) => join(folder, `${EVENTS}.jsonl`);
 const eventsUrl = (url) => `${url}/data/v3/ed-fi/${EVENTS}`;
 const inFolder = (folder) => ['--set', 'data_dir', `${folder}/`];
 const validateAll = (folder) => ['validate', ...inFolder(folder), 'validate.methods', '*'];
-const sendEvents = (folder) => ['send', '-s', EVENTS, ...inFolder(folder)];
+export const sendEvents = (folder) => ['send', '-s', EVENTS, ...inFolder(folder)];
 const floor = (bench, ...args) => bench.node([script('floors.js'), ...args]);
 
 /** Runs a send from an empty ledger, and checks that every record reached the server. */
-async function timeSend(bench, url, count, start) {
+export async function timeSend(bench, url, count, start) {
   bench.forget();
   const run = await start();
   const posts = await (await fetch(`${url}/posts`)).json();
   if (posts.count !== bench.scaled(count))
     throw new Error(`The server got ${posts.count} records.`);
-  return { ...run, busy: posts.busyMs / 1000 / 8 / run.seconds };
+  return { ...run, posts, busy: posts.busyMs / 1000 / 8 / run.seconds };
 }
 
 export const LOADER_CASES = {

@@ -3,11 +3,12 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { autoPool } from './auto-pool.js';
 import { LOADER_CASES } from './cases.js';
 import { transform } from './transform.js';
 import { Workbench } from './workbench.js';
 
-const CASES = { ...LOADER_CASES, transform };
+const CASES = { ...LOADER_CASES, 'auto-pool': autoPool, transform };
 
 const { values: options } = parseArgs({
   options: {

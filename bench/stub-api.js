@@ -1,16 +1,28 @@
-// An API that stores nothing and answers at once, so that the client is what gets measured.
+// An API that stores nothing and answers at once or after a set time, so that the client is what gets measured.
 // Discovery and metadata come from a real sandbox.
 import { createServer, request as forward } from 'node:http';
 import { startSandbox } from '../dist/index.js';
+import { Capacity } from './capacity.js';
 import { attendanceEvent, EVENTS } from './data.js';
 
-const { rows = 0, delayMs = 0, slowMs = 0 } = JSON.parse(process.argv[2]);
+const settings = JSON.parse(process.argv[2]);
+const { rows = 0, delayMs = 0, slowMs = 0, workers } = settings;
 const sandbox = await startSandbox({ apiVersion: '7.1' });
 const idOf = (index) => index.toString(16).padStart(32, '0');
 const bodies = Array.from({ length: 1000 }, (_, index) =>
   JSON.stringify(attendanceEvent(index)).slice(1),
 );
 let posts = { count: 0, busyMs: 0 };
+
+let capacity = new Capacity(settings);
+
+function postToWorkers(request, response) {
+  const answer = (status) => {
+    const stored = status === 201 && { location: `${request.url}/${idOf(++posts.count)}` };
+    response.writeHead(status, { ...stored, 'content-length': 0 }).end();
+  };
+  request.resume().on('end', () => capacity.take(answer));
+}
 
 function post(request, response) {
   const start = performance.now();
@@ -45,7 +57,8 @@ function list({ pathname, searchParams }, response) {
 const server = createServer((request, response) => {
   const { method, url, headers } = request;
   if (url === '/posts') {
-    response.end(JSON.stringify(posts));
+    response.end(JSON.stringify({ ...posts, ...capacity.figures, tenths: capacity.tenths }));
+    capacity = new Capacity(settings);
     posts = { count: 0, busyMs: 0 };
   } else if (!url.startsWith('/data/')) {
     request.pipe(
@@ -54,7 +67,7 @@ const server = createServer((request, response) => {
       ),
     );
   } else if (method === 'POST') {
-    post(request, response);
+    (workers ? postToWorkers : post)(request, response);
   } else {
     list(new URL(url, sandbox.url), response);
   }

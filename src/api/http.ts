@@ -60,7 +60,7 @@ export class Http {
     private readonly debug: (message: Message) => void,
   ) {
     this.commonHeaders = new CommonHeaders(settings.headers);
-    this.queue = new RequestQueue(settings, this.stopping.signal);
+    this.queue = new RequestQueue(transport, settings, this.stopping.signal);
     setMaxListeners(0, this.stopping.signal);
   }
 
@@ -104,6 +104,11 @@ export class Http {
       else this.queue.holdFor(requested);
       attempt++;
     }
+  }
+
+  /** The level of `pool_size: auto`. */
+  get poolSize(): number | undefined {
+    return this.queue.level;
   }
 
   proxyFor(url: string): ProxyServer | undefined {
@@ -156,7 +161,7 @@ export class Http {
 
   private async sendOnce(request: HttpRequest): Promise<{ reply: Reply; isLasting: boolean }> {
     try {
-      return { reply: await this.queue.run(() => this.transport.send(request)), isLasting: false };
+      return { reply: await this.queue.send(request), isLasting: false };
     } catch (error) {
       this.stopping.signal.throwIfAborted();
       const cause = underlying(error);

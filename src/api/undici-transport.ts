@@ -6,6 +6,7 @@ import { SetupError, tryTo } from '../errors.js';
 import { safe, say } from '../text/message.js';
 import { Network } from './network.js';
 import { proxyFor } from './proxy.js';
+import { largestPoolSize } from './request-queue.js';
 import { BodyCollector, type Reply, type Transport } from './transport.js';
 
 /** Sends over lightbeam's own connections. */
@@ -13,7 +14,7 @@ export function undiciTransport({ connection, limits }: Config): Transport {
   const ca = connection.ca_file ? [...rootCertificates, readPem(connection.ca_file)] : undefined;
   const network = new Network({
     timeoutMs: Math.ceil(connection.timeout * 1000),
-    connections: connection.pool_size,
+    connections: largestPoolSize(connection),
     tls: { ca, rejectUnauthorized: connection.verify_ssl },
   });
   const { dispatcher } = network;

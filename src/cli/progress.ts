@@ -43,13 +43,14 @@ export async function showProgress(terminal: Terminal): Promise<ProgressDisplay>
 
 function describer(): (progress: Progress) => string {
   let start = { activity: '', at: 0, done: 0 };
-  return ({ activity, endpoint, done, total }) => {
+  return ({ activity, endpoint, done, total, poolSize }) => {
     if (activity !== start.activity) start = { activity, at: Date.now(), done };
     const seconds = (Date.now() - start.at) / 1000;
     const rate = seconds > 0 ? (done - start.done) / seconds : 0;
     const parts = [total ? `${formatCount(done)} of ${formatCount(total)}` : formatCount(done)];
     if (rate > 0) parts.push(`${formatCount(Math.round(rate))}/s`);
     if (rate > 0 && total && total >= done) parts.push(`${duration((total - done) / rate)} left`);
+    if (poolSize) parts.push(`pool ${poolSize}`);
     return `${activity} ${parts.join(', ')} (${endpoint})`;
   };
 }

@@ -101,12 +101,25 @@ export function whole(minimum: number, maximum?: number): Kind<number> {
   return scalar({
     allowed: minimum === maximum ? String(minimum) : `a whole number ${range}`,
     schema: { type: 'integer', minimum, maximum },
-    parse: (value) => {
-      const number = toNumber(value);
-      const fits =
-        Number.isSafeInteger(number) && number >= minimum && number <= (maximum ?? number);
-      return fits ? number : undefined;
-    },
+    parse: (value) => wholeIn(value, minimum, maximum),
+  });
+}
+
+function wholeIn(value: string, minimum: number, maximum: number | undefined): number | undefined {
+  const number = toNumber(value);
+  const fits = Number.isSafeInteger(number) && number >= minimum && number <= (maximum ?? number);
+  return fits ? number : undefined;
+}
+
+/** How `auto` is held, so that such a setting stays a number. */
+export const AUTO = 0;
+
+export function wholeOrAuto(minimum: number, maximum: number): Kind<number> {
+  return scalar({
+    allowed: `a whole number from ${minimum} to ${maximum}, or auto`,
+    schema: { anyOf: [whole(minimum, maximum).schema, { const: 'auto' }] },
+    choices: ['auto'],
+    parse: (value) => (/^auto$/i.test(value.trim()) ? AUTO : wholeIn(value, minimum, maximum)),
   });
 }
 

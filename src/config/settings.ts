@@ -18,6 +18,7 @@ import {
   text,
   url,
   whole,
+  wholeOrAuto,
 } from './kinds.js';
 
 export class Setting<T> {
@@ -83,7 +84,12 @@ export const SETTINGS = {
     resources_swagger_url: optional(url, 'Replaces the discovered resources document.'),
   },
   connection: {
-    pool_size: setting(whole(1, 1000), 8, 'The most requests under way at once.'),
+    pool_size: setting(
+      wholeOrAuto(1, 1000),
+      8,
+      'The most requests under way at once, or auto to follow the API.',
+    ),
+    max_pool_size: setting(whole(1, 1000), 64, 'The ceiling of pool_size: auto.'),
     timeout: setting(positive, 60, 'Seconds to wait for the API to connect or say more.'),
     num_retries: setting(whole(0), 10, 'How often a request is tried again.'),
     backoff_factor: setting(positive, 1.5, 'How much longer each wait is than the last.'),

@@ -164,7 +164,7 @@ export class Validator {
     const { descriptors, references } = pass.checks;
     while (pass.waiting.length > 0 && this.failuresLeft > 0) {
       await descriptors?.settle();
-      await references?.settle(this.failuresLeft, this.workspace.config.connection.pool_size);
+      await references?.settle(this.failuresLeft, this.workspace.pager?.concurrency ?? 1);
       this.examine(pass, pass.waiting.splice(0));
     }
   }

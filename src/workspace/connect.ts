@@ -3,6 +3,7 @@ import { type Discovery, describeVersion, discover } from '../api/discovery.js';
 import { Http } from '../api/http.js';
 import { downloadMetadata } from '../api/metadata.js';
 import { Pager } from '../api/pager.js';
+import { largestPoolSize } from '../api/request-queue.js';
 import { type TokenStore, Tokens } from '../api/tokens.js';
 import { fetchTransport } from '../api/transport.js';
 import { type Config, ifSet } from '../config/settings.js';
@@ -43,8 +44,8 @@ export function withConnection<T>(
   options: RunOptions & DryRunOptions & { freshMetadata?: boolean },
   work: (connection: Connection) => Promise<T>,
 ): Promise<T> {
-  const monitor = new Monitor(options);
   return withHttp(config, options, async (http) => {
+    const monitor = new Monitor(options, () => http.poolSize);
     const discovery = await discover(http, config.edfi_api);
     warnOfMove(discovery, config, monitor);
     const cache = openCache(config, discovery, monitor);
@@ -52,7 +53,7 @@ export function withConnection<T>(
     if (options.freshMetadata) cache?.forget('metadata');
     const metadata = await loadMetadata(http, discovery, config, cache);
     const client = createClient(http, discovery, config, cache);
-    const pager = new Pager(client, config.connection.pool_size);
+    const pager = new Pager(client, largestPoolSize(config.connection));
     const identity = identify(discovery, config);
     monitor.notice('debug', say`${describeVersion(discovery)} at ${safe(identity.url)}`);
     warnOfMode(discovery, config, monitor);

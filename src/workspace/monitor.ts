@@ -17,7 +17,10 @@ export class Monitor {
   private total: number | undefined;
   private reportedAt = 0;
 
-  constructor(private readonly options: RunOptions & DryRunOptions) {}
+  constructor(
+    private readonly options: RunOptions & DryRunOptions,
+    private readonly poolSize?: () => number | undefined,
+  ) {}
 
   notice(level: Notice['level'], wording: Wording): void {
     const message = this.options.redact ? redactedText(wording, LEFT_OUT) : String(wording);
@@ -52,7 +55,8 @@ export class Monitor {
     const now = Date.now();
     if (now - this.reportedAt < PROGRESS_GAP_MS && done !== total) return;
     this.reportedAt = now;
-    this.options.onProgress?.({ activity, endpoint, done, total });
+    const poolSize = this.poolSize?.();
+    this.options.onProgress?.({ activity, endpoint, done, total, ...(poolSize && { poolSize }) });
   }
 
   throwIfStopped(): void {

@@ -13,6 +13,8 @@ export interface Progress {
   /** Records so far in this activity, over all endpoints. */
   done: number;
   total: number | undefined;
+  /** With `pool_size: auto`, the number of requests now allowed under way. */
+  poolSize?: number;
 }
 
 export interface ConnectOptions {

@@ -37,7 +37,7 @@ export class Dispatcher {
     private readonly options: RunOptions & DryRunOptions,
     private readonly listener: SendListener | undefined,
   ) {
-    this.pool = new Pool(inputs.connection.config.connection.pool_size);
+    this.pool = new Pool(inputs.connection.pager.concurrency);
     this.sender = new RecordSender(inputs, options, listener);
   }
 
