@@ -1,3 +1,4 @@
+import { Decimal } from '../python/decimal.js';
 import { percentFormat } from '../python/formatting.js';
 import { parseDecimal, roundHalfEven, toFloat, toInt } from '../python/numbers.js';
 import { compare, lengthOf, negated, sliceOf } from '../python/operators.js';
@@ -53,6 +54,7 @@ function round(value: Value, [precision = 0, method = 'common']: Arguments): Val
   if (method === 'ceil' || method === 'floor')
     return new Float(Math[method](number * 10 ** places) / 10 ** places + 0);
   if (method !== 'common') throw new PythonError(say`the method must be common, ceil or floor`);
+  if (value instanceof Decimal) return value.rounded(places);
   if (!isInt(value)) return new Float(roundHalfEven(number, places));
   return places >= 0 ? (toInt(value) ?? value) : roundHalfEven(number, places) + 0;
 }

@@ -56,11 +56,14 @@ const SHORTHANDS = new Map(
 const expandShorthands = (format: string) =>
   format.replace(/%(.)/g, (whole, letter) => SHORTHANDS.get(letter) ?? whole);
 
-/** `strptime` as pandas has it. Unless `isExact`, the date may stand among other text. */
+/**
+ * `strptime` as pandas has it. Unless `isExact`, the date may stand among other text, and
+ * `isPartial` tells that it starts or ends inside a number.
+ */
 export function dateParser(
   format: string,
   isExact: boolean,
-): (text: string) => DateTimeValue | undefined {
+): (text: string) => (DateTimeValue & { isPartial: boolean }) | undefined {
   const source = expandShorthands(format).replace(
     /%(.?)|\s+|[^%\s]+/gs,
     (piece, letter: string | undefined) => {
@@ -75,9 +78,16 @@ export function dateParser(
   const expression = new RegExp(isExact ? `^${source}$` : source, 'i');
   return (text) => {
     const match = expression.exec(text);
-    return match ? dateTimeOf(match.groups ?? {}) : undefined;
+    const date = match && dateTimeOf(match.groups ?? {});
+    if (!date) return undefined;
+    const isPartial =
+      splitsNumber(text, match.index) || splitsNumber(text, match.index + match[0].length);
+    return { ...date, isPartial };
   };
 }
+
+const splitsNumber = (text: string, at: number) =>
+  at > 0 && /\d\d/.test(text.slice(at - 1, at + 1));
 
 function dateTimeOf({
   Y,

@@ -1,7 +1,10 @@
 import { safe, say } from '../text/message.js';
+import { dateFormatter } from './dates.js';
+import { Decimal } from './decimal.js';
 import { fixed, floatText, toInt } from './numbers.js';
 import { lengthOf, sliceOf } from './operators.js';
 import { repr, str } from './printing.js';
+import { Temporal } from './temporal.js';
 import {
   Dict,
   Float,
@@ -43,7 +46,7 @@ export function percentFormat(text: string, values: Value): string {
       const padsWithZeros = flags.includes('0') && !flags.includes('-') && !isText;
       const subject = isText
         ? (type === 's' ? str : repr)(value)
-        : isWhole && value instanceof Float
+        : isWhole && (value instanceof Float || value instanceof Decimal)
           ? (toInt(value) ?? value)
           : value;
       return applyFormat(subject, {
@@ -79,15 +82,17 @@ export function braceFormat(
     BRACE_FIELD,
     (whole, name: string | undefined, conversion, specification = '') => {
       if (whole === '{{' || whole === '}}') return whole.charAt(0);
-      const parts = SPECIFICATION.exec(specification);
-      if (name === undefined || !parts)
-        throw new PythonError(say`the format field ${whole} is not supported`);
+      const unsupported = () => new PythonError(say`the format field ${whole} is not supported`);
+      if (name === undefined) throw unsupported();
       const given = /^\d*$/.test(name)
         ? positional[name === '' ? next++ : Number(name)]
         : keywords.get(name);
       if (given === undefined) throw new PythonError(say`no value was given for ${whole}`);
       const value = conversion ? (conversion === 'r' ? repr : str)(given) : given;
       if (specification === '') return str(value);
+      if (value instanceof Temporal) return dateFormatter(specification)(value.fields);
+      const parts = SPECIFICATION.exec(specification);
+      if (!parts) throw unsupported();
       const [, fill, align, sign = '', zero, width, grouping = '', precision, type = ''] = parts;
       return applyFormat(value, {
         fill: fill ?? zero ?? ' ',

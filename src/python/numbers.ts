@@ -1,4 +1,5 @@
 import { say } from '../text/message.js';
+import { Decimal } from './decimal.js';
 import { Float, int, numberOf, PythonError, type Value } from './values.js';
 
 const INTEGER = /^\s*([+-]?\d+(?:_\d+)*)\s*$/;
@@ -24,6 +25,7 @@ export function parseDecimal(text: string): number | undefined {
 /** Python's `int(value)`. Undefined where Python would raise an error. */
 export function toInt(value: Value): number | bigint | undefined {
   if (typeof value === 'string') return parseInteger(value);
+  if (value instanceof Decimal) return value.truncated;
   if (!(value instanceof Float)) return numberOf(value);
   return Number.isFinite(value.value) ? int(BigInt(Math.trunc(value.value))) : undefined;
 }

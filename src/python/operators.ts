@@ -1,4 +1,6 @@
 import { safe, say } from '../text/message.js';
+import { decimalArithmetic } from './decimal.js';
+import { temporalArithmetic } from './temporal.js';
 import {
   Dict,
   Float,
@@ -8,6 +10,7 @@ import {
   iterate,
   numberOf,
   PythonError,
+  Scalar,
   sequenceOf,
   Tuple,
   typeError,
@@ -18,6 +21,7 @@ import {
 
 export function equals(a: Value, b: Value): boolean {
   if (typeof a === 'string' || typeof b === 'string') return a === b;
+  if (a instanceof Scalar || b instanceof Scalar) return compareScalars(a, b) === 0;
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined && y !== undefined) return x <= y && x >= y;
   if (a === b) return true;
@@ -38,6 +42,17 @@ export function equals(a: Value, b: Value): boolean {
   );
 }
 
+/** Undefined if the two have no order. */
+function compareScalars(a: Value, b: Value): number | undefined {
+  const difference = decimalArithmetic('-', a, b);
+  if (difference) return Math.sign(Number(difference.units));
+  const [x, y] = [numberOf(a), numberOf(b)];
+  if (x !== undefined && y !== undefined)
+    return compare(new Float(Number(x)), new Float(Number(y)));
+  const isAlike = a instanceof Scalar && b instanceof Scalar && a.type === b.type;
+  return isAlike ? compare(a.sortKey, b.sortKey) : undefined;
+}
+
 function sameTypeSequences(a: Value, b: Value): [Value[], Value[]] | undefined {
   const [left, right] = [sequenceOf(a), sequenceOf(b)];
   return left && right && Array.isArray(a) === Array.isArray(b) ? [left, right] : undefined;
@@ -49,6 +64,8 @@ function sameTypeSequences(a: Value, b: Value): [Value[], Value[]] | undefined {
  */
 export function compare(a: Value, b: Value): number {
   if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
+  const order = a instanceof Scalar || b instanceof Scalar ? compareScalars(a, b) : undefined;
+  if (order !== undefined) return order;
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined && y !== undefined) return x < y ? -1 : x > y ? 1 : x >= y ? 0 : Number.NaN;
   const [left, right] =
@@ -96,6 +113,10 @@ function arithmetic(
 ) {
   const divides = '//%'.includes(symbol);
   return (a: Value, b: Value): Value => {
+    if (a instanceof Scalar || b instanceof Scalar) {
+      const result = decimalArithmetic(symbol, a, b) ?? temporalArithmetic(symbol, a, b);
+      if (result !== undefined) return result;
+    }
     const [x, y] = [numberOf(a), numberOf(b)];
     if (x === undefined || y === undefined)
       typeError(

@@ -7,6 +7,7 @@ import {
   Dict,
   Float,
   PythonError,
+  Scalar,
   sequenceOf,
   Tuple,
   typeError,
@@ -18,6 +19,7 @@ import {
 /** Python's `str`. */
 export function str(value: Value): string {
   if (typeof value === 'string') return value;
+  if (value instanceof Scalar) return value.text;
   return value instanceof Undefined ? '' : repr(value);
 }
 
@@ -31,6 +33,7 @@ export function repr(value: Value, open: Value[] = []): string {
   if (typeof value !== 'object') return String(value);
   if (value === null) return 'None';
   if (value instanceof Float) return floatText(value.value);
+  if (value instanceof Scalar) return value.repr;
   if (value instanceof Undefined) return 'Undefined';
   if (open.includes(value)) return value instanceof Dict ? '{...}' : '[...]';
   const inner = (item: Value) => repr(item, [...open, value]);
@@ -75,6 +78,7 @@ export function dumps(value: Value, indent?: string, margin = '\n'): string {
   if (typeof value !== 'object' || value === null) return String(value);
   if (value instanceof Float)
     return Number.isFinite(value.value) ? floatText(value.value) : String(value.value);
+  if (value instanceof Scalar) return value.number === undefined ? dumps(value.text) : value.text;
   const inner = margin + (indent ?? '');
   const keyOf = (key: Value) => dumps(typeof key === 'string' ? key : dumps(key));
   const members =

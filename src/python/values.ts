@@ -49,6 +49,23 @@ export abstract class Instance {
   abstract attribute(name: string): Value | undefined;
 }
 
+/** A date, a duration or a decimal: a value of a cell that JavaScript has no type for. */
+export abstract class Scalar extends Instance {
+  /** Python's `str`. */
+  abstract readonly text: string;
+  abstract readonly repr: string;
+  /** Text that is equal for equal values of one `type`, and sorts as they do. */
+  abstract readonly sortKey: string;
+
+  get number(): number | bigint | undefined {
+    return undefined;
+  }
+
+  get isZero(): boolean {
+    return false;
+  }
+}
+
 export class Namespace extends Instance {
   readonly type = 'Namespace';
 
@@ -106,6 +123,7 @@ function hashOf(key: Value): unknown {
   if (typeof key === 'string' || typeof key === 'number') return key;
   if (typeof key === 'boolean') return Number(key);
   if (key instanceof Float) return key.value;
+  if (key instanceof Scalar) return key.number ?? `\ud800${key.type}${key.sortKey}`;
   if (key instanceof Undefined) return Undefined;
   if (Array.isArray(key) || key instanceof Dict)
     throw new PythonError(say`a ${safe(typeName(key))} cannot be a key`);
@@ -139,6 +157,7 @@ export function isTruthy(value: Value): boolean {
   if (typeof value !== 'object' || value === null) return !!value;
   if (value instanceof Float) return value.value !== 0;
   if (value instanceof Dict) return value.size > 0;
+  if (value instanceof Scalar) return !value.isZero;
   return !(value instanceof Undefined) && sequenceOf(value)?.length !== 0;
 }
 
@@ -154,7 +173,8 @@ export function isInt(value: Value): value is number | bigint | boolean {
 export function numberOf(value: Value): number | bigint | undefined {
   if (typeof value === 'number' || typeof value === 'bigint') return value;
   if (typeof value === 'boolean') return Number(value);
-  return value instanceof Float ? value.value : undefined;
+  if (value instanceof Float) return value.value;
+  return value instanceof Scalar ? value.number : undefined;
 }
 
 /** Makes a Python int: a number, or a bigint where a number would lose digits. */

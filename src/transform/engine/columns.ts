@@ -25,7 +25,8 @@ export async function withUniformNumberTypes(
       rows.every((row) => {
         const cell = cellAt(row, position);
         if (cell instanceof Float || cell === null) return mixed.add(position);
-        return isWholeNumber(cell);
+        // A float would lose the digits of a bigint.
+        return typeof cell === 'number';
       }),
     );
     list.add(rows);

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { LightbeamError, reasonOf, WordedError } from '../../errors.js';
 import { namedValues, toHost } from '../../python/host-values.js';
+import { Scalar, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { displayPath, type Options } from '../project/options.js';
@@ -33,16 +34,32 @@ export const handlerOperation: Operation = (options, context) => {
     const call = await load();
     async function* results(): AsyncGenerator<NamedRow> {
       for await (const rows of table.rows()) {
-        for (const { cells, origin } of rows)
-          yield* call(
-            Object.fromEntries(table.columns.map((name, at) => [name, toHost(cells[at] ?? null)])),
-            () => origin,
+        for (const { cells, origin } of rows) {
+          const given = Object.fromEntries(
+            table.columns.map((name, at) => [name, toHost(cells[at] ?? null)]),
           );
+          for await (const { values } of call(given, () => origin))
+            yield { values: withTypesKept(values, table.columns, cells), origin };
+        }
       }
     }
     return tableOfNamedRows(batched(results()), context.spill, table.columns);
   };
 };
+
+/** A date or a long number reaches a handler as text. If it comes back unchanged, it gets its type back. */
+function withTypesKept(
+  values: NamedRow['values'],
+  columns: readonly string[],
+  cells: readonly Value[],
+): NamedRow['values'] {
+  const travelsAsText = (cell: Value) => cell instanceof Scalar || typeof cell === 'bigint';
+  if (!cells.some(travelsAsText)) return values;
+  return [...values].map(([name, value]) => {
+    const old = cells[columns.indexOf(name)] ?? null;
+    return [name, travelsAsText(old) && toHost(old) === value ? old : value];
+  });
+}
 
 function planHandler(
   options: Options,

@@ -1,12 +1,12 @@
 import { repr } from '../../python/printing.js';
-import { isMissing, numberOf, type Value } from '../../python/values.js';
+import { isMissing, numberOf, Scalar, type Value } from '../../python/values.js';
 import type { Row } from './row.js';
 import { cellAt } from './table.js';
 
 const bits = new DataView(new ArrayBuffer(8));
 
 /**
- * Text that is equal when the cells are equal, and sorts as they do: numbers, then text, then
+ * Text that is equal when the cells are equal, and sorts as they do: dates, numbers, text, then
  * missing values. So memory and SQLite both order rows by comparing one string.
  */
 export function keyOf(
@@ -31,12 +31,26 @@ function partOf(cell: Value): string {
   if (typeof cell === 'string')
     return `s${cell.includes('\0') ? cell.replaceAll('\0', '\0\x02') : cell}\0\x01`;
   const number = numberOf(cell);
-  if (number === undefined) return `t${repr(cell)}\0\x01`;
+  if (number === undefined)
+    return cell instanceof Scalar ? `d${cell.type}${cell.sortKey}\x01` : `t${repr(cell)}\0\x01`;
   // Adding zero makes -0 equal 0. Flipping bits makes a float's bytes sort as its value does.
   bits.setFloat64(0, Number(number) + 0);
   const flipped = bits.getBigUint64(0) ^ (number < 0 ? 0xffffffffffffffffn : 0x8000000000000000n);
-  const lostDigits = typeof number === 'bigint' ? number : '';
-  return `n${flipped.toString(16).padStart(16, '0')}${lostDigits}\x01`;
+  return `n${flipped.toString(16).padStart(16, '0')}${lostDigits(cell, number)}\x01`;
+}
+
+/** A float holds this many digits of any number. */
+const FLOAT_DIGITS = 15;
+
+/** Tells apart, and orders, the long numbers that have the same nearest float. */
+function lostDigits(cell: Value, number: number | bigint): string {
+  const isLong =
+    cell instanceof Scalar &&
+    cell.sortKey.includes('.') &&
+    cell.sortKey.replace(/^[-0.]+|\./g, '').length > FLOAT_DIGITS;
+  const digits = typeof number === 'bigint' ? String(number) : isLong ? cell.sortKey : '';
+  // Of two negative numbers, the one with the higher digits comes first.
+  return digits && number < 0 ? `${inverted(digits)}~` : digits;
 }
 
 function inverted(part: string): string {

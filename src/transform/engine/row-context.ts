@@ -1,4 +1,5 @@
 import { type Context, interned } from '../../jinja/scope.js';
+import { Decimal } from '../../python/decimal.js';
 import { str } from '../../python/printing.js';
 import { Dict, Float, isMissing, type Value } from '../../python/values.js';
 
@@ -55,5 +56,7 @@ export class RowContext implements Context {
 
 export function outputValue(cell: Value): Value {
   if (isMissing(cell)) return '';
-  return typeof cell !== 'object' || cell instanceof Float ? str(cell) : cell;
+  return typeof cell !== 'object' || cell instanceof Float || cell instanceof Decimal
+    ? str(cell)
+    : cell;
 }

@@ -1,7 +1,8 @@
+import { Decimal } from '../../python/decimal.js';
 import { parseDecimal, parseInteger } from '../../python/numbers.js';
 import { ARITHMETIC, compare } from '../../python/operators.js';
 import { dumps } from '../../python/printing.js';
-import { Float, isMissing, NAN, numberOf, table, type Value } from '../../python/values.js';
+import { Float, isMissing, NAN, numberOf, Scalar, table, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { cellText, isBlank, isWholeNumber } from '../engine/columns.js';
@@ -17,6 +18,7 @@ import type { Options } from '../project/options.js';
 type Reduce = (cells: Value[], argument: string, count: number) => Value;
 
 const present = (cells: Value[]) => cells.filter((cell) => !isMissing(cell));
+const isExact = (cell: Value) => isWholeNumber(cell) || cell instanceof Decimal;
 const floatsOf = (cells: Value[]) =>
   cells.map((cell) => (isMissing(cell) ? 0 : Number(numberOf(cell))));
 
@@ -39,12 +41,12 @@ const TEXT_AGGREGATES = table<Reduce>({
   str_min: extreme(-1),
 });
 
-/** These aggregates receive either all integers, or all floats with NaN for each blank. */
+/** These receive all integers, or all floats with NaN for each blank, or decimals or dates. */
 const NUMERIC_AGGREGATES = table<Reduce>({
   max: extreme(1),
   min: extreme(-1),
   sum: (cells) =>
-    cells.every(isWholeNumber) ? cells.reduce(ARITHMETIC['+'], 0) : new Float(sum(floatsOf(cells))),
+    cells.every(isExact) ? cells.reduce(ARITHMETIC['+'], 0) : new Float(sum(floatsOf(cells))),
   // Blanks count in the divisor, as in earthmover.
   mean: (cells, _argument, count) => new Float(sum(floatsOf(cells)) / count),
   var: (cells) => new Float(variance(cells)),
@@ -99,6 +101,7 @@ export function aggregateOf(options: Options, context: TransformContext) {
     const cell = cellAt(row, position);
     if (isBlank(cell)) return NAN;
     if (typeof cell !== 'string' && numberOf(cell) !== undefined) return cell;
+    if (cell instanceof Scalar && (name === 'min' || name === 'max')) return cell;
     const decimal = parseDecimal(cellText(cell));
     if (decimal === undefined)
       options.reject(
@@ -116,13 +119,7 @@ export function aggregateOf(options: Options, context: TransformContext) {
     let count = 0;
     const reduced = (by: Reduce, origin: string): Value => {
       try {
-        return by(
-          isNumeric && !cells.every(isWholeNumber)
-            ? cells.map((cell) => new Float(Number(numberOf(cell))))
-            : cells,
-          argument,
-          count,
-        );
+        return by(isNumeric ? ofOneType(cells) : cells, argument, count);
       } catch (error) {
         return options.rethrow(error, origin);
       }
@@ -137,6 +134,12 @@ export function aggregateOf(options: Options, context: TransformContext) {
     };
   };
   return { options, column: name === 'count' ? undefined : column.trim(), isNumeric, start };
+}
+
+function ofOneType(cells: Value[]): Value[] {
+  if (cells.every(isWholeNumber)) return cells;
+  if (cells.some((cell) => cell instanceof Scalar)) return present(cells);
+  return cells.map((cell) => new Float(Number(numberOf(cell))));
 }
 
 /**

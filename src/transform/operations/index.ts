@@ -10,12 +10,13 @@ import {
   renameColumns,
   snakeCase,
 } from './columns.js';
+import { dateFormat } from './date-format.js';
 import { debug } from './debug.js';
 import { groupBy, groupByWithRank } from './group.js';
 import { join } from './join.js';
 import { flatten, melt, pivot } from './reshape.js';
 import { distinctRows, filterRows, limitRows, sortRows, union } from './rows.js';
-import { addColumns, combineColumns, dateFormat, mapValues, modifyColumns } from './values.js';
+import { addColumns, combineColumns, mapValues, modifyColumns } from './values.js';
 
 const OPERATIONS = table<Operation>({
   add_columns: addColumns,

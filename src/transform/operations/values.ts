@@ -1,8 +1,6 @@
-import { dateFormatter, dateParser } from '../../python/dates.js';
-import { str } from '../../python/printing.js';
-import { Dict, isMissing, NAN, type Value } from '../../python/values.js';
+import { Dict, isMissing, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
-import { cellText, isBlank } from '../engine/columns.js';
+import { cellText } from '../engine/columns.js';
 import {
   editRows,
   ensureColumn,
@@ -107,17 +105,14 @@ export const combineColumns: Operation = (options) => {
 };
 
 /** Changes each cell of the operation's `column` or `columns`. */
-function eachCell(
-  options: Options,
-  change: (cell: Value, origin: string, column: string) => Value,
-): Step {
+function eachCell(options: Options, change: (cell: Value) => Value): Step {
   const patterns = options.get('column') ?? options.need('columns');
   return (table) => {
     const assignments = matchColumns(table.columns, patterns).map((name) => {
       const position = table.columns.indexOf(name);
       return {
         position,
-        compute: (cells: Value[], origin: string) => change(cells[position] as Value, origin, name),
+        compute: (cells: Value[]) => change(cells[position] as Value),
       };
     });
     return assign(table, table.columns, assignments);
@@ -149,21 +144,3 @@ function readMapFile(options: Options): Dict {
     }),
   );
 }
-
-export const dateFormat: Operation = (options, context) => {
-  const from = options.need('from_format').text();
-  const parse = options.compiling(() => dateParser(from, options.isOn('exact_match')));
-  const format = options.compiling(() => dateFormatter(options.need('to_format').text()));
-  const ignoresErrors = options.isOn('ignore_errors');
-  return eachCell(options, (cell, origin, column) => {
-    if (isBlank(cell) || cell === 'nan' || cell === 'NaT') return NAN;
-    const dateTime = parse(str(cell));
-    if (dateTime) return format(dateTime);
-    if (ignoresErrors) return NAN;
-    return options.reject(
-      origin,
-      say`${context.columns.one(column)} is ${context.quote(cell)}, which is no date of the form ${safe(from)}.`,
-      say`Correct from_format, or set ignore_errors: true to leave such dates empty.`,
-    );
-  });
-};

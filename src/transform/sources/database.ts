@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { errorMessage, LightbeamError, reasonOf } from '../../errors.js';
 import { fromHost } from '../../python/host-values.js';
+import { Float, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import type { Row } from '../engine/row.js';
 import {
@@ -13,13 +14,18 @@ import {
 } from '../engine/table.js';
 import { displayPath, type Options } from '../project/options.js';
 import { loadDriver } from './drivers.js';
+import { parserFor } from './postgres-types.js';
 
 interface Query {
   columns: string[];
-  batches: AsyncIterable<unknown[][]> | Iterable<unknown[][]>;
+  batches: AsyncIterable<Value[][]> | Iterable<Value[][]>;
 }
 
 const CONNECT_MS = 30_000;
+
+/** SQLite's integers arrive as bigints, so a number is a float even if it is whole. */
+const sqliteValue = (cell: unknown) =>
+  typeof cell === 'number' ? new Float(cell) : fromHost(cell);
 
 /**
  * `connection` is a URL as SQLAlchemy writes it. It may hold a password, so no message quotes it.
@@ -52,7 +58,7 @@ export function planDatabase(options: Options, context: TransformContext): () =>
       try {
         for await (const batch of batches)
           yield batch.map((cells) => ({
-            cells: cells.map(fromHost),
+            cells,
             origin: `${options.label}:${++count}`,
           }));
       } catch (error) {
@@ -83,15 +89,12 @@ async function querySqlite(
   const statement = db.prepare<[], unknown[]>(query.text()).raw().safeIntegers();
   const columns = statement.columns().map(({ name }) => name);
   iterator = statement.iterate();
-  return { columns, batches: inBatches(iterator) };
+  return { columns, batches: sqliteBatches(iterator) };
 }
 
-/**
- * The PostgreSQL type ids of bool, the floats and JSON. Other types but integers stay text, which
- * keeps digits and time zones.
- */
-const PARSED_TYPES = [16, 700, 701, 114, 3802];
-const INTEGER_TYPES = [20, 21, 23];
+function* sqliteBatches(rows: Iterable<unknown[]>): Generator<Value[][]> {
+  for (const batch of inBatches(rows)) yield batch.map((cells) => cells.map(sqliteValue));
+}
 
 async function queryPostgres(
   connectionString: string,
@@ -99,16 +102,10 @@ async function queryPostgres(
   context: TransformContext,
 ): Promise<Query> {
   const { default: pg } = await loadDriver('pg', query, () => import('pg'));
-  const getTypeParser = (type: number) =>
-    INTEGER_TYPES.includes(type)
-      ? BigInt
-      : PARSED_TYPES.includes(type)
-        ? pg.types.getTypeParser(type)
-        : String;
   const client = new pg.Client({
     connectionString,
     connectionTimeoutMillis: CONNECT_MS,
-    types: { getTypeParser },
+    types: { getTypeParser: parserFor },
   });
   // A lost connection also fails the next query, which is where it is reported.
   client.on('error', () => {});
@@ -116,7 +113,9 @@ async function queryPostgres(
   context.signal?.addEventListener('abort', stop, { once: true });
   context.atEnd(stop);
   await client.connect();
-  await client.query('BEGIN READ ONLY');
+  await client.query(
+    "BEGIN READ ONLY; SET LOCAL DateStyle = 'ISO'; SET LOCAL IntervalStyle = 'postgres'",
+  );
   // The extended protocol takes one statement only, so none can end the read-only transaction.
   const declaration = {
     text: `DECLARE source NO SCROLL CURSOR FOR ${query.text()}`,
@@ -124,9 +123,9 @@ async function queryPostgres(
   };
   await client.query(declaration);
   const fetch = () =>
-    client.query<unknown[]>({ text: `FETCH ${4 * BATCH_ROWS} FROM source`, rowMode: 'array' });
+    client.query<Value[]>({ text: `FETCH ${4 * BATCH_ROWS} FROM source`, rowMode: 'array' });
   const first = await fetch();
-  async function* batches(): AsyncGenerator<unknown[][]> {
+  async function* batches(): AsyncGenerator<Value[][]> {
     for (let { rows } = first; rows.length > 0; { rows } = await fetch()) yield rows;
   }
   return { columns: first.fields.map(({ name }) => name), batches: batches() };

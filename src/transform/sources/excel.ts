@@ -1,5 +1,8 @@
 import { reasonOf } from '../../errors.js';
+import { NANOS } from '../../python/duration.js';
 import { fromHost } from '../../python/host-values.js';
+import { Temporal } from '../../python/temporal.js';
+import type { Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { withUniformNumberTypes } from '../engine/columns.js';
@@ -14,7 +17,8 @@ export async function readExcel(input: Input): Promise<Table> {
   return withUniformNumberTypes(table, [...table.columns.keys()], input.context.spill);
 }
 
-async function* rowsOf({ path, name, options }: Input): AsyncGenerator<GridRow[]> {
+async function* rowsOf(input: Input): AsyncGenerator<GridRow[]> {
+  const { path, name, options } = input;
   const { default: readWorkbook } = await import('read-excel-file/node');
   const sheets = await readWorkbook(path, { trim: false }).catch((error: unknown) =>
     options.reject(
@@ -33,7 +37,52 @@ async function* rowsOf({ path, name, options }: Input): AsyncGenerator<GridRow[]
       say`${safe(name)} has no sheet ${safe(String(wanted))}.`,
       didYouMean(String(wanted), names) ?? say`Its sheets are ${names.join(', ')}.`,
     );
-  yield* inBatches(
-    data.map((cells, at) => ({ cells: cells.map((cell) => fromHost(cell ?? '')), line: at + 1 })),
-  );
+  checkOtherSheets(sheets, data, input);
+  yield* inBatches(data.map((cells, at) => ({ cells: cells.map(cellValue), line: at + 1 })));
+}
+
+const hasData = (data: unknown[][]) =>
+  data.some((cells) => cells.some((cell) => String(cell ?? '').trim() !== ''));
+
+/** Names the sheets with data that are not read, unless the project has chosen one that has data. */
+function checkOtherSheets(
+  sheets: { sheet: string; data: unknown[][] }[],
+  read: unknown[][],
+  { name, options, context }: Input,
+): void {
+  const others = sheets.filter(({ data }) => data !== read && hasData(data));
+  if (others.length === 0) return;
+  const names = others.map(({ sheet }) => `"${sheet}"`).join(', ');
+  const isChosen = options.get('sheet') !== undefined;
+  if (!hasData(read) && !options.isOn('optional'))
+    options.reject(
+      undefined,
+      say`${safe(isChosen ? 'that' : 'the first')} sheet of ${safe(name)} is empty, and there is data on ${names}.`,
+      say`Set sheet on the source to the one to read.`,
+    );
+  if (isChosen) return;
+  const problem = {
+    rule: 'unread-sheet',
+    summary: say`Only the first sheet is read, and others have data`,
+    detail: names,
+    hint: say`Set sheet on the source: 0 for the first, or a name. Each further sheet needs its own source.`,
+  } as const;
+  context.findings.ofStep(options, problem, name);
+}
+
+const DAY_MS = 86_400_000;
+const DAY_ZERO = Date.UTC(1899, 11, 30);
+const DAY_ZERO_OF_1904 = Date.UTC(1904, 0, 1);
+/** Excel counts a 29 February 1900, so earlier dates are one day off. */
+const FALSE_LEAP_DAY = DAY_ZERO + 60 * DAY_MS;
+
+/** Excel stores a date as a count of days, and a time as a fraction of day zero. */
+function cellValue(cell: unknown): Value {
+  if (!(cell instanceof Date) || Number.isNaN(cell.getTime())) return fromHost(cell ?? '');
+  // The reader rounds down, which can turn 08:30:00 into 08:29:59.999.
+  const ms = cell.getTime() + Number(cell.getUTCMilliseconds() === 999);
+  const time = ms - (ms > DAY_ZERO_OF_1904 ? DAY_ZERO_OF_1904 : DAY_ZERO);
+  if (time >= 0 && time < DAY_MS) return new Temporal('time', BigInt(time) * NANOS.millisecond);
+  const isEarly = ms > DAY_ZERO && ms < FALSE_LEAP_DAY;
+  return fromHost(new Date(isEarly ? ms + DAY_MS : ms));
 }
