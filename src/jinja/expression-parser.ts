@@ -3,7 +3,7 @@ import { Float, int, table, type Value } from '../python/values.js';
 import type { Application, CallArguments, Expression } from './ast.js';
 import type { TokenStream } from './tokens.js';
 
-const CONSTANTS = table<Value>({
+export const CONSTANTS = table<Value>({
   true: true,
   True: true,
   false: false,

@@ -13,7 +13,7 @@ import {
   REST,
   table,
   textArgument,
-  Undefined,
+  typeError,
   type Value,
 } from '../python/values.js';
 import { safe, say } from '../text/message.js';
@@ -111,8 +111,10 @@ export class Loop extends Instance {
       case 'depth0':
         return 0;
       case 'cycle':
-        return new Callable(
-          (choices) => choices[index % choices.length] ?? new Undefined(say`a choice`),
+        return new Callable((choices) =>
+          choices.length > 0
+            ? (choices[index % choices.length] ?? null)
+            : typeError(say`cycle needs a value`),
         );
       default:
         return undefined;

@@ -6,7 +6,7 @@ import type {
   StatementBody,
   Target,
 } from './ast.js';
-import { ExpressionParser } from './expression-parser.js';
+import { CONSTANTS, ExpressionParser } from './expression-parser.js';
 import { tokenize } from './lexer.js';
 import { TemplateError, TokenStream } from './tokens.js';
 
@@ -155,6 +155,7 @@ class StatementParser {
         tokens.expect(')');
         return inner;
       }
+      if (CONSTANTS.has(tokens.peek().text)) tokens.unexpected('a name that can be assigned to');
       const name = tokens.name();
       return tokens.takes('.')
         ? { kind: 'attribute', namespace: name, name: tokens.name() }

@@ -131,7 +131,7 @@ function selfOf(frame: Frame): Value {
   );
 }
 
-function namesIn(target: Target | undefined): string[] {
+export function namesIn(target: Target | undefined): string[] {
   if (target?.kind === 'tuple') return target.items.flatMap(namesIn);
   return target?.kind === 'name' ? [target.name] : [];
 }

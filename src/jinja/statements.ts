@@ -16,7 +16,8 @@ import { safe, say } from '../text/message.js';
 import type { MacroDefinition, Statement, Target } from './ast.js';
 import { compileApplication, compileArguments, compileExpression } from './expressions.js';
 import { Loop } from './globals.js';
-import { type Context, type Execute, Frame, Scope } from './scope.js';
+import { type Context, type Execute, Frame, namesIn, Scope } from './scope.js';
+import { TemplateError } from './tokens.js';
 
 /** What statements need from the template that they stand in. */
 export interface TemplateHost {
@@ -60,7 +61,7 @@ export class StatementCompiler {
   private statement(node: Statement, scope: Scope): Execute {
     switch (node.kind) {
       case 'text': {
-        const { text, at } = node;
+        const [text, at] = [node.text.replace(/\r\n?/g, '\n'), node.at];
         return (frame) => {
           frame.trace?.(frame.output.length, at, text.length);
           frame.output += text;
@@ -111,6 +112,8 @@ export class StatementCompiler {
     const source = compileExpression(node.items, scope);
     const inner = new Scope(scope);
     const assign = assigner(node.target, inner);
+    if (namesIn(node.target).includes('loop'))
+      throw new TemplateError('loop cannot be the name of a loop variable', node.at);
     const test = node.test && compileExpression(node.test, inner);
     const slot = inner.slotOf('loop');
     const [body, otherwise] = [
@@ -178,6 +181,16 @@ export class StatementCompiler {
       ),
     );
     const run = this.block(body, inner);
+    // A parameter with one of the special names is an ordinary one.
+    const isOwn = (special: string) => parameters.some((parameter) => parameter.name === special);
+    const [takesVarargs, takesKwargs] = ['varargs', 'kwargs'].map(
+      (special) => inner.reads(special) && !isOwn(special),
+    );
+    if (
+      inner.reads('caller') &&
+      parameters.some((each) => each.name === 'caller' && !each.fallback)
+    )
+      throw new PythonError(say`the parameter caller of the macro ${safe(name)} needs a default`);
     return (definedIn) =>
       new Callable((positional, keywords) => {
         const frame = new Frame(definedIn.context, definedIn);
@@ -189,14 +202,13 @@ export class StatementCompiler {
           frame.slots[slots[index] ?? 0] =
             given === undefined ? (fallbacks[index]?.(frame) ?? null) : given;
         }
-        frame.slots[caller] = unusedKeywords.get('caller') ?? NO_CALLER;
-        unusedKeywords.delete('caller');
-        const isTooMany = positional.length > parameters.length && !inner.reads('varargs');
-        if (isTooMany || (unusedKeywords.size > 0 && !inner.reads('kwargs')))
+        if (!isOwn('caller')) frame.slots[caller] = unusedKeywords.get('caller') ?? NO_CALLER;
+        if (inner.reads('caller')) unusedKeywords.delete('caller');
+        const isTooMany = positional.length > parameters.length && !takesVarargs;
+        if (isTooMany || (unusedKeywords.size > 0 && !takesKwargs))
           throw new PythonError(say`the macro ${safe(name)} does not take these arguments`);
-        if (inner.reads('varargs'))
-          frame.slots[varargs] = new Tuple(positional.slice(parameters.length));
-        if (inner.reads('kwargs')) frame.slots[kwargs] = new Dict(unusedKeywords);
+        if (takesVarargs) frame.slots[varargs] = new Tuple(positional.slice(parameters.length));
+        if (takesKwargs) frame.slots[kwargs] = new Dict(unusedKeywords);
         run(frame);
         return frame.output;
       });

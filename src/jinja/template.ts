@@ -38,7 +38,7 @@ export class Template {
     });
     try {
       // Jinja drops one final newline.
-      this.statements = parseTemplate(source.text.replace(/\n$/, ''));
+      this.statements = parseTemplate(source.text.replace(/(\r\n|\r|\n)$/, ''));
       this.execute = compiler.block(this.statements, this.scope);
     } catch (error) {
       throw this.locate(error, 0);

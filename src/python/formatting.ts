@@ -48,7 +48,9 @@ export function percentFormat(text: string, values: Value): string {
         ? (type === 's' ? str : repr)(value)
         : isWhole && (value instanceof Float || value instanceof Decimal)
           ? (toInt(value) ?? value)
-          : value;
+          : value instanceof Decimal
+            ? new Float(Number(value.text))
+            : value;
       return applyFormat(subject, {
         fill: padsWithZeros ? '0' : ' ',
         align: flags.includes('-') ? '<' : padsWithZeros ? '=' : '>',
@@ -117,7 +119,10 @@ function applyFormat(value: Value, format: Format): string {
     typeError(say`a ${safe(typeName(value))} does not fit the format "${type}"`, value);
   const isNegative = number < 0 || Object.is(number, -0);
   const sign = isNegative ? '-' : format.sign;
-  const plain = digitsOf(isNegative ? -number : number, isInt(value), format);
+  const plain =
+    value instanceof Decimal && (type === 'f' || (type === '' && precision === undefined))
+      ? value.rounded(precision ?? value.scale).text.replace('-', '')
+      : digitsOf(isNegative ? -number : number, isInt(value), format);
   const digits = format.grouping
     ? plain.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, format.grouping))
     : plain;

@@ -105,10 +105,20 @@ export function toJson(value: Value, indent?: string): string {
 /** Python's `json.loads`. */
 export function loads(text: string): Value {
   try {
-    return fromJson(parseVerbatim(text));
+    return fromJson(parseVerbatim(withIndexKeysMarked(text)));
   } catch {
     throw new PythonError(say`the text is not valid JSON`);
   }
+}
+
+const KEY_MARK = '\ufdd0';
+
+/** A JavaScript object would move keys such as "2" to the front, where a dict keeps their order. */
+function withIndexKeysMarked(text: string): string {
+  if (!/"\d+"\s*:/.test(text)) return text;
+  return text.replace(/"(\d+)"(?=\s*:)|"[^"\\]*(?:\\.[^"\\]*)*"/g, (whole, digits) =>
+    digits ? `"${KEY_MARK}${digits}"` : whole,
+  );
 }
 
 function fromJson(json: Json | undefined): Value {
@@ -116,6 +126,11 @@ function fromJson(json: Json | undefined): Value {
   if (typeof json === 'number') return Number.isSafeInteger(json) ? json : new Float(json);
   if (Array.isArray(json)) return json.map(fromJson);
   if (isObject(json))
-    return new Dict(Object.entries(json).map(([key, item]) => [key, fromJson(item)]));
+    return new Dict(
+      Object.entries(json).map(([key, item]) => [
+        key.startsWith(KEY_MARK) ? key.slice(1) : key,
+        fromJson(item),
+      ]),
+    );
   return json ?? null;
 }

@@ -22,6 +22,22 @@ test('a query streams, and keeps digits and dates as they are', async () => {
   });
 });
 
+test('dates, times, intervals and numerics are values', async () => {
+  const query = `SELECT date '2025-01-05' AS d, timestamptz '2025-01-05 08:05:00.12-05' AS z, time '08:30' AS t, interval '1 mon 2 days -03:00:00' AS i, 1.10 AS n, 1::float8 AS f, date 'infinity' AS far, '{"a": 1.0}'::json AS j`;
+  const v = '{{ d.year }}|{{ z }}|{{ t.minute }}|{{ i }}|{{ n * 3 }}|{{ f }}|{{ far }}|{{ j.a }}';
+  const project = createProject({
+    sources: { a: { connection, query } },
+    transformations: {
+      t: { source: '$sources.a', operations: [{ operation: 'add_columns', columns: { v } }] },
+    },
+    destinations: { t: { source: '$transformations.t', extension: 'jsonl' } },
+  });
+  expect((await project.cli()).code).toBe(0);
+  expect(project.rows('t')[0].v).toBe(
+    '2025|2025-01-05 13:05:00.120000+00:00|30|31 days 21:00:00|3.30|1.0|infinity|1.0',
+  );
+});
+
 test('inspect reads only the start of an endless query', async () => {
   const project = createProject(
     copying({

@@ -7,23 +7,30 @@ import { type Token, TokenStream } from '../../jinja/tokens.js';
 const REWRITTEN = new Map<string, Pick<Token, 'kind' | 'text'>>([
   ['&', { kind: 'name', text: 'and' }],
   ['|', { kind: 'name', text: 'or' }],
-  // `~` is parsed as unary `-`: in a query both negate a boolean, and they have the same
-  // precedence.
-  ['~', { kind: 'operator', text: '-' }],
 ]);
 
-/** Parses a pandas query. Apart from its tokens, that is the grammar of a Jinja expression. */
-export function parseQuery(text: string): Expression {
+/** Jinja's other spellings of constants are ordinary names in Python. */
+const NAMES = ['true', 'false', 'none'];
+
+/**
+ * Parses a pandas query. Apart from its tokens, that is the grammar of a Jinja expression. `~` is
+ * parsed as unary `-`, which has its precedence, and `inverts` tells that there was one.
+ */
+export function parseQuery(text: string): { query: Expression; inverts: boolean } {
   const tokens: Token[] = [];
+  let inverts = false;
   for (let at = afterSpace(text, 0); at < text.length; ) {
     const { token, end } = tokenAt(text, at);
-    tokens.push(token);
+    const isInversion = token.kind === 'operator' && token.text === '~';
+    if (token.kind === 'name' && NAMES.includes(token.text)) token.kind = 'column';
+    tokens.push(isInversion ? { ...token, text: '-' } : token);
+    inverts ||= isInversion;
     at = afterSpace(text, end);
   }
   const stream = new TokenStream([...tokens, { kind: 'end', text: '', at: text.length }]);
   const query = new ExpressionParser(stream).or();
   return stream.peek().kind === 'end'
-    ? query
+    ? { query, inverts }
     : stream.unexpected('"and", "or" or a comparison such as "=="');
 }
 
