@@ -15,7 +15,7 @@ export async function runSteps(files, operations, { source, config, ...options }
   const findings = [];
   const onFinding = ({ rule, message }) => findings.push(`${rule}: ${message}`);
   const { flow } = await transform({
-    configFile: project.path('earthmover.yaml'),
+    project: project.path('earthmover.yaml'),
     onFinding,
     ...options,
   });
