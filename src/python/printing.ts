@@ -7,6 +7,7 @@ import {
   Dict,
   Float,
   PythonError,
+  Scalar,
   sequenceOf,
   Tuple,
   typeError,
@@ -18,6 +19,7 @@ import {
 /** Python's `str`. */
 export function str(value: Value): string {
   if (typeof value === 'string') return value;
+  if (value instanceof Scalar) return value.text;
   return value instanceof Undefined ? '' : repr(value);
 }
 
@@ -31,6 +33,7 @@ export function repr(value: Value, open: Value[] = []): string {
   if (typeof value !== 'object') return String(value);
   if (value === null) return 'None';
   if (value instanceof Float) return floatText(value.value);
+  if (value instanceof Scalar) return value.repr;
   if (value instanceof Undefined) return 'Undefined';
   if (open.includes(value)) return value instanceof Dict ? '{...}' : '[...]';
   const inner = (item: Value) => repr(item, [...open, value]);
@@ -75,6 +78,7 @@ export function dumps(value: Value, indent?: string, margin = '\n'): string {
   if (typeof value !== 'object' || value === null) return String(value);
   if (value instanceof Float)
     return Number.isFinite(value.value) ? floatText(value.value) : String(value.value);
+  if (value instanceof Scalar) return value.number === undefined ? dumps(value.text) : value.text;
   const inner = margin + (indent ?? '');
   const keyOf = (key: Value) => dumps(typeof key === 'string' ? key : dumps(key));
   const members =
@@ -101,10 +105,20 @@ export function toJson(value: Value, indent?: string): string {
 /** Python's `json.loads`. */
 export function loads(text: string): Value {
   try {
-    return fromJson(parseVerbatim(text));
+    return fromJson(parseVerbatim(withIndexKeysMarked(text)));
   } catch {
     throw new PythonError(say`the text is not valid JSON`);
   }
+}
+
+const KEY_MARK = '\ufdd0';
+
+/** A JavaScript object would move keys such as "2" to the front, where a dict keeps their order. */
+function withIndexKeysMarked(text: string): string {
+  if (!/"\d+"\s*:/.test(text)) return text;
+  return text.replace(/"(\d+)"(?=\s*:)|"[^"\\]*(?:\\.[^"\\]*)*"/g, (whole, digits) =>
+    digits ? `"${KEY_MARK}${digits}"` : whole,
+  );
 }
 
 function fromJson(json: Json | undefined): Value {
@@ -112,6 +126,11 @@ function fromJson(json: Json | undefined): Value {
   if (typeof json === 'number') return Number.isSafeInteger(json) ? json : new Float(json);
   if (Array.isArray(json)) return json.map(fromJson);
   if (isObject(json))
-    return new Dict(Object.entries(json).map(([key, item]) => [key, fromJson(item)]));
+    return new Dict(
+      Object.entries(json).map(([key, item]) => [
+        key.startsWith(KEY_MARK) ? key.slice(1) : key,
+        fromJson(item),
+      ]),
+    );
   return json ?? null;
 }
