@@ -42,6 +42,10 @@ test("a template gives Jinja's text or an error, and never other text", () => {
 });
 
 test('what is supported stays so', () => {
-  const right = results.filter(({ text, expected }) => text !== undefined && text === expected);
-  expect(right.length).toBeGreaterThanOrEqual(289);
+  const errors = results.filter(({ text }) => text === undefined);
+  expect({
+    sameText: results.length - errors.length,
+    errorInBoth: errors.filter(({ expected }) => expected === undefined).length,
+    errorOnlyHere: errors.filter(({ expected }) => expected !== undefined).length,
+  }).toEqual({ sameText: 289, errorInBoth: 67, errorOnlyHere: 66 });
 });

@@ -151,7 +151,7 @@ test.each([
     /in.csv:2.*no date of the form %Y/,
   ],
   ['a long row', { csv: `${HEADER}${ROWS}1,2,3,4,Zqx\n` }, /in.csv:4.*5 values and the header 4/],
-  ['a short row', { csv: `${HEADER}${ROWS}7731003,Zqx\n` }, /in.csv:4: 1 row .* fewer values/],
+  ['a short row', { csv: `${HEADER}${ROWS}7731003,Zqx\n` }, /in.csv:4: The row has fewer values/],
   ['an open quote', { csv: `${HEADER}7731003,"Zqx\n` }, /in.csv:2.*not closed/],
   ['a title', { csv: `Zqx\n${HEADER}${ROWS}` }, /looks like a title/],
   ...['head', 'tail', 'describe', 'columns'].map((shown) => [

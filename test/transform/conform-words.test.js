@@ -40,7 +40,7 @@ test.each([
   ).toMatchObject({ code: 2, output: expect.stringContaining('For a literal, write {value: ') });
 });
 
-test.each([false, true])('numbers, booleans and URIs are no words (%s)', async (explicit) => {
+test('numbers, booleans and URIs are no words', async () => {
   const { code, output, records } = await mappedStudents(
     {
       middleName: 4100,
@@ -49,13 +49,17 @@ test.each([false, true])('numbers, booleans and URIs are no words (%s)', async (
       birthSexDescriptor: `${SEX}Male`,
     },
     CSV,
-    { config: { explicit_literals: explicit } },
   );
   expect(output).not.toContain('bare-literal');
   expect(code).toBe(0);
   expect(records).toMatchObject([
     { middleName: '4100', birthCity: '-0.5', multipleBirthStatus: true },
   ]);
+});
+
+test('explicit_literals refuses a plain number too, which may be an absent column', async () => {
+  const config = { explicit_literals: true };
+  expect((await mappedStudents({ middleName: 2024 }, CSV, { config })).code).toBe(2);
 });
 
 test('in a list, only the bare words are findings', async () => {

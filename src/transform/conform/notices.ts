@@ -26,7 +26,7 @@ export class MappingNotices {
 
   /** For a plain value that names none of `columns`. */
   notAColumn(item: Options, columns: readonly string[]): void {
-    if (!isWord(item.text())) return;
+    if (!this.isExplicit && !isWord(item.text())) return;
     const word = safe(item.text());
     const hint = joined([
       this.context.columns.hint(item.text(), columns),
@@ -38,7 +38,7 @@ export class MappingNotices {
 
   /** For a plain outcome of `query_assign`, which is a literal even if it names a column. */
   bareOutcome(item: Options, nearColumn: string | undefined): void {
-    if (!isWord(item.text())) return;
+    if (!this.isExplicit && !isWord(item.text())) return;
     const word = safe(item.text());
     const column =
       nearColumn && say`For the column, write {value: ${safe(nearColumn)}, type: column}.`;
