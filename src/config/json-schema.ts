@@ -18,7 +18,8 @@ function schemaOf(entry: Section | Setting<unknown>): object {
   if (entry instanceof Setting) {
     return {
       description: entry.description,
-      default: entry.fallback,
+      // A mapping may be held as a list, and an editor must not offer that as its default.
+      default: entry.kind.schema.type === 'object' ? {} : entry.fallback,
       anyOf: [entry.kind.schema, ...ALTERNATIVES],
     };
   }

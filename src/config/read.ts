@@ -10,6 +10,7 @@ import {
   type PlainValue,
   UnsetVariableError,
 } from './node.js';
+import { takeHouseLevels } from './rule-settings.js';
 import { type Config, SETTINGS, type Section, Setting } from './settings.js';
 import { YamlReader } from './yaml.js';
 
@@ -43,9 +44,11 @@ export function loadConfig(options: LoadConfigOptions = {}): Config {
   for (const [name, value] of Object.entries(set)) override(root, name, nodeOf(value, SET));
 
   const names = new Map(Object.entries({ ...env, ...params }));
-  const values = readSection(SETTINGS, root, '', { warn, lookUp: (name) => names.get(name) });
+  const lookUp = (name: string) => names.get(name);
+  const houseLevels = takeHouseLevels(root, lookUp);
+  const values = readSection(SETTINGS, root, '', { warn, lookUp });
   // The table's shape is the type's shape, which the compiler cannot follow through the loop.
-  return Object.assign(values, { file, warnings }) as object as Config;
+  return Object.assign(values, { file, warnings, houseLevels }) as object as Config;
 }
 
 const SET = '--set';

@@ -1,4 +1,4 @@
-import { METHODS, type Method, VALIDATION_RULES, type ValidationRule } from '../findings/rules.js';
+import { METHODS, type Method } from '../findings/rules.js';
 import { DEFAULT_LEGACY_ENCODING } from '../text/encoding.js';
 import {
   bytes,
@@ -19,6 +19,7 @@ import {
   url,
   whole,
 } from './kinds.js';
+import { type HouseLevel, ruleLevels, schemaFiles } from './rule-settings.js';
 
 export class Setting<T> {
   constructor(
@@ -40,7 +41,6 @@ const optional = <T>(kind: Kind<T>, description: string, whenEmpty?: NoInfer<T>)
   new Setting<T | undefined>(kind, undefined, description, whenEmpty);
 
 const MEGABYTE = 1024 * 1024;
-const RULE_IDS = Object.keys(VALIDATION_RULES) as ValidationRule[];
 
 export const STORAGES = ['auto', 'local', 'network'] as const;
 
@@ -103,11 +103,8 @@ export const SETTINGS = {
       ['schema', 'descriptors', 'uniqueness'],
       'The checks to run, or "*" for all.',
     ),
-    rules: setting(
-      mapOf(oneOf(RULE_IDS), oneOf(['error', 'warning', 'off'], { warn: 'warning', false: 'off' })),
-      {},
-      'The level of single rules.',
-    ),
+    rules: setting(ruleLevels, {}, 'The level of single rules.'),
+    schemas: setting(schemaFiles, [], 'House rules: JSON Schema files, by endpoint or wildcard.'),
     references: {
       selector: setting(listOf(referencePath), [], 'References, as endpoint.path.toReference.'),
       behavior: setting(oneOf(['exclude', 'include']), 'exclude', 'What the selector does.'),
@@ -152,6 +149,8 @@ export interface Config extends Values<typeof SETTINGS> {
   readonly file: string | undefined;
   /** Unknown keys and the like. */
   readonly warnings: readonly string[];
+  /** The entries of `validate.rules` that name no built-in rule, and so must name a house rule. */
+  readonly houseLevels: readonly HouseLevel[];
 }
 
 /** Reads a setting without throwing: one whose `${NAME}` is unset gives undefined. */

@@ -4,7 +4,7 @@ export const METHODS = ['schema', 'descriptors', 'uniqueness', 'references'] as 
 export type Method = (typeof METHODS)[number];
 
 /** The checks that always run, whichever methods are chosen. */
-type AlwaysRun = 'json' | 'files' | 'transform';
+type AlwaysRun = 'json' | 'files' | 'house-rules' | 'transform';
 
 /** Each rule's id, and the method that runs it. Ids are stable; docs/rules.md explains them. */
 export const VALIDATION_RULES = {
@@ -53,6 +53,8 @@ export const VALIDATION_RULES = {
   'reference-case': 'references',
   'reference-unchecked': 'references',
 
+  'house-rule': 'house-rules',
+
   'unmatched-row': 'transform',
   'missing-group-key': 'transform',
   'blanked-value': 'transform',
@@ -74,31 +76,45 @@ export const VALIDATION_RULES = {
 export type ValidationRule = keyof typeof VALIDATION_RULES;
 
 /** Rules for what happens in a merge or at the API. They report facts, so no setting changes them. */
-export type OperationRule =
-  | 'merge-conflict'
-  | 'api-invalid'
-  | 'api-unresolved-reference'
-  | 'api-dependent-item'
-  | 'api-conflict'
-  | 'api-forbidden'
-  | 'api-unavailable'
-  | 'api-refused'
-  | 'parent-failed'
-  | 'not-sent'
-  | 'superseded'
-  | 'overwritten'
-  | 'not-deleted'
-  | 'delete-after-loss'
-  | 'missing-key'
-  | 'not-found'
-  | 'ambiguous-match'
-  | 'missing'
-  | 'different'
-  | 'only-in-api';
+const OPERATION_RULES = [
+  'merge-conflict',
+  'api-invalid',
+  'api-unresolved-reference',
+  'api-dependent-item',
+  'api-conflict',
+  'api-forbidden',
+  'api-unavailable',
+  'api-refused',
+  'parent-failed',
+  'not-sent',
+  'superseded',
+  'overwritten',
+  'not-deleted',
+  'delete-after-loss',
+  'missing-key',
+  'not-found',
+  'ambiguous-match',
+  'missing',
+  'different',
+  'only-in-api',
+] as const;
 
-export type Rule = ValidationRule | OperationRule;
+export type OperationRule = (typeof OPERATION_RULES)[number];
+
+export type BuiltInRule = ValidationRule | OperationRule;
+
+/** An id that a user's schema gives. The brand keeps a misspelt built-in id from passing for one. */
+export type HouseRuleId = string & { readonly brand: 'HouseRuleId' };
+
+export type Rule = BuiltInRule | HouseRuleId;
+
+export const BUILT_IN_RULES = [...Object.keys(VALIDATION_RULES), ...OPERATION_RULES];
+
+export function isBuiltInRule(id: string): id is BuiltInRule {
+  return BUILT_IN_RULES.includes(id);
+}
 
 export function methodOf(rule: Rule): Method | AlwaysRun | undefined {
   const methods: Partial<Record<Rule, Method | AlwaysRun>> = VALIDATION_RULES;
-  return methods[rule];
+  return isBuiltInRule(rule) ? methods[rule] : 'house-rules';
 }

@@ -2,6 +2,7 @@ import type { Config } from '../config/settings.js';
 import type { RunResult } from '../findings/result.js';
 import type { WatchOptions } from '../transform/context.js';
 import type { Project } from '../transform/project/project.js';
+import { houseRulesOf } from '../validate/house-rules/on-demand.js';
 import { type Connection, withConnection } from '../workspace/connect.js';
 import { redactingErrors } from '../workspace/redacting.js';
 import { requireStateDir } from '../workspace/run-result.js';
@@ -29,6 +30,8 @@ export function runOpened(
 ): Promise<RunResult> {
   if (options.sync) requireStateDir(config, 'run --sync');
   return withConnection(config, options, async (connection) => {
+    // A faulty schema should not cost a whole transform before it is noticed.
+    await houseRulesOf(connection);
     const upstream = await transformIntoDataDir(connection, project, options);
     return options.sync
       ? syncOver(connection, options, upstream)

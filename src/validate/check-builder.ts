@@ -10,6 +10,7 @@ import type { DataFolder } from '../workspace/data-folder.js';
 import { DescriptorType } from './descriptor-type.js';
 import { DescriptorCheck } from './descriptors.js';
 import { extensionMatcher } from './extensions.js';
+import { houseRulesOf } from './house-rules/on-demand.js';
 import { LocalData } from './local-keys.js';
 import type { Checks } from './record-check.js';
 import { ReferenceLookup, type TargetKeys } from './reference-lookup.js';
@@ -41,6 +42,7 @@ export class CheckBuilder {
   async checksFor(resource: Resource): Promise<Checks> {
     const { config, version } = this.workspace;
     const uses = new Set(config.validate.methods);
+    const house = (await houseRulesOf(this.workspace))?.checkFor(resource);
     // The reference check is built first, because it reads the keys of a resource that refers to
     // itself.
     const references = uses.has('references') ? await this.referenceCheck(resource) : undefined;
@@ -51,6 +53,7 @@ export class CheckBuilder {
       resource,
       version,
       references,
+      house,
       matchExtensions: version.isOds ? extensionMatcher(resource.shape) : undefined,
       schema: uses.has('schema') ? new SchemaCheck(resource, version) : undefined,
       descriptors: uses.has('descriptors') ? await this.descriptorCheck(resource) : undefined,

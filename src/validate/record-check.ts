@@ -5,6 +5,7 @@ import type { Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
 import type { DescriptorCheck } from './descriptors.js';
 import type { ExtensionMatcher } from './extensions.js';
+import type { HouseCheck } from './house-rules/house-check.js';
 import type { LocalKeys } from './local-keys.js';
 import type { ReferenceCheck } from './references.js';
 import type { SchemaCheck } from './schema/schema-check.js';
@@ -20,6 +21,7 @@ export interface Checks {
   uniqueness: UniquenessCheck | undefined;
   descriptors: DescriptorCheck | undefined;
   references: ReferenceCheck | undefined;
+  house: HouseCheck | undefined;
   /** Set when the keys are wanted and the uniqueness check is not there to collect them. */
   keys: LocalKeys | undefined;
 }
@@ -40,5 +42,6 @@ export function checkRecord(checks: Checks, record: DataRecord): Problem[] | und
   if (descriptors && !descriptors.check(value, problems)) return undefined;
   if (references && !references.check(value, problems)) return undefined;
   if (schema) checkUnified(resource, checks.version, value, problems);
+  checks.house?.check(value, problems);
   return problems;
 }

@@ -17,7 +17,7 @@ export function endpointsByName({ resources }: Model): Map<string, Resource> {
 }
 
 /** A pattern with a slash is matched against `{namespace}/{endpoint}`, and any other against the name. */
-function matcher(patterns: readonly string[]): (resource: Resource) => boolean {
+export function matcher(patterns: readonly string[]): (resource: Resource) => boolean {
   const matchesId = matchesAny(patterns.filter(hasNamespace));
   const matchesName = matchesAny(patterns.filter((pattern) => !hasNamespace(pattern)));
   return ({ id, name }) => matchesId(id) || matchesName(name);
@@ -84,15 +84,17 @@ export class Selection {
 
   private check(pattern: string, role: string, isFatal: boolean): void {
     if (this.all.some(matcher([pattern]))) return;
-    const names = this.all.map(({ id, name }) => (hasNamespace(pattern) ? id : name));
     const message = say`The ${safe(role)} "${safe(pattern)}" matches no endpoint of this API.`;
-    const hint = safe(
-      didYouMean(pattern, pattern.includes('*') ? likePattern(pattern, names) : names),
-    );
+    const hint = safe(nearestEndpointHint(pattern, this.all));
     // A name with nothing near it may belong to another Data Standard, as `parents` does.
     if (isFatal || (hint && !pattern.includes('*'))) throw new SetupError(message, { hint });
     this.workspace.monitor.warn(joined([message, hint]));
   }
+}
+
+export function nearestEndpointHint(pattern: string, all: Resource[]): string | undefined {
+  const names = all.map(({ id, name }) => (hasNamespace(pattern) ? id : name));
+  return didYouMean(pattern, pattern.includes('*') ? likePattern(pattern, names) : names);
 }
 
 /** The patterns of the same form that would match something. */

@@ -1,0 +1,131 @@
+import { asList, type Json, LongNumber } from '../../json/value.js';
+import type { Resource, Shape } from '../../model/types.js';
+import { nearest } from '../../text/nearest.js';
+import {
+  descentTo,
+  ITEM_KEYWORDS,
+  partsOf,
+  pointerIn,
+  type Subschema,
+  startOf,
+} from './subschema.js';
+import { subjectOf } from './wording.js';
+
+/** A place where a schema does not fit the model. */
+export interface Mismatch {
+  origin: string;
+  cause: string;
+}
+
+/** What the schema says that fits none of these resources. `label` names them. */
+export function mismatchesOf(schema: Subschema, resources: Resource[], label: string): Mismatch[] {
+  const fit = new ModelFit(resources, label);
+  return partsOf(schema).flatMap((part) => fit.of(part));
+}
+
+export function shapesAlong(shapes: Shape[], way: Subschema[]): Shape[] {
+  return way.reduce((found, { keyword, name }) => {
+    if (keyword === 'properties') return found.flatMap((shape) => propertyOf(shape, name));
+    if (ITEM_KEYWORDS.includes(keyword)) return found.flatMap(itemOf);
+    return keyword === 'propertyNames' ? [] : found.flatMap(membersOf);
+  }, shapes);
+}
+
+export function propertyOf(shape: Shape, name: string): Shape[] {
+  if (shape.kind === 'open') return [shape];
+  const property = shape.kind === 'object' ? shape.properties.get(name) : undefined;
+  return property ? [property.shape] : [];
+}
+
+function itemOf(shape: Shape): Shape[] {
+  if (shape.kind === 'open') return [shape];
+  return shape.kind === 'list' ? [shape.item] : [];
+}
+
+function membersOf(shape: Shape): Shape[] {
+  if (shape.kind === 'open') return [shape];
+  return shape.kind === 'object' ? [...shape.properties.values()].map((each) => each.shape) : [];
+}
+
+const namesIn = (shape: Shape) => (shape.kind === 'object' ? [...shape.properties.keys()] : []);
+const isNumber = (value: Json | undefined) =>
+  typeof value === 'number' || value instanceof LongNumber;
+
+class ModelFit {
+  private readonly roots: Shape[];
+
+  constructor(
+    resources: Resource[],
+    private readonly label: string,
+  ) {
+    this.roots = resources.map(({ shape }) => shape);
+  }
+
+  of(part: Subschema): Mismatch[] {
+    const way = descentTo(part);
+    const named = part.children.filter(({ keyword }) => /^(properties|dependencies)$/.test(keyword));
+    const mismatches = [...part.required, ...named].flatMap(({ name, origin }) =>
+      this.follow(way, [name], origin),
+    );
+    for (const { value, origin } of part.assertions.values()) {
+      const pointer = pointerIn(value);
+      if (pointer) mismatches.push(...this.follow(startOf(pointer, way), pointer.steps, origin));
+    }
+    return [...mismatches, ...this.unquoted(part, way), ...this.notAList(part, way)];
+  }
+
+  private follow(way: Subschema[], names: string[], origin: string): Mismatch[] {
+    let shapes = shapesAlong(this.roots, way);
+    let place = this.placeOf(way);
+    // Below a name that the model lacks there is nothing more to say.
+    for (const name of shapes.length > 0 ? names : []) {
+      const next = shapes.flatMap((shape) =>
+        /^\d+$/.test(name) ? itemOf(shape) : propertyOf(shape, name),
+      );
+      if (next.length === 0)
+        return [{ origin, cause: `${name} is not a property of ${place}.${hintFor(name, shapes)}` }];
+      shapes = next;
+      place += `.${name}`;
+    }
+    return [];
+  }
+
+  /** YAML makes a number of `const: 604821`, which no text equals. */
+  private unquoted(part: Subschema, way: Subschema[]): Mismatch[] {
+    const choices = part.assertions.get('const') ?? part.assertions.get('enum');
+    const number = [choices?.value, ...asList(choices?.value)].find(isNumber);
+    if (!choices || number === undefined) return [];
+    if (!this.areAll(way, (shape) => shape.kind === 'scalar' && shape.type === 'string')) return [];
+    const cause = `${subjectOf(part)} is text, so it never equals ${number}. Put that in quotes.`;
+    return [{ origin: choices.origin, cause }];
+  }
+
+  private notAList({ children }: Subschema, way: Subschema[]): Mismatch[] {
+    const items = children.find(({ keyword }) => ITEM_KEYWORDS.includes(keyword));
+    // A recursive schema meets values of every kind.
+    if (!items || partsOf(items).some(({ repeats }) => repeats)) return [];
+    if (!this.areAll(way, (shape) => itemOf(shape).length === 0)) return [];
+    const cause = `${this.placeOf(way)} is not a list, so ${items.keyword} does nothing.`;
+    return [{ origin: items.origin, cause }];
+  }
+
+  private areAll(way: Subschema[], test: (shape: Shape) => boolean): boolean {
+    const shapes = shapesAlong(this.roots, way);
+    return shapes.length > 0 && shapes.every(test);
+  }
+
+  private placeOf(way: Subschema[]): string {
+    const steps = way.map(({ keyword, name }) =>
+      ITEM_KEYWORDS.includes(keyword) ? '[]' : `.${keyword === 'properties' ? name : '*'}`,
+    );
+    return this.label + steps.join('');
+  }
+}
+
+function hintFor(name: string, shapes: Shape[]): string {
+  if (shapes.every(({ kind }) => kind === 'list')) return ' That is a list: put the rule under items.';
+  const names = shapes.flatMap(namesIn);
+  const longer = () => names.find((known) => known.toLowerCase().includes(name.toLowerCase()));
+  const meant = nearest(name, names) ?? longer();
+  return meant ? ` Did you mean ${meant}?` : ' `lightbeam explain` shows what an endpoint has.';
+}

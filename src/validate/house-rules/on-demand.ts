@@ -1,0 +1,14 @@
+import type { Workspace } from '../../workspace/connect.js';
+import type { HouseRules } from './house-rules.js';
+
+const loaded = new WeakMap<Workspace, HouseRules>();
+
+/** The workspace's house rules, read once. Without any, neither their code nor ajv is loaded. */
+export async function houseRulesOf(workspace: Workspace): Promise<HouseRules | undefined> {
+  const { validate, houseLevels } = workspace.config;
+  if (validate.schemas.length === 0 && houseLevels.length === 0) return undefined;
+  const rules =
+    loaded.get(workspace) ?? new (await import('./house-rules.js')).HouseRules(workspace);
+  loaded.set(workspace, rules);
+  return rules;
+}
