@@ -4,10 +4,11 @@ const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 /** These start the command many times over, which `npm test` has no time for. */
 const SLOW = [
-  'test/cli/{command-line,first-hour,schedulers}.test.js',
+  'test/cli/{command-line,explain,first-hour,schedulers}.test.js',
   'test/records/folder.test.js',
   'test/report/reports.test.js',
   'test/transform/!(operations).test.js',
+  'test/validate/house-rules.test.js',
   'test/walkthrough.test.js',
 ];
 

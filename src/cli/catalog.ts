@@ -32,6 +32,7 @@ export type CommandName =
   | 'transform'
   | 'init'
   | 'doctor'
+  | 'explain'
   | 'snapshot'
   | 'completion'
   | 'sandbox'
@@ -233,6 +234,17 @@ export const COMMANDS: Command[] = [
     summary: 'Check the configuration, the API, the credentials and the folders',
     flags: CONFIG_FLAGS,
     examples: ['doctor', 'doctor -c district.yaml'],
+  },
+  {
+    name: 'explain',
+    summary: 'Describe an endpoint, a descriptor or a rule',
+    operands: 'NAME',
+    flags: {
+      offline: { value: 'FILE', help: 'Use this snapshot instead of the API' },
+      json: { help: 'Print JSON' },
+      ...API_FLAGS,
+    },
+    examples: ['explain students', 'explain sexDescriptors --json', 'explain missing-reference'],
   },
   {
     name: 'snapshot',

@@ -27,6 +27,7 @@ const MODULES: Record<CommandName, () => Promise<CommandModule>> = {
   transform: () => import('./commands/transform.js'),
   init: () => import('./commands/init.js'),
   doctor: () => import('./commands/doctor.js'),
+  explain: () => import('./commands/explain.js'),
   snapshot: () => import('./commands/snapshot.js'),
   completion: () => import('./commands/completion.js'),
   sandbox: () => import('./commands/sandbox.js'),

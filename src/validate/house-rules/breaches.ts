@@ -34,7 +34,11 @@ export function breachesOf(
     .flatMap((requirement) => breachOf(requirement, steps, record) ?? []);
 }
 
-function breachOf(requirement: Requirement, steps: string[], record: JsonObject): Breach | undefined {
+function breachOf(
+  requirement: Requirement,
+  steps: string[],
+  record: JsonObject,
+): Breach | undefined {
   const { part, keyword, name } = requirement;
   if (name !== undefined) {
     const own = [...steps, name];

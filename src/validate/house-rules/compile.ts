@@ -53,7 +53,8 @@ export class Compiler {
     try {
       return this.ajv.compile({ allOf, $defs });
     } catch (error) {
-      const hint = 'If it is recursive, start its $data pointers at the record, as /entryDate does.';
+      const hint =
+        'If it is recursive, start its $data pointers at the record, as /entryDate does.';
       throw faultAt(schema.origin, `this schema cannot be used: ${errorMessage(error)}.`, hint);
     }
   }

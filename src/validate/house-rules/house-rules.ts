@@ -49,7 +49,8 @@ export class HouseRules {
     for (const { part, name, origin, level } of file.requirements) {
       if (name === undefined || level === 'off' || conditionsOf(part)) continue;
       const holders = ({ shape }: Resource) => shapesAlong([shape], descentTo(part));
-      const has = (each: Resource) => holders(each).some((held) => propertyOf(held, name).length > 0);
+      const has = (each: Resource) =>
+        holders(each).some((held) => propertyOf(held, name).length > 0);
       if (holders(resource).length === 0 || has(resource) || !others.some(has)) continue;
       this.workspace.monitor.warn(
         say`${safe(origin)}: ${safe(name)} is required, but is not a property of ${safe(resource.name)}. Narrow the wildcard in validate.schemas.`,

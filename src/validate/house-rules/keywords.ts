@@ -74,7 +74,11 @@ export function ensurePattern(pattern: string, origin: string): string {
 const moment: Reader = (node, keyword) => {
   const limit = text(node, keyword);
   if (/^\d{4}-|^\d\d:/.test(limit) && compareMoments(limit, limit) === 0) return limit;
-  return mustBe(node, keyword, 'a date or time such as 2025-08-25, 08:30:00 or 2025-08-25T08:30:00Z');
+  return mustBe(
+    node,
+    keyword,
+    'a date or time such as 2025-08-25, 08:30:00 or 2025-08-25T08:30:00Z',
+  );
 };
 
 export const FORMAT_LIMITS = [

@@ -63,7 +63,9 @@ class ModelFit {
 
   of(part: Subschema): Mismatch[] {
     const way = descentTo(part);
-    const named = part.children.filter(({ keyword }) => /^(properties|dependencies)$/.test(keyword));
+    const named = part.children.filter(({ keyword }) =>
+      /^(properties|dependencies)$/.test(keyword),
+    );
     const mismatches = [...part.required, ...named].flatMap(({ name, origin }) =>
       this.follow(way, [name], origin),
     );
@@ -83,7 +85,9 @@ class ModelFit {
         /^\d+$/.test(name) ? itemOf(shape) : propertyOf(shape, name),
       );
       if (next.length === 0)
-        return [{ origin, cause: `${name} is not a property of ${place}.${hintFor(name, shapes)}` }];
+        return [
+          { origin, cause: `${name} is not a property of ${place}.${hintFor(name, shapes)}` },
+        ];
       shapes = next;
       place += `.${name}`;
     }
@@ -123,7 +127,8 @@ class ModelFit {
 }
 
 function hintFor(name: string, shapes: Shape[]): string {
-  if (shapes.every(({ kind }) => kind === 'list')) return ' That is a list: put the rule under items.';
+  if (shapes.every(({ kind }) => kind === 'list'))
+    return ' That is a list: put the rule under items.';
   const names = shapes.flatMap(namesIn);
   const longer = () => names.find((known) => known.toLowerCase().includes(name.toLowerCase()));
   const meant = nearest(name, names) ?? longer();

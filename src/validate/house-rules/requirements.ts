@@ -1,5 +1,5 @@
-import type { Config } from '../../config/settings.js';
 import type { Level } from '../../config/rule-settings.js';
+import type { Config } from '../../config/settings.js';
 import type { Rule } from '../../findings/rules.js';
 import {
   childrenOf,

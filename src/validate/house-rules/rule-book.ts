@@ -32,7 +32,9 @@ export function readRuleFiles(config: Config): RuleFile[] {
 }
 
 function ensureLevelsNameRules({ houseLevels }: Config, files: RuleFile[]): void {
-  const ids = files.flatMap(({ schema }) => partsOf(schema)).flatMap(({ labels }) => labels.id ?? []);
+  const ids = files
+    .flatMap(({ schema }) => partsOf(schema))
+    .flatMap(({ labels }) => labels.id ?? []);
   for (const { id, origin } of houseLevels) {
     if (ids.some((known) => known.toLowerCase() === id.toLowerCase())) continue;
     const hint =

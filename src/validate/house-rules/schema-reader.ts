@@ -182,7 +182,8 @@ function ensureIgnorable(keyword: string, { origin }: ConfigNode): void {
     ? didYouMean(keyword.slice('x-'.length), ['message', 'severity'])
     : didYouMean(keyword === 'errorMessage' ? 'message' : keyword, KEYWORDS);
   if (isExtension && !meant) return;
-  const hint = meant ?? "A property's name goes under properties. Start a note of your own with x-.";
+  const hint =
+    meant ?? "A property's name goes under properties. Start a note of your own with x-.";
   throw faultAt(origin, `${keyword} is not a keyword of JSON Schema.`, hint);
 }
 

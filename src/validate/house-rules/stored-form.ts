@@ -1,4 +1,11 @@
-import { asList, isAbsent, isObject, type Json, type JsonObject, LongNumber } from '../../json/value.js';
+import {
+  asList,
+  isAbsent,
+  isObject,
+  type Json,
+  type JsonObject,
+  LongNumber,
+} from '../../json/value.js';
 import { isServerAdded } from '../../model/exceptions.js';
 import { readBoolean, readNumberOf, spelling } from '../../model/meaning.js';
 import type { ServerVersion } from '../../model/server.js';

@@ -90,7 +90,10 @@ export function subjectOf(part: Subschema): string {
 }
 
 const asFact = (demand: string) =>
-  demand.replace(/^be/, 'is').replace(/^have/, 'has').replace(/^match/, 'matches');
+  demand
+    .replace(/^be/, 'is')
+    .replace(/^have/, 'has')
+    .replace(/^match/, 'matches');
 
 /** What is true of a value that meets the part, such as `primarySchool is true`. */
 function factsOf(part: Subschema): string[] {
