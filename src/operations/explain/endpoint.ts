@@ -53,26 +53,35 @@ export async function explainEndpoint(
       reason: resource.keyDoubt?.reason ?? sourceOfKey(workspace, resource),
       canChange: resource.keyCanChange,
     },
-    required,
-    references: resource.references.map(({ path, shape, targets }) => ({
+    required: byPath(required),
+    references: byPath(resource.references).map(({ path, shape, targets }) => ({
       path: path.text,
       isRequired: isRequired(path),
-      fields: [...shape.properties.keys()],
+      fields: [...shape.properties.keys()].sort(),
       endpoints: targets.map((target) => target.resource.name),
     })),
-    descriptors: resource.descriptors.map(({ path, resource: type }) => ({
+    descriptors: byPath(resource.descriptors).map(({ path, resource: type }) => ({
       path: path.text,
       isRequired: isRequired(path),
       type: type.name,
     })),
-    unified: resource.unified.map(placesOf),
+    unified: resource.unified.map(placesOf).sort((a, b) => (a.name < b.name ? -1 : 1)),
     houseRules: house?.requirements.map(houseRuleLine) ?? [],
     example: record,
     exampleNotes: notes,
   };
 }
 
-const placesOf = ({ name, paths }: Field) => ({ name, paths: paths.map(({ text }) => text) });
+const placesOf = ({ name, paths }: Field) => ({
+  name,
+  paths: paths.map(({ text }) => text).sort(),
+});
+
+/** A snapshot has its properties sorted and an API may not, and both must be explained alike. */
+function byPath<T extends { path: Path | string }>(items: T[]): T[] {
+  const textOf = ({ path }: T) => (typeof path === 'string' ? path : path.text);
+  return items.toSorted((a, b) => (textOf(a) < textOf(b) ? -1 : 1));
+}
 
 function sourceOfKey({ config, model }: Workspace, resource: Resource): string {
   const byName = endpointsByName(model);

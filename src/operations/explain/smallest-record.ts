@@ -51,7 +51,7 @@ export class SmallestRecord {
   }
 
   private object(shape: ObjectShape, parent: Path): JsonObject {
-    const all = [...shape.properties.values()];
+    const all = [...shape.properties.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
     const needed = all.filter(
       ({ name, required }) => required || this.included.has(parent.to(name).text),
     );
@@ -78,7 +78,8 @@ export class SmallestRecord {
     );
     const type = [...scalars, scalar].find(({ descriptor }) => descriptor)?.descriptor;
     if (type) return this.descriptorValues.get(type) ?? `${namespaceOf(type)}#Value`;
-    return madeUp((paths[0] ?? path).last, scalar.type, [scalar, ...scalars]);
+    const [name = ''] = paths.map(({ last }) => last).sort();
+    return madeUp(name, scalar.type, [scalar, ...scalars]);
   }
 
   private unifiedWith(path: Path): Path[] {

@@ -1,5 +1,5 @@
 import { Ajv2019, type SchemaObject, type ValidateFunction } from 'ajv/dist/2019.js';
-import formatLimits from 'ajv-formats/dist/limit.js';
+import { formatLimitDefinition } from 'ajv-formats/dist/limit.js';
 import { errorMessage } from '../../errors.js';
 import { isAbsent, type Json, type JsonObject, stringify } from '../../json/value.js';
 import { ANY_MOMENT, FORMATS, toRegExp } from './formats.js';
@@ -36,7 +36,7 @@ export class Compiler {
   });
 
   constructor() {
-    this.ajv.addKeyword(formatLimits.formatLimitDefinition).addKeyword({
+    this.ajv.addKeyword(formatLimitDefinition).addKeyword({
       keyword: GIVEN,
       type: 'object',
       errors: false,

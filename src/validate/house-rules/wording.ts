@@ -6,6 +6,7 @@ import {
   descentTo,
   ITEM_KEYWORDS,
   lineageOf,
+  partsOf,
   pointerIn,
   type Subschema,
 } from './subschema.js';
@@ -82,6 +83,8 @@ function demandOf(part: Subschema, keyword: string): string | undefined {
 
 /** What the schema calls the value that a part is about. */
 export function subjectOf(part: Subschema): string {
+  // A recursive part meets values at every depth.
+  if (partsOf(part).some(({ repeats }) => repeats === part)) return 'a value';
   const last = descentTo(part).at(-1);
   if (!last?.parent) return 'the record';
   if (last.keyword === 'properties') return last.name;
