@@ -17,6 +17,7 @@ import { ensureWritable } from '../records/output-file.js';
 import { ledgerFile } from '../state/ledger-format.js';
 import { checkLedger } from '../state/store.js';
 import { plural } from '../text/words.js';
+import { houseRulesOf } from '../validate/house-rules/on-demand.js';
 import { unsureKey } from '../validate/unsure-key.js';
 import {
   createClient,
@@ -72,6 +73,8 @@ class Doctor {
       const compiled = await this.modelOf(found);
       return [this.describeModel(compiled), compiled];
     });
+    if (ifSet(this.config.validate, 'schemas')?.length !== 0)
+      await this.check('House rules', model && discovery, (found) => this.houseRules(found));
     await this.check('State folder', true, async () => [this.state(), true]);
     await this.check('Data files', true, async () => [
       await (model ? this.data(model, permissions) : this.unmatchedData()),
@@ -196,6 +199,14 @@ class Doctor {
     }
     ensureWritable(ledgerFile(folder), { isPrivate: true });
     return `${folder} can be written${checkLedger(folder) ? ', and its ledger is sound' : ''}`;
+  }
+
+  private async houseRules(discovery: Discovery): Promise<Found<true>> {
+    const { config, monitor } = this;
+    const model = await this.modelOf(discovery);
+    await houseRulesOf({ config, monitor, model, version: discovery.version });
+    const files = new Set(config.validate.schemas.map(({ file }) => file));
+    return [`${plural(files.size, 'schema')} read`, true];
   }
 
   private async data(model: Model, permissions: Permissions | undefined): Promise<string> {

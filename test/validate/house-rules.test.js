@@ -109,6 +109,13 @@ describe('a breach is told in plain words', () => {
   });
 });
 
+test('the hint says when an absent property has met an if', async () => {
+  const schema = 'if: {properties: {maidenName: {const: A}}}\nthen: {required: [middleName]}';
+  const world = await worldWith('students', schema, [student(), student({ maidenName: 'A' })]);
+  const { findings } = await world.check();
+  expect(findings.map(({ hint }) => hint.includes('maidenName is absent'))).toEqual([true, false]);
+});
+
 describe('a rule is about what the API would store', () => {
   test.each([[null], [''], ['  ']])('%j is no middle name', async (middleName) => {
     expect(await breachesOf('students', MIDDLE_NAME, [student({ middleName })])).toHaveLength(1);
@@ -284,6 +291,7 @@ properties:
   schoolReference:
     properties: {schoolID: {const: {$data: 2/studentReference/studentUniqeId}}}
   studentReference: {properties: {studentUniqueId: {const: 12}}}
+  fullTimeEquivalency: {pattern: ^1}
 `;
     const world = await worldWith(ENROLLMENTS, schema, [enrollment()]);
     const { notices } = await world.check({
@@ -295,6 +303,7 @@ properties:
       /yaml:6: schoolID .*\.schoolReference. Did you mean schoolId\?/,
       /yaml:6: studentUniqeId .* studentUniqueId\?/,
       /yaml:7: studentUniqueId is text, so it never equals 12/,
+      /yaml:8: pattern does nothing here/,
       /studnets in validate.schemas matches no endpoint.* students\?/,
     ])
       expect(notices).toMatch(warning);
@@ -345,6 +354,8 @@ describe('commands', () => {
     const { code, stderr } = await world.cli('validate+send --skip-invalid');
     expect([code, stderr]).toEqual([2, expect.stringContaining('rules.yaml:1: requierd')]);
     expect(world.requests('POST')).toEqual([]);
+    const doctor = await world.cli('doctor');
+    expect([doctor.code, doctor.stdout]).toEqual([2, expect.stringContaining('rules.yaml:1')]);
   });
 
   test('run names the source row', async () => {

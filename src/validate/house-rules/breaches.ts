@@ -1,9 +1,9 @@
 import type { ErrorObject } from 'ajv';
-import { asObject, type Json, type JsonObject } from '../../json/value.js';
+import { asObject, isAbsent, type Json, type JsonObject } from '../../json/value.js';
 import { GIVEN, isGiven } from './compile.js';
 import type { Requirement } from './requirements.js';
 import { stepsOf } from './schema-files.js';
-import { childrenOf, pointerIn, startOf } from './subschema.js';
+import { childrenOf, descentTo, lineageOf, pointerIn, startOf } from './subschema.js';
 import { forbiddenBy } from './wording.js';
 
 /** A requirement that a record does not meet, and the names and indexes that lead to the value. */
@@ -64,4 +64,21 @@ function isUsableLimit(keyword: string, limit: Json | undefined): boolean {
   if (keyword === 'enum') return Array.isArray(limit);
   if (keyword === 'uniqueItems') return typeof limit === 'boolean';
   return typeof limit === (/^(format|pattern)/.test(keyword) ? 'string' : 'number');
+}
+
+/** A property that an `if` tests and the record lacks. That meets the `if`, which surprises most. */
+export function absentCondition(
+  { requirement, steps }: Breach,
+  record: JsonObject,
+): string | undefined {
+  for (const { keyword, parent } of lineageOf(requirement.part)) {
+    const [test] = keyword === 'then' && parent ? childrenOf(parent, 'if') : [];
+    if (!test) continue;
+    const holder = steps.slice(0, descentTo(test).length);
+    const absent = childrenOf(test, 'properties').find(
+      ({ name, allowsNothing }) => !allowsNothing && isAbsent(valueAt(record, [...holder, name])),
+    );
+    if (absent) return absent.name;
+  }
+  return undefined;
 }

@@ -4,14 +4,16 @@ import { methodOf, type Rule } from '../../findings/rules.js';
 import { isAbsent, isObject, type Json, type JsonObject, show } from '../../json/value.js';
 import { recase } from '../../model/meaning.js';
 import type { Resource } from '../../model/types.js';
-import { joined, safe, say } from '../../text/message.js';
+import { joined, type Message, safe, say } from '../../text/message.js';
 import { shorten } from '../../text/words.js';
 import type { Workspace } from '../../workspace/connect.js';
 import { isWithin } from '../problems.js';
-import { type Breach, breachesOf, valueAt } from './breaches.js';
+import { absentCondition, type Breach, breachesOf, valueAt } from './breaches.js';
 import type { Requirement } from './requirements.js';
 import type { RuleFile } from './rule-book.js';
 import { StoredForm } from './stored-form.js';
+
+export type HouseWorkspace = Pick<Workspace, 'config' | 'model' | 'version' | 'monitor'>;
 
 export interface CompiledFile extends RuleFile {
   test: ValidateFunction;
@@ -27,7 +29,7 @@ export class HouseCheck {
   private readonly storedForm: StoredForm;
 
   constructor(
-    private readonly workspace: Workspace,
+    private readonly workspace: HouseWorkspace,
     private readonly resource: Resource,
     private readonly files: CompiledFile[],
   ) {
@@ -91,8 +93,19 @@ function shownValue(value: Json | undefined): string | undefined {
   return isAbsent(value) || isObject(value) || Array.isArray(value) ? undefined : show(value);
 }
 
-function problemOf({ requirement, steps, limitSteps }: Breach, record: JsonObject): Problem {
-  const { id, level, labels, words, origin } = requirement;
+function hintOf(breach: Breach, record: JsonObject): Message {
+  const { labels, origin } = breach.requirement;
+  const absent = safe(absentCondition(breach, record));
+  return joined([
+    safe(labels.hint),
+    say`This house rule is at ${safe(origin)}.`,
+    absent && say`${absent} is absent, which meets its "if" unless that requires it.`,
+  ]);
+}
+
+function problemOf(breach: Breach, record: JsonObject): Problem {
+  const { requirement, steps, limitSteps } = breach;
+  const { id, level, labels, words } = requirement;
   const summary = safe(labels.message ?? words);
   const value = shownValue(valueAt(record, steps));
   const limit = limitSteps && shownValue(valueAt(record, limitSteps));
@@ -104,7 +117,7 @@ function problemOf({ requirement, steps, limitSteps }: Breach, record: JsonObjec
     message: value ? `${String(summary).replace(/\.$/, '')}: ${value}${beside}` : summary,
     path: pathOf(record, steps),
     value,
-    hint: joined([safe(labels.hint), say`This house rule is at ${safe(origin)}.`]),
+    hint: hintOf(breach, record),
     isTolerated: true,
   };
 }

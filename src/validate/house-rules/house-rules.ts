@@ -1,9 +1,8 @@
 import type { Resource } from '../../model/types.js';
 import { joined, safe, say } from '../../text/message.js';
-import type { Workspace } from '../../workspace/connect.js';
 import { matcher, nearestEndpointHint } from '../../workspace/endpoints.js';
 import { Compiler } from './compile.js';
-import { type CompiledFile, HouseCheck } from './house-check.js';
+import { type CompiledFile, HouseCheck, type HouseWorkspace } from './house-check.js';
 import { mismatchesOf, propertyOf, shapesAlong } from './model-fit.js';
 import type { Requirement } from './requirements.js';
 import { type RuleFile, readRuleFiles } from './rule-book.js';
@@ -15,7 +14,7 @@ export class HouseRules {
   private readonly files: CompiledFile[];
   private readonly resources: Resource[];
 
-  constructor(private readonly workspace: Workspace) {
+  constructor(private readonly workspace: HouseWorkspace) {
     const compiler = new Compiler();
     this.resources = [...workspace.model.resources.values()];
     this.files = readRuleFiles(workspace.config).map((file) => compiled(file, compiler));

@@ -13,9 +13,9 @@ export function mustBe(node: ConfigNode, keyword: string, what: string, hint?: s
   throw faultAt(node.origin, `${keyword} must be ${what}.`, hint);
 }
 
-const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
+const NUMBER = /^-?((0|[1-9]\d*)(\.\d+)?|\.\d+)(e[+-]?\d+)?$/i;
 
-/** Only what JSON would read as a number or a boolean is one. So `2025-08-25` and `007` are text. */
+/** Only a plain decimal is a number, and only true and false are booleans. So `2025-08-25` and `007` are text. */
 export function literal({ value, isPlain }: ConfigNode): Json {
   if (Array.isArray(value)) return value.map(literal);
   if (value instanceof Map)

@@ -4,6 +4,7 @@ import { nearest } from '../../text/nearest.js';
 import {
   descentTo,
   ITEM_KEYWORDS,
+  lineageOf,
   partsOf,
   pointerIn,
   type Subschema,
@@ -19,7 +20,7 @@ export interface Mismatch {
 
 /** What the schema says that fits none of these resources. `label` names them. */
 export function mismatchesOf(schema: Subschema, resources: Resource[], label: string): Mismatch[] {
-  const fit = new ModelFit(resources, label);
+  const fit = new ModelFit(schema, resources, label);
   return partsOf(schema).flatMap((part) => fit.of(part));
 }
 
@@ -51,14 +52,30 @@ const namesIn = (shape: Shape) => (shape.kind === 'object' ? [...shape.propertie
 const isNumber = (value: Json | undefined) =>
   typeof value === 'number' || value instanceof LongNumber;
 
+const TYPED_KEYWORDS = [
+  ['a list', /(items|contains)$/i],
+  ['a number', /^(minimum|maximum|exclusiveMinimum|exclusiveMaximum|multipleOf)$/],
+  ['text or a date', /^(pattern|minLength|maxLength|format.+)$/],
+] as const;
+
+function isOfType(shape: Shape, type: (typeof TYPED_KEYWORDS)[number][0]): boolean {
+  if (shape.kind === 'open') return true;
+  if (shape.kind !== 'scalar') return shape.kind === 'list' && type === 'a list';
+  if (shape.type === 'integer' || shape.type === 'number') return type === 'a number';
+  return shape.type !== 'boolean' && type === 'text or a date';
+}
+
 class ModelFit {
   private readonly roots: Shape[];
+  private readonly repeated: Set<Subschema>;
 
   constructor(
+    schema: Subschema,
     resources: Resource[],
     private readonly label: string,
   ) {
     this.roots = resources.map(({ shape }) => shape);
+    this.repeated = new Set(partsOf(schema).flatMap(({ repeats }) => repeats ?? []));
   }
 
   of(part: Subschema): Mismatch[] {
@@ -73,7 +90,7 @@ class ModelFit {
       const pointer = pointerIn(value);
       if (pointer) mismatches.push(...this.follow(startOf(pointer, way), pointer.steps, origin));
     }
-    return [...mismatches, ...this.unquoted(part, way), ...this.notAList(part, way)];
+    return [...mismatches, ...this.unquoted(part, way), ...this.idle(part, way)];
   }
 
   private follow(way: Subschema[], names: string[], origin: string): Mismatch[] {
@@ -104,13 +121,19 @@ class ModelFit {
     return [{ origin: choices.origin, cause }];
   }
 
-  private notAList({ children }: Subschema, way: Subschema[]): Mismatch[] {
-    const items = children.find(({ keyword }) => ITEM_KEYWORDS.includes(keyword));
-    // A recursive schema meets values of every kind.
-    if (!items || partsOf(items).some(({ repeats }) => repeats)) return [];
-    if (!this.areAll(way, (shape) => itemOf(shape).length === 0)) return [];
-    const cause = `${this.placeOf(way)} is not a list, so ${items.keyword} does nothing.`;
-    return [{ origin: items.origin, cause }];
+  /** JSON Schema passes over a keyword that is for another type, such as `pattern` for a number. */
+  private idle(part: Subschema, way: Subschema[]): Mismatch[] {
+    // A recursive schema meets values of every type.
+    if (lineageOf(part).some((outer) => this.repeated.has(outer))) return [];
+    const assertions = [...part.assertions].map(([keyword, { origin }]) => ({ keyword, origin }));
+    return [...assertions, ...part.children].flatMap(({ keyword, origin }) => {
+      const [type] = TYPED_KEYWORDS.find(([, keywords]) => keywords.test(keyword)) ?? [];
+      if (!type || !this.areAll(way, (shape) => !isOfType(shape, type))) return [];
+      return {
+        origin,
+        cause: `${keyword} does nothing here, since ${this.placeOf(way)} is not ${type}.`,
+      };
+    });
   }
 
   private areAll(way: Subschema[], test: (shape: Shape) => boolean): boolean {

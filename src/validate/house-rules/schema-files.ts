@@ -44,7 +44,8 @@ export class SchemaFiles {
     let target = node;
     for (const step of stepsOf(decoded(fragment))) {
       const next = membersOf(target).get(step);
-      if (!next) throw missing(didYouMean(step, membersOf(target).keys()));
+      const others = [...membersOf(target).keys()].filter((name) => name !== '$ref');
+      if (!next) throw missing(didYouMean(step, others));
       target = next;
     }
     return { node: target, file };
