@@ -112,7 +112,7 @@ describe('a breach is told in plain words', () => {
 test('the hint says when an absent property has met an if', async () => {
   const schema = 'if: {properties: {maidenName: {const: A}}}\nthen: {required: [middleName]}';
   const world = await worldWith('students', schema, [student(), student({ maidenName: 'A' })]);
-  const { findings } = await world.check();
+  const findings = (await world.check()).findings.filter(isHouse);
   expect(findings.map(({ hint }) => hint.includes('maidenName is absent'))).toEqual([true, false]);
 });
 
