@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
 import { range, student } from '../support/records.js';
-import { createWorld } from '../support/world.js';
+import { CLEAN, createWorld, fixture } from '../support/world.js';
 
 const executablePath =
   process.env.CHROMIUM ??
@@ -51,4 +51,20 @@ test('the report filters and opens by keyboard, shows markup as text, and loads 
     .poll(() => rows.allTextContents())
     .toEqual([expect.stringContaining('</script><img src=x')]);
   expect([await page.locator('img').count(), requests.length, errors]).toEqual([0, 1, []]);
+});
+
+test('a cause names its value, and opens to its endpoints and their lines', async () => {
+  const world = await createWorld({ data: CLEAN, settings: { validate: { methods: '*' } } });
+  const [missing, ...schools] = fixture('schools');
+  world.write('schools', schools);
+  await world.cli('validate --report report.html');
+
+  const browser = await chromium.launch({ executablePath });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  await page.goto(pathToFileURL(world.path('report.html')).href);
+  await page.getByText(`School ${missing.schoolId} is missing`).click();
+  await page.getByRole('button', { name: 'sections', exact: true }).click();
+  const line = expect.stringMatching(/sections.jsonl:\d.*because its parent/);
+  await expect.poll(() => page.locator('tbody tr').allTextContents()).toEqual([line, line]);
 });
