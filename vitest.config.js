@@ -6,10 +6,12 @@ const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 const SLOW = [
   'test/api/auto-pool.test.js',
   'test/cli/{command-line,first-hour,schedulers}.test.js',
+  'test/cli/{command-line,explain,first-hour,schedulers}.test.js',
   'test/records/folder.test.js',
   'test/report/reports.test.js',
   'test/transform/!(operations).test.js',
   'test/validate/root-causes.test.js',
+  'test/validate/house-rules.test.js',
   'test/walkthrough.test.js',
 ];
 

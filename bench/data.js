@@ -42,16 +42,20 @@ function faultyEvent(index) {
 export function writeDistrict(folder, events, faulty) {
   cpSync(new URL('../fixtures/clean', import.meta.url), folder, { recursive: true });
   for (const file of readdirSync(folder)) if (!NEEDED.test(file)) rmSync(join(folder, file));
-  writeLines(join(folder, 'students.jsonl'), STUDENTS, student);
-  writeLines(join(folder, `${EVENTS}.jsonl`), events, faulty ? faultyEvent : attendanceEvent);
+  writeRecords(join(folder, 'students.jsonl'), STUDENTS, student);
+  writeRecords(join(folder, `${EVENTS}.jsonl`), events, faulty ? faultyEvent : attendanceEvent);
 }
 
-function writeLines(file, count, make) {
+function writeRecords(file, count, make) {
+  writeLines(file, count, (index) => JSON.stringify(make(index)));
+}
+
+export function writeLines(file, count, make) {
   for (let start = 0; start < count; start += 10_000) {
     const size = Math.min(10_000, count - start);
     appendFileSync(
       file,
-      Array.from({ length: size }, (_, at) => `${JSON.stringify(make(start + at))}\n`).join(''),
+      Array.from({ length: size }, (_, at) => `${make(start + at)}\n`).join(''),
     );
   }
 }
