@@ -9,7 +9,13 @@ import { LOADER_CASES } from './cases.js';
 import { transform } from './transform.js';
 import { Workbench } from './workbench.js';
 
-const CASES = { ...LOADER_CASES, 'auto-pool': autoPool, transform, attendance, 'attendance-large': attendanceLarge };
+const CASES = {
+  ...LOADER_CASES,
+  'auto-pool': autoPool,
+  transform,
+  attendance,
+  'attendance-large': attendanceLarge,
+};
 
 const { values: options } = parseArgs({
   options: {

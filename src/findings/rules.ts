@@ -57,6 +57,7 @@ export const VALIDATION_RULES = {
   'house-rule': 'house-rules',
 
   'unmatched-row': 'transform',
+  'blank-key': 'transform',
   'missing-group-key': 'transform',
   'blanked-value': 'transform',
   'partial-date': 'transform',

@@ -12,7 +12,7 @@ import { ColumnNames } from './engine/column-names.js';
 import { StepFindings } from './engine/findings.js';
 import { Flow } from './engine/flow.js';
 import { Headers } from './engine/headers.js';
-import { Spill } from './engine/spill.js';
+import { defaultBudget, Spill } from './engine/spill.js';
 import type { Preview, TransformContext } from './engine/table.js';
 import type { Project } from './project/project.js';
 
@@ -33,7 +33,7 @@ export async function withContext<T>(
   work: (context: TransformContext) => Promise<T>,
   model?: Model,
 ): Promise<T> {
-  const spill = new Spill(project.settings.spillSize, project.settings.tmpDir);
+  const spill = new Spill(project.settings.spillSize ?? defaultBudget(), project.settings.tmpDir);
   const { redact, signal, onDebug } = options;
   const columns = new ColumnNames(project.root.entry, project.templates.words);
   const withoutData = (preview: Preview): Preview => ({

@@ -84,6 +84,33 @@ test('in an inner join of one to many, the rows dropped from the right are repor
   expect((await project.call()).found).toEqual(['unmatched-row grades.csv:5']);
 });
 
+test.each([
+  ['inner', {}, ['pupils.csv:3', 'grades.csv:3']],
+  ['inner', { unmatched: { left: 'expected', right: 'error' } }, ['grades.csv:3']],
+  ['left', { unmatched: { left: 'expected' } }, ['grades.csv:3']],
+])(
+  'a %s join with the lookup on the left reports the data that it drops (%j)',
+  async (join_type, more, lines) => {
+    const project = through([join({ join_type, ...more })], {
+      'pupils.csv': 'grade,level\n6,Sixth\n7,Seventh\n',
+      'grades.csv': 'id,first,grade\nN1,A,6\nN2,B,07\n',
+    });
+    expect((await project.call()).found).toEqual(lines.map((line) => `unmatched-row ${line}`));
+  },
+);
+
+test('a right join reports the data that it drops from the left', async () => {
+  const { found } = await through([
+    join({ join_type: 'right', unmatched: { right: 'expected' } }),
+  ]).call();
+  expect(found).toEqual(['unmatched-row pupils.csv:3', 'unmatched-row pupils.csv:5']);
+});
+
+test('an empty key that matches several others is reported', async () => {
+  const files = { 'pupils.csv': 'id,grade\nN1,\n', 'grades.csv': 'grade,level\n,A\n,B\n' };
+  expect((await through([join()], files).call()).found).toEqual(['blank-key pupils.csv:2']);
+});
+
 test.each(['inner', 'left', 'right', 'outer'])(
   'a %s join of numbers with text is refused, and says how to cast',
   async (join_type) => {

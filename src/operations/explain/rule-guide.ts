@@ -212,6 +212,11 @@ export const RULE_GUIDE: Record<BuiltInRule, Entry> = {
     'warning',
     'Correct the key, or add it to the other table.',
   ],
+  'blank-key': [
+    'A join gives a row with an empty key every row of the other side whose key is empty too.',
+    'warning',
+    'Filter the rows without a key out of one side.',
+  ],
   'missing-group-key': [
     'group_by leaves out a row whose key is missing, as after a left join.',
     'warning',

@@ -84,30 +84,26 @@ export function conformWriter(
   };
 }
 
+/** Roughly what a record takes in memory, with its merger, for each character of its JSON. */
+const BYTES_PER_CHARACTER = 6;
+
 async function* merged(
   batches: AsyncIterable<BuiltRecord[]>,
   resource: Resource,
   context: TransformContext,
   fail: (problems: Problem[], origin: string) => [],
 ): AsyncGenerator<BuiltRecord[]> {
-  const groups = new RowGroups(context.spill);
-  for await (const batch of batches) {
-    // A record without its natural key is written unmerged. Validation reports what it lacks.
-    yield batch.filter(({ record, origin }) => {
-      const key = readKey(resource, record);
-      if (key) groups.add(keyText(resource.key, key), { cells: [stringify(record)], origin });
-      return !key;
-    });
-  }
   const join = (): Accumulator<BuiltRecord | []> => {
     const merger = new Merger(resource);
     let record: JsonObject = {};
     let conflictOrigin = '';
     return {
       add(row) {
-        if (conflictOrigin) return;
-        record = merger.merge(record, asObject(parseJson(str(cellAt(row, 0)))));
+        if (conflictOrigin) return 0;
+        const text = str(cellAt(row, 1));
+        record = merger.merge(record, asObject(parseJson(text)));
         if (merger.problems.length > 0) conflictOrigin = row.origin;
+        return text.length * BYTES_PER_CHARACTER;
       },
       // An origin lists only a few rows, so the conflicting row is put first to be sure that it is
       // named.
@@ -117,5 +113,14 @@ async function* merged(
           : { record, origin },
     };
   };
-  for (const batch of inBatches(groups.aggregated(join))) yield batch.flat();
+  const groups = new RowGroups(context.spill, 1, join);
+  for await (const batch of batches) {
+    // A record without its natural key is written unmerged. Validation reports what it lacks.
+    yield batch.filter(({ record, origin }) => {
+      const key = readKey(resource, record);
+      if (key) groups.add({ cells: [keyText(resource.key, key), stringify(record)], origin });
+      return !key;
+    });
+  }
+  for (const batch of inBatches(groups.results())) yield batch.flat();
 }

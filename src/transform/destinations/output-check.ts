@@ -1,3 +1,4 @@
+import { isJson } from '../../json/is-json.js';
 import { safe, say } from '../../text/message.js';
 import { FAILED } from '../engine/flow.js';
 import type { TransformContext } from '../engine/table.js';
@@ -14,8 +15,8 @@ export function outputCheck(destination: Options, mustBeJson: boolean, context: 
   const { findings, flow, project } = context;
   const placeholders = [...project.templates.unset];
   return ({ text, origin }: { text: string; origin: string }): boolean => {
-    const unset = text.includes('$') ? placeholders.find((each) => text.includes(each)) : undefined;
-    const problem = unset ? unsetParameter(unset) : mustBeJson && !isJson(text) && NOT_JSON;
+    const unset = placeholders.find((each) => text.includes(each));
+    const problem = unset ? unsetParameter(unset) : mustBeJson && !isJsonLines(text) && NOT_JSON;
     const hasFailed = problem && findings.ofRow(destination, origin, problem);
     if (hasFailed) flow.change(destination, FAILED, -1, true);
     else if (!/\S/.test(text)) flow.note(destination, 'for which the template wrote nothing', 1);
@@ -35,14 +36,6 @@ function unsetParameter(placeholder: string) {
  * Whether a row's output is valid: one JSON value over any number of lines, one value on each line,
  * or blank.
  */
-function isJson(text: string): boolean {
-  const parses = (part: string) => {
-    try {
-      JSON.parse(part);
-      return true;
-    } catch {
-      return part.trim() === '';
-    }
-  };
-  return parses(text) || text.split('\n').every(parses);
+function isJsonLines(text: string): boolean {
+  return isJson(text) || text.split('\n').every((line) => line.trim() === '' || isJson(line));
 }

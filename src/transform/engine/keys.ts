@@ -7,7 +7,7 @@ const bits = new DataView(new ArrayBuffer(8));
 
 /**
  * Text that is equal when the cells are equal, and sorts as they do: dates, numbers, text, then
- * missing values. So memory and SQLite both order rows by comparing one string.
+ * missing values. So rows are ordered by comparing one string.
  */
 export function keyOf(
   row: Row,
@@ -15,12 +15,26 @@ export function keyOf(
   descending: readonly boolean[] = [],
 ): string {
   let key = '';
-  for (const [at, position] of positions.entries()) {
-    const cell = cellAt(row, position);
-    if (isMissing(cell)) key += '~';
-    else key += descending[at] ? inverted(partOf(cell)) : partOf(cell);
-  }
+  for (let at = 0; at < positions.length; at++)
+    key += orderKey(cellAt(row, positions[at] ?? 0), !!descending[at]);
   return key;
+}
+
+/** Equal when the cells are equal, as `keyOf` is, but in no order. One text is its own key, which is far quicker. */
+export function matchKeyOf(row: Row, positions: readonly number[]): string {
+  if (positions.length === 1) return cellKey(cellAt(row, positions[0] ?? 0));
+  return keyOf(row, positions);
+}
+
+export function cellKey(cell: Value): string {
+  if (typeof cell === 'string' && cell.charCodeAt(0) !== 0) return cell;
+  return `\0${orderKey(cell, false)}`;
+}
+
+/** `keyOf` for one cell. */
+export function orderKey(cell: Value, isDescending: boolean): string {
+  if (isMissing(cell)) return '~';
+  return isDescending ? inverted(partOf(cell)) : partOf(cell);
 }
 
 /**

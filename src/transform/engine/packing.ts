@@ -2,7 +2,6 @@ import { Decimal } from '../../python/decimal.js';
 import { Duration } from '../../python/duration.js';
 import { Temporal, type TemporalKind } from '../../python/temporal.js';
 import { Dict, Float, NAN, sequenceOf, type Value } from '../../python/values.js';
-import type { Row } from './row.js';
 
 type Packed =
   | string
@@ -17,42 +16,13 @@ type Packed =
   | { kind: TemporalKind; clock: string; offset: number | undefined }
   | { dict: Packed[][] };
 
-export function packRows(rows: Row[]): string {
-  return JSON.stringify(rows.map(({ cells, origin }) => [origin, cells.map(pack)]));
+/** A cell that is not text, as JSON. */
+export function packCell(cell: Value): string {
+  return cell === NAN ? '' : JSON.stringify(pack(cell));
 }
 
-export function unpackRows(text: string): Row[] {
-  const rows: [string, Packed[]][] = JSON.parse(text);
-  return rows.map(([origin, cells]) => ({ origin, cells: cells.map(unpack) }));
-}
-
-/**
- * Serializes rows by column, a line of JSON each after one for the origins, so that a reader parses
- * only the columns it needs.
- */
-export function packPage(rows: Row[]): Buffer {
-  const width = rows.reduce((widest, { cells }) => Math.max(widest, cells.length), 0);
-  const columns = Array.from({ length: width }, (_, at) =>
-    rows.map(({ cells }) => pack(at < cells.length ? (cells[at] as Value) : NAN)),
-  );
-  return Buffer.from(
-    [rows.map(({ origin }) => origin), ...columns]
-      .map((column) => `${JSON.stringify(column)}\n`)
-      .join(''),
-  );
-}
-
-export function unpackPage(page: Buffer, positions?: readonly number[]): Row[] {
-  const starts = [0];
-  for (let end = page.indexOf(0x0a); end >= 0; end = page.indexOf(0x0a, end + 1))
-    starts.push(end + 1);
-  const line = (at: number): Packed[] =>
-    JSON.parse(page.toString('utf8', starts[at], starts[at + 1]));
-  const columns = (positions ?? [...starts.slice(2).keys()]).map((position) => line(position + 1));
-  return line(0).map((origin, at) => ({
-    origin: String(origin),
-    cells: columns.map((column) => unpack(column[at] ?? null)),
-  }));
+export function unpackCell(text: string): Value {
+  return text === '' ? NAN : unpack(JSON.parse(text));
 }
 
 function pack(cell: Value): Packed {

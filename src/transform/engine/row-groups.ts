@@ -1,110 +1,109 @@
-import type Database from 'better-sqlite3';
-import { packRows, unpackRows } from './packing.js';
+import { cellKey, keyOf } from './keys.js';
 import type { Row } from './row.js';
-import { detached, type Spill, sizeOf } from './spill.js';
-import { combinedOrigin, inBatches } from './table.js';
+import { RowSorter } from './row-sorter.js';
+import { detached, detachedCell, type Spill } from './spill.js';
+import { cellAt, combinedOrigin, MOST_ORIGINS } from './table.js';
 
-const SCHEMA = 'CREATE TABLE grouped_rows (key TEXT, rows TEXT)';
-
-/**
- * The most rows in one SQLite record, so that a sorted read stays small however many rows share a
- * key.
- */
-const MOST_ROWS_TOGETHER = 1000;
+/** A rough cost in memory of a group, before its accumulator holds anything. */
+const GROUP_BYTES = 1000;
 
 /** Reduces the rows of one group to a single result. */
 export interface Accumulator<T> {
-  add(row: Row): void;
+  /** Returns about how many bytes it now holds in addition. */
+  add(row: Row): number;
   /** `origin` names the first few of the rows. */
   finish(origin: string): T;
 }
 
-/** Rows by key, in memory or on disk. Rows of one key keep the order in which they came. */
-export class RowGroups {
-  private readonly groups = new Map<string, Row[]>();
+class Group<T> {
+  private origin = '';
+  private originCount = 0;
+
+  constructor(
+    readonly key: string,
+    readonly first: Row,
+    private readonly accumulator: Accumulator<T>,
+  ) {}
+
+  add(row: Row): number {
+    if (this.originCount < MOST_ORIGINS) {
+      this.origin = detachedCell(combinedOrigin(this.origin, row.origin));
+      this.originCount = this.origin.split(', ').length;
+    }
+    return this.accumulator.add(row);
+  }
+
+  finish(): T {
+    return this.accumulator.finish(this.origin);
+  }
+}
+
+/**
+ * Reduces rows by their first `keyCount` cells. They are reduced as they come while memory lasts.
+ * Later rows are sorted on disk, and reach their groups at the end, still in the order they came.
+ */
+export class RowGroups<T> {
+  private readonly keys: number[];
+  private readonly groups = new Map<string, Group<T>>();
+  /** The group last used for each value of the first key, which mostly spares building the whole key. */
+  private readonly byFirstKey = new Map<string, Group<T>>();
   private size = 0;
-  private db: Database.Database | undefined;
-  private find: Database.Statement<[string], string> | undefined;
+  private later: RowSorter | undefined;
 
-  constructor(private readonly spill: Spill) {}
-
-  add(key: string, row: Row): void {
-    const group = this.groups.get(key);
-    if (group) group.push(detached(row));
-    else this.groups.set(key, [detached(row)]);
-    const growth = sizeOf(row) + key.length;
-    this.size += growth;
-    if (this.spill.shouldSpill(this.size, growth)) this.flush();
+  constructor(
+    private readonly spill: Spill,
+    keyCount: number,
+    private readonly start: (first: Row) => Accumulator<T>,
+  ) {
+    this.keys = [...Array(keyCount).keys()];
   }
 
-  /** The rows of one key. No row may be added once `get` or `sorted` has been called. */
-  get(key: string): Row[] {
-    if (!this.db) return this.groups.get(key) ?? [];
-    this.find ??= this.indexed()
-      .prepare<[string], string>('SELECT rows FROM grouped_rows WHERE key = ? ORDER BY rowid')
-      .pluck();
-    return this.find.all(key).flatMap(unpackRows);
-  }
-
-  /** Every row with its key, in the order of the keys. */
-  *sorted(): Generator<[string, Row]> {
-    if (!this.db) {
-      for (const key of [...this.groups.keys()].sort())
-        for (const row of this.get(key)) yield [key, row];
+  add(row: Row): void {
+    if (this.later) {
+      this.later.add(row);
       return;
     }
-    const all = this.indexed().prepare<[], [string, string]>(
-      'SELECT key, rows FROM grouped_rows ORDER BY key, rowid',
-    );
-    for (const [key, rows] of all.raw().iterate())
-      for (const row of unpackRows(rows)) yield [key, row];
+    const before = this.groups.size;
+    const growth = this.groupOf(row).add(row) + (this.groups.size - before) * GROUP_BYTES;
+    this.size += growth;
+    if (this.spill.shouldSpill(this.size, growth))
+      this.later = new RowSorter(this.spill, this.keys);
   }
 
-  /**
-   * Yields one result for each key, in key order, by passing its rows to an accumulator. Then
-   * closes the groups.
-   */
-  *aggregated<T>(start: (first: Row) => Accumulator<T>): Generator<T> {
-    let open: { key: string; accumulator: Accumulator<T>; origin: string } | undefined;
-    for (const [key, row] of this.sorted()) {
+  /** Yields one result for each key, in the order of the keys. */
+  *results(): Generator<T> {
+    // The least last, so that each is freed once it is done.
+    const waiting = [...this.groups.values()].sort((a, b) => (a.key < b.key ? 1 : -1));
+    this.groups.clear();
+    this.byFirstKey.clear();
+    let open: Group<T> | undefined;
+    for (const row of this.later?.sorted() ?? []) {
+      const key = keyOf(row, this.keys);
       if (open?.key !== key) {
-        if (open) yield open.accumulator.finish(open.origin);
-        open = { key, accumulator: start(row), origin: '' };
+        if (open) yield open.finish();
+        for (open = waiting.pop(); open && open.key < key; open = waiting.pop())
+          yield open.finish();
+        if (open && open.key !== key) waiting.push(open);
+        if (open?.key !== key) open = new Group(key, row, this.start(row));
       }
-      open.accumulator.add(row);
-      open.origin = combinedOrigin(open.origin, row.origin);
+      open.add(row);
     }
-    if (open) yield open.accumulator.finish(open.origin);
-    this.close();
-  }
-
-  /** Yields every row in key order, and then closes the groups. */
-  *drain(): Generator<Row[]> {
-    for (const batch of inBatches(this.sorted())) yield batch.map(([, row]) => row);
-    this.close();
-  }
-
-  close(): void {
-    this.groups.clear();
-    this.spill.release(this.size, this.db);
-  }
-
-  private flush(): Database.Database {
-    this.db ??= this.spill.database(SCHEMA);
-    const insert = this.db.prepare('INSERT INTO grouped_rows VALUES (?, ?)');
-    // Written in order, so that reading in order stays on few pages at a time.
-    for (const key of [...this.groups.keys()].sort()) {
-      const rows = this.groups.get(key) ?? [];
-      for (let at = 0; at < rows.length; at += MOST_ROWS_TOGETHER)
-        insert.run(key, packRows(rows.slice(at, at + MOST_ROWS_TOGETHER)));
-    }
-    this.groups.clear();
+    for (open ??= waiting.pop(); open; open = waiting.pop()) yield open.finish();
     this.spill.release(this.size);
-    this.size = 0;
-    return this.db;
   }
 
-  private indexed(): Database.Database {
-    return this.flush().exec('CREATE INDEX IF NOT EXISTS by_key ON grouped_rows (key)');
+  private groupOf(row: Row): Group<T> {
+    const likely = this.byFirstKey.get(cellKey(cellAt(row, 0)));
+    if (likely && this.keys.every((at) => cellAt(row, at) === cellAt(likely.first, at)))
+      return likely;
+    const group = this.groups.get(keyOf(row, this.keys)) ?? this.create(detached(row));
+    this.byFirstKey.set(cellKey(cellAt(group.first, 0)), group);
+    return group;
+  }
+
+  private create(first: Row): Group<T> {
+    const group = new Group(keyOf(first, this.keys), first, this.start(first));
+    this.groups.set(group.key, group);
+    return group;
   }
 }

@@ -1,33 +1,32 @@
-import type Database from 'better-sqlite3';
-import { packPage, unpackPage } from './packing.js';
+import type { PageFile } from './page-file.js';
 import type { Row } from './row.js';
-import { detached, type Spill, sizeOf } from './spill.js';
-import { narrowed, type Table } from './table.js';
+import { RowPage } from './row-page.js';
+import type { Spill } from './spill.js';
+import type { Table } from './table.js';
 
-/** The SQLite page size in bytes. Rows are read in order, so fewer and larger reads are faster. */
-const LARGE_PAGE = 32_768;
+/** Rows that are read in order come from disk nearly as fast, so more memory would gain little. */
+const MOST_IN_MEMORY = 16 * 1024 ** 2;
 
 /** Rows in the order they came, in memory or on disk. */
 export class RowList {
-  private batches: Row[][] = [];
+  private pages: RowPage[] = [];
   private size = 0;
-  private db: Database.Database | undefined;
+  private file: PageFile | undefined;
 
   constructor(private readonly spill: Spill) {}
 
   add(rows: Row[]): void {
     if (rows.length === 0) return;
-    this.batches.push(this.db ? rows : rows.map(detached));
-    if (!this.db) {
-      const growth = rows.reduce((sum, row) => sum + sizeOf(row), 0);
-      this.size += growth;
-      if (!this.spill.shouldSpill(this.size, growth)) return;
+    const page = RowPage.of(rows);
+    this.pages.push(page);
+    if (!this.file) {
+      this.size += page.size;
+      if (!this.spill.shouldSpill(this.size, page.size) && this.size <= MOST_IN_MEMORY) return;
       this.spill.release(this.size);
       this.size = 0;
-      this.db = this.spill.database('CREATE TABLE pages (page BLOB)', LARGE_PAGE);
+      this.file = this.spill.pageFile();
     }
-    const insert = this.db.prepare('INSERT INTO pages VALUES (?)');
-    for (const batch of this.batches.splice(0)) insert.run(packPage(batch));
+    for (const each of this.pages.splice(0)) this.file.add(each);
   }
 
   /**
@@ -41,16 +40,12 @@ export class RowList {
   }
 
   private *read(positions: readonly number[] | undefined, isLast: () => boolean): Generator<Row[]> {
-    for (const rows of this.batches)
-      yield positions ? rows.map((row) => narrowed(row, positions)) : rows;
-    const select = this.db
-      ?.prepare<[number], Buffer>('SELECT page FROM pages WHERE rowid = ?')
-      .pluck();
-    for (let at = 1, page = select?.get(at); page; page = select?.get(++at))
-      yield unpackPage(page, positions);
+    const { pages, file } = this;
+    for (const page of pages) yield page.rows(positions);
+    for (let at = 0; file && at < file.length; at++) yield file.read(at).rows(positions);
     if (!isLast()) return;
-    this.spill.release(this.size, this.db);
-    this.batches = [];
+    this.spill.release(this.size, file);
+    this.pages = [];
   }
 }
 

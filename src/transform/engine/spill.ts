@@ -1,24 +1,38 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { totalmem } from 'node:os';
 import { join } from 'node:path';
+import { getHeapStatistics } from 'node:v8';
 import type Database from 'better-sqlite3';
 import { errorCode, SetupError, tryTo } from '../../errors.js';
+import type { Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
+import { PageFile } from './page-file.js';
 import type { Row } from './row.js';
 
 /** A rough cost in memory of a row and of a cell, apart from text. */
 const ROW_BYTES = 120;
 const CELL_BYTES = 16;
 
-/**
- * Shares one memory budget among all row stores, and gives a temporary SQLite file to those that
- * exceed it.
- */
+/** More would make a transform little faster, and take it past about 500 MB in all. */
+const LARGEST_BUDGET = 192 * 1024 ** 2;
+
+/** A quarter of the memory that this process may use, in a container too. */
+export function defaultBudget(): number {
+  const limits = [totalmem(), process.constrainedMemory(), getHeapStatistics().heap_size_limit];
+  return Math.min(LARGEST_BUDGET, ...limits.filter(Boolean).map((limit) => limit / 4));
+}
+
+interface Closable {
+  close(): unknown;
+}
+
+/** Shares one memory budget among all row stores, and gives temporary files to those that exceed it. */
 export class Spill {
   private held = 0;
   private folder: string | undefined;
   private opened = 0;
-  private readonly open = new Set<Database.Database>();
+  private readonly open = new Set<Closable>();
 
   constructor(
     private readonly budget: number,
@@ -34,9 +48,9 @@ export class Spill {
     return this.held > this.budget && size > this.budget / 16;
   }
 
-  release(size: number, db?: Database.Database): void {
+  release(size: number, file?: Closable): void {
     this.held -= size;
-    if (db && this.open.delete(db)) db.close();
+    if (file && this.open.delete(file)) file.close();
   }
 
   /** A new path in a temporary folder, which `close` removes. */
@@ -48,7 +62,13 @@ export class Spill {
     return join(this.folder, String(this.opened++));
   }
 
-  database(schema: string, pageBytes = 4096): Database.Database {
+  pageFile(): PageFile {
+    const file = new PageFile(this.newFile());
+    this.open.add(file);
+    return file;
+  }
+
+  database(schema: string): Database.Database {
     const file = this.newFile();
     // Loaded here, since most projects never spill.
     const Sqlite: typeof Database = createRequire(import.meta.url)('better-sqlite3');
@@ -56,7 +76,7 @@ export class Spill {
     this.open.add(db);
     db.unsafeMode(true);
     db.exec(
-      `PRAGMA page_size = ${pageBytes}; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -4000; BEGIN; ${schema}`,
+      `PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -4000; BEGIN; ${schema}`,
     );
     // The file is unlinked while open, so that no rows are left on disk if the process is killed.
     if (process.platform !== 'win32') rmSync(file);
@@ -64,11 +84,15 @@ export class Spill {
   }
 
   /**
-   * Turns SQLite's disk errors into a `SetupError` with a hint. Other errors are returned
+   * Turns the temporary files' disk errors into a `SetupError` with a hint. Other errors are returned
    * unchanged.
    */
   explain(error: unknown): unknown {
-    if (!/^SQLITE_(FULL|IOERR)/.test(errorCode(error) ?? '') || this.opened === 0) return error;
+    if (
+      !/^(SQLITE_FULL|SQLITE_IOERR|ENOSPC|EDQUOT|EFBIG|EIO)/.test(errorCode(error) ?? '') ||
+      this.opened === 0
+    )
+      return error;
     return new SetupError(
       say`Cannot hold rows in ${safe(this.tmpDir)}: the disk is full or failing.`,
       {
@@ -79,7 +103,7 @@ export class Spill {
   }
 
   close(): void {
-    for (const db of this.open) this.release(0, db);
+    for (const file of this.open) this.release(0, file);
     if (this.folder) rmSync(this.folder, { recursive: true, force: true });
   }
 }
@@ -87,14 +111,16 @@ export class Spill {
 /** V8 keeps a substring of this length or more as a view into the string that it was cut from. */
 const SHORTEST_VIEW = 13;
 
+export function detachedCell<T extends Value>(cell: T): T | string {
+  return typeof cell === 'string' && cell.length >= SHORTEST_VIEW ? ` ${cell}`.slice(1) : cell;
+}
+
 /**
  * Copies a row for storing, so that its strings do not keep whole chunks of the input in memory.
  */
 export function detached({ cells, origin }: Row): Row {
   return {
-    cells: cells.map((cell) =>
-      typeof cell === 'string' && cell.length >= SHORTEST_VIEW ? ` ${cell}`.slice(1) : cell,
-    ),
+    cells: cells.map(detachedCell),
     origin,
   };
 }

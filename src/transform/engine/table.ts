@@ -150,7 +150,7 @@ export function matchColumns(columns: readonly string[], patterns: Options): str
   return [...new Set(matches)];
 }
 
-const MOST_ORIGINS = 3;
+export const MOST_ORIGINS = 3;
 
 /** The origin of a row that is made from several rows. It lists the first few of their origins. */
 export function combinedOrigin(soFar: string, next: string): string {

@@ -8,14 +8,16 @@ import { didYouMean } from '../../text/nearest.js';
 import { cellText, isBlank, isWholeNumber } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
 import type { Accumulator } from '../engine/row-groups.js';
+import { detachedCell } from '../engine/spill.js';
 import { cellAt, type TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
+import { Counter, TextJoiner } from './accumulators.js';
 
 /**
  * `count` is the group's number of rows. There are fewer cells once some have been replaced by a
  * partial result.
  */
-type Reduce = (cells: Value[], argument: string, count: number) => Value;
+type Reduce = (cells: Value[], count: number) => Value;
 
 const present = (cells: Value[]) => cells.filter((cell) => !isMissing(cell));
 const isExact = (cell: Value) => isWholeNumber(cell) || cell instanceof Decimal;
@@ -32,11 +34,15 @@ const extreme =
     );
   };
 
+/** These need no cells kept. Each is given the function's argument and the position of its column. */
+const STREAMING_AGGREGATES = table<(argument: string, position: number) => Accumulator<Value>>({
+  count: () => new Counter(),
+  agg: (separator, position) => new TextJoiner(position, cellText, separator),
+  json_array_agg: (type, position) =>
+    new TextJoiner(position, type === 'str' ? pandasJson : cellText, ',', '[]'),
+});
+
 const TEXT_AGGREGATES = table<Reduce>({
-  count: (_cells, _argument, count) => count,
-  agg: (cells, separator) => cells.map(cellText).join(separator),
-  json_array_agg: (cells, type) =>
-    `[${cells.map(type === 'str' ? pandasJson : cellText).join(',')}]`,
   str_max: extreme(1),
   str_min: extreme(-1),
 });
@@ -48,7 +54,7 @@ const NUMERIC_AGGREGATES = table<Reduce>({
   sum: (cells) =>
     cells.every(isExact) ? cells.reduce(ARITHMETIC['+'], 0) : new Float(sum(floatsOf(cells))),
   // Blanks count in the divisor, as in earthmover.
-  mean: (cells, _argument, count) => new Float(sum(floatsOf(cells)) / count),
+  mean: (cells, count) => new Float(sum(floatsOf(cells)) / count),
   var: (cells) => new Float(variance(cells)),
   std: (cells) => new Float(Math.sqrt(variance(cells))),
 });
@@ -58,7 +64,6 @@ const NUMERIC_AGGREGATES = table<Reduce>({
  * not listed need every cell.
  */
 const PARTIAL_AGGREGATES = table({
-  count: 'count',
   str_max: 'str_max',
   str_min: 'str_min',
   max: 'max',
@@ -67,6 +72,8 @@ const PARTIAL_AGGREGATES = table({
   mean: 'sum',
 });
 const MOST_CELLS = 10_000;
+/** A rough cost in memory of a cell that is kept. */
+const CELL_BYTES = 48;
 
 const ALIASES = table({
   size: 'count',
@@ -87,7 +94,19 @@ export function aggregateOf(options: Options, context: TransformContext) {
     /(\w*)\(([^,]*?)(?:,(.*))?\)\s*$/s.exec(options.text()) ??
     options.fail('write a function and a column, as in sum(score).');
   const name = ALIASES.get(written) ?? written;
-  const known = [...TEXT_AGGREGATES.keys(), ...NUMERIC_AGGREGATES.keys()];
+  const read = name === 'count' ? undefined : column.trim();
+  const streaming = STREAMING_AGGREGATES.get(name);
+  if (streaming)
+    return {
+      options,
+      column: read,
+      isNumeric: false,
+      start: (position: number) => streaming(argument, position),
+    };
+
+  const known = [STREAMING_AGGREGATES, TEXT_AGGREGATES, NUMERIC_AGGREGATES].flatMap((each) => [
+    ...each.keys(),
+  ]);
   const reduce =
     TEXT_AGGREGATES.get(name) ??
     NUMERIC_AGGREGATES.get(name) ??
@@ -119,7 +138,7 @@ export function aggregateOf(options: Options, context: TransformContext) {
     let count = 0;
     const reduced = (by: Reduce, origin: string): Value => {
       try {
-        return by(isNumeric ? ofOneType(cells) : cells, argument, count);
+        return by(isNumeric ? ofOneType(cells) : cells, count);
       } catch (error) {
         return options.rethrow(error, origin);
       }
@@ -127,13 +146,15 @@ export function aggregateOf(options: Options, context: TransformContext) {
     return {
       add(row) {
         count++;
-        if (cells.push((isNumeric ? numberAt : cellAt)(row, position)) > MOST_CELLS && partial)
-          cells = [reduced(partial, row.origin)];
+        const cell = isNumeric ? numberAt(row, position) : detachedCell(cellAt(row, position));
+        if (cells.push(cell) <= MOST_CELLS || !partial) return CELL_BYTES;
+        cells = [reduced(partial, row.origin)];
+        return -CELL_BYTES * (MOST_CELLS - 1);
       },
       finish: (origin) => reduced(reduce, origin),
     };
   };
-  return { options, column: name === 'count' ? undefined : column.trim(), isNumeric, start };
+  return { options, column: read, isNumeric, start };
 }
 
 function ofOneType(cells: Value[]): Value[] {

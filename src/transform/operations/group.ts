@@ -37,12 +37,13 @@ export const groupBy: Operation = (options, context) => {
     const inputs = created.map(({ options: written, column }) =>
       column === undefined ? 0 : positionOf(table.columns, written, column),
     );
-    const groups = await groupsOf(table, keys, inputs, options, context);
     const summarize = (first: Row): Accumulator<Row> => {
       const accumulators = created.map(({ start }, at) => start(keys.length + at));
       return {
         add(row) {
-          for (const accumulator of accumulators) accumulator.add(row);
+          let growth = 0;
+          for (const accumulator of accumulators) growth += accumulator.add(row);
+          return growth;
         },
         finish: (origin) => ({
           cells: [
@@ -53,10 +54,11 @@ export const groupBy: Operation = (options, context) => {
         }),
       };
     };
+    const groups = await groupsOf(table, { keys, others: inputs }, summarize, options, context);
     const columns = [...by.texts(), ...created.map(({ options: { name } }) => name)];
     const numeric = created.flatMap(({ isNumeric }, at) => (isNumeric ? keys.length + at : []));
     return withUniformNumberTypes(
-      { columns, rows: () => inBatches(groups.aggregated(summarize)) },
+      { columns, rows: () => inBatches(groups.results()) },
       numeric,
       context.spill,
     );
@@ -64,22 +66,21 @@ export const groupBy: Operation = (options, context) => {
 };
 
 /**
- * Groups rows by the `keys` columns, keeping only those and then `others`. A row with a missing key
+ * Reduces rows by the `keys` columns, keeping only those and then `others`. A row with a missing key
  * is dropped.
  */
 export async function groupsOf(
   table: Table,
-  keys: number[],
-  others: number[],
+  { keys, others }: { keys: number[]; others: number[] },
+  start: (first: Row) => Accumulator<Row>,
   options: Options,
   context: TransformContext,
-): Promise<RowGroups> {
-  const groups = new RowGroups(context.spill);
+): Promise<RowGroups<Row>> {
+  const groups = new RowGroups(context.spill, keys.length, start);
   const kept = [...keys, ...others];
   for await (const rows of table.rows()) {
     for (const row of rows) {
-      if (!keys.some((key) => isMissing(cellAt(row, key))))
-        groups.add(keyOf(row, keys), narrowed(row, kept));
+      if (!keys.some((key) => isMissing(cellAt(row, key)))) groups.add(narrowed(row, kept));
       else {
         context.findings.ofRow(options, row.origin, MISSING_KEY);
         context.flow.change(options, MISSING_KEY_REASON, -1, true);

@@ -15,11 +15,22 @@ export interface Side {
   keys: number[];
 }
 
-/** What a join's `unmatched` says of rows that find no match. */
-export type Policy = 'expected' | 'warning' | 'error' | undefined;
+type Policy = 'expected' | 'warning' | 'error';
 
-export function policyOf(join: Options): Policy {
-  return join.get('unmatched')?.as(oneOf(['expected', 'warning', 'error'], { warn: 'warning' }));
+/** What a join's `unmatched` says of rows that find no match: for each side, or for those that are reported anyway. */
+export type Policies = Record<Side['name'] | 'usual', Policy | undefined>;
+
+export function policiesOf(join: Options): Policies {
+  const policy = oneOf<Policy>(['expected', 'warning', 'error'], { warn: 'warning' });
+  const given = join.get('unmatched');
+  if (!given?.isMapping) return { usual: given?.as(policy), left: undefined, right: undefined };
+  const [other] = given.children().filter(({ name }) => name !== 'left' && name !== 'right');
+  other?.fail('unmatched has the keys left and right.');
+  return {
+    usual: undefined,
+    left: given.get('left')?.as(policy),
+    right: given.get('right')?.as(policy),
+  };
 }
 
 const kindOf = (cell: Value) =>
@@ -32,7 +43,7 @@ export class MatchCheck {
 
   constructor(
     private readonly join: Options,
-    private readonly policy: Policy,
+    private readonly policies: Policies,
     private readonly context: TransformContext,
   ) {}
 
@@ -63,7 +74,7 @@ export class MatchCheck {
 
   /** For a row that the join leaves out. */
   dropped(side: Side, row: Row): void {
-    const isExpected = this.policy === 'expected';
+    const isExpected = this.policyOf(side) === 'expected';
     if (!isExpected) this.report(side, row, 'so the join leaves it out');
     const { flow } = this.context;
     if (side.name === 'left') flow.change(this.join, NO_MATCH, -1, !isExpected);
@@ -76,9 +87,10 @@ export class MatchCheck {
    */
   kept(side: Side, row: Row, isLookup: boolean): boolean {
     const { flow } = this.context;
+    const policy = this.policyOf(side);
     const hasKey = side.keys.every((position) => !isBlank(cellAt(row, position)));
     const hasFailed =
-      (this.policy ? this.policy !== 'expected' : isLookup && hasKey) &&
+      (policy ? policy !== 'expected' : isLookup && hasKey) &&
       this.report(side, row, "so the other side's columns are empty");
     if (side.name === 'right')
       flow.change(this.join, 'added from the right, with no match', hasFailed ? 0 : 1);
@@ -94,48 +106,43 @@ export class MatchCheck {
     else flow.note(this.join, NO_MATCH_ON_RIGHT, rows);
   }
 
-  private report({ name, table, keys }: Side, row: Row, outcome: string): boolean {
+  /** Whether the join asks for this side's rows to be reported, whatever they look like. */
+  watches({ name }: Side): boolean {
+    return (this.policies[name] ?? 'expected') !== 'expected';
+  }
+
+  /** For a row with several matches. Empty keys match each other, as in pandas. False if it must be left out. */
+  multiplied({ keys }: Side, row: Row): boolean {
+    if (!keys.every((position) => isBlank(cellAt(row, position)))) return true;
+    const hasFailed = this.context.findings.ofRow(this.join, row.origin, BLANK_KEY);
+    if (hasFailed) this.context.flow.change(this.join, 'had an empty key', -1, true);
+    return !hasFailed;
+  }
+
+  private policyOf({ name }: Side): Policy | undefined {
+    return this.policies[name] ?? this.policies.usual;
+  }
+
+  private report(side: Side, row: Row, outcome: string): boolean {
+    const { name, table, keys } = side;
+    const policy = this.policyOf(side);
     const values = keys.map((at) => `${table.columns[at]} ${shorten(repr(cellAt(row, at)), 60)}`);
     const problem: StepProblem = {
       rule: 'unmatched-row',
       summary: say`A row on the ${safe(name)} has no match, ${safe(outcome)}`,
       detail: joined(values, ', '),
       hint: HINT,
-      level: this.policy === 'error' || this.policy === 'warning' ? this.policy : undefined,
+      level: policy === 'expected' ? undefined : policy,
     };
     return this.context.findings.ofRow(this.join, row.origin, problem);
   }
 }
 
-/** The keys of the looked-up side that have been matched. */
-export class MatchedKeys {
-  /** The rows of that side that have these keys. */
-  rowCount = 0;
-  /** A Set holds about 16 million entries at most, so the keys are spread over several. */
-  private readonly keys = Array.from({ length: 16 }, () => new Set<string>());
-  private wasRepeated = false;
-  private hadSeveral = false;
-
-  add(key: string, matches: number): void {
-    const keys = this.setFor(key);
-    if (keys.size === keys.add(key).size) this.wasRepeated = true;
-    else this.rowCount += matches;
-    this.hadSeveral ||= matches > 1;
-  }
-
-  has(key: string): boolean {
-    return this.setFor(key).has(key);
-  }
-
-  /** No key was looked up twice, and some found several rows. */
-  get isOneToMany(): boolean {
-    return this.hadSeveral && !this.wasRepeated;
-  }
-
-  private setFor(key: string): Set<string> {
-    return this.keys[key.charCodeAt(key.length - 3) & 15] as Set<string>;
-  }
-}
+const BLANK_KEY = {
+  rule: 'blank-key',
+  summary: say`The row's key is empty, so it is joined to every row whose key is empty too`,
+  hint: say`Remove the rows without a key from one side, with filter_rows.`,
+} as const;
 
 const NO_MATCH = 'had no match';
 const NO_MATCH_ON_RIGHT = 'on the right had no match';

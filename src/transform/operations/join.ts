@@ -1,13 +1,14 @@
 import { oneOf } from '../../config/kinds.js';
 import { NAN, type Value } from '../../python/values.js';
 import { isWholeNumber, withUniformNumberTypes } from '../engine/columns.js';
-import { keyOf } from '../engine/keys.js';
+import { keyOf, matchKeyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
-import { RowGroups } from '../engine/row-groups.js';
+import { RowIndex } from '../engine/row-index.js';
+import { RowSorter, withoutFirstCell } from '../engine/row-sorter.js';
 import type { Spill } from '../engine/spill.js';
 import {
+  BATCH_ROWS,
   cellAt,
-  inBatches,
   keepColumns,
   type Operation,
   positionsOf,
@@ -15,23 +16,33 @@ import {
   type Table,
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { MatchCheck, MatchedKeys, policyOf, type Side } from './join-matches.js';
+import { MatchCheck, policiesOf, type Side } from './join-matches.js';
 
 const JOIN_TYPES = ['inner', 'left', 'right', 'outer'] as const;
 type JoinType = (typeof JOIN_TYPES)[number];
 
-/** A side of the join that has been read in full and grouped by key. */
-interface BufferedSide {
-  groups: RowGroups;
-  /** Its columns that have only whole numbers, which a missing value would turn to floats. */
-  wholeNumbers: number[];
-  rowCount: number;
+/** Notes which columns of a side have only whole numbers, which a missing value would turn to floats. */
+class WholeNumberColumns {
+  private found: number[] | undefined;
+
+  get positions(): number[] {
+    return this.found ?? [];
+  }
+
+  note(rows: Row[]): void {
+    for (const { cells } of rows) {
+      if (this.found?.length === 0) return;
+      this.found = (this.found ?? [...cells.keys()]).filter((at) =>
+        isWholeNumber(cells[at] as Value),
+      );
+    }
+  }
 }
 
 export const join: Operation = (options, context) => {
   options.need('sources');
   const type = options.need('join_type').as(oneOf(JOIN_TYPES));
-  const policy = policyOf(options);
+  const policies = policiesOf(options);
   const [left, right] = [sideOptions(options, 'left'), sideOptions(options, 'right')];
   if (left.keys.items().length !== right.keys.items().length)
     options.fail('the two sides must have the same number of keys.');
@@ -42,7 +53,7 @@ export const join: Operation = (options, context) => {
         { name: 'left', table, keys: positionsOf(table.columns, left.keys) },
         { name: 'right', table: other, keys: positionsOf(other.columns, right.keys) },
         context.spill,
-        new MatchCheck(options, policy, context),
+        new MatchCheck(options, policies, context),
       );
       const joined = await pair.as(type);
       table = renamed(joined, joined.columns, options);
@@ -87,6 +98,10 @@ class Join {
    */
   private readonly sharedKeys = new Map<number, number>();
   private readonly fromRight: number[];
+  private readonly wholeNumbers = {
+    left: new WholeNumberColumns(),
+    right: new WholeNumberColumns(),
+  };
 
   constructor(
     private readonly left: Side,
@@ -110,112 +125,119 @@ class Join {
   }
 
   async as(type: JoinType): Promise<Table> {
-    const right = type === 'right' ? undefined : await this.buffer(this.right, true);
-    const left =
-      type === 'right' || type === 'outer' ? await this.buffer(this.left, !right) : undefined;
-    const rows = () => {
-      if (left && right) return this.outer(left.groups, right.groups);
-      return left
-        ? this.stream(this.right, left, true)
-        : this.stream(this.left, right as BufferedSide, type === 'left');
-    };
+    const [streamed, indexed] =
+      type === 'right' ? [this.right, this.left] : [this.left, this.right];
+    const index = await this.indexOf(indexed);
+    const sorted = type === 'outer' ? await this.outer(index) : undefined;
+    const rows = () =>
+      sorted ? withoutFirstCell(sorted) : this.stream(streamed, index, type !== 'inner');
+
     const width = this.left.table.columns.length;
+    const fromLeft = type === 'right' || type === 'outer' ? this.wholeNumbers.left.positions : [];
     const fromRight = this.fromRight.flatMap((position, at) =>
-      type !== 'inner' && right?.wholeNumbers.includes(position) ? width + at : [],
+      (type === 'left' || type === 'outer') && this.wholeNumbers.right.positions.includes(position)
+        ? width + at
+        : [],
     );
     return withUniformNumberTypes(
       { columns: this.columns, rows },
-      [...(left?.wholeNumbers ?? []), ...fromRight],
+      [...fromLeft, ...fromRight],
       this.spill,
     );
   }
 
-  private async buffer(side: Side, notesKinds: boolean): Promise<BufferedSide> {
-    const { table, keys } = side;
-    const groups = new RowGroups(this.spill);
-    let wholeNumbers: number[] | undefined;
-    let rowCount = 0;
-    for await (const rows of table.rows()) {
-      rowCount += rows.length;
+  private async indexOf(side: Side): Promise<RowIndex> {
+    const index = new RowIndex(this.spill, side.keys);
+    for await (const rows of side.table.rows()) {
+      this.wholeNumbers[side.name].note(rows);
       for (const row of rows) {
-        wholeNumbers = (wholeNumbers ?? [...table.columns.keys()]).filter((position) =>
-          isWholeNumber(cellAt(row, position)),
-        );
-        if (notesKinds) this.check.noteKinds(side, row);
-        groups.add(keyOf(row, keys), row);
+        this.check.noteKinds(side, row);
+        index.add(row);
       }
     }
-    return { groups, wholeNumbers: wholeNumbers ?? [], rowCount };
+    return index;
   }
 
   /** Reads one side row by row, and looks each up in the other. */
-  private async *stream(side: Side, other: BufferedSide, keepsAll: boolean): AsyncGenerator<Row[]> {
+  private async *stream(side: Side, index: RowIndex, keepsAll: boolean): AsyncGenerator<Row[]> {
     const { check } = this;
-    const combine = (row: Row, match?: Row) =>
-      side === this.left ? this.combine(row, match) : this.combine(match, row);
-    const matched = new MatchedKeys();
-    function* joined(rows: Row[]): Generator<Row> {
+    const isLeft = side === this.left;
+    const indexed = isLeft ? this.right : this.left;
+    let joined: Row[] = [];
+    for await (const rows of side.table.rows()) {
       for (const row of rows) {
-        const key = keyOf(row, side.keys);
-        const matches = other.groups.get(key);
-        for (const match of matches) yield combine(row, match);
-        if (matches.length > 0) {
-          matched.add(key, matches.length);
-          continue;
+        const matches = index.match(matchKeyOf(row, side.keys));
+        if (matches.length > 1 && !check.multiplied(side, row)) continue;
+        for (const match of matches) {
+          if (
+            joined.push(isLeft ? this.combine(row, match) : this.combine(match, row)) < BATCH_ROWS
+          )
+            continue;
+          yield joined;
+          joined = [];
         }
+        if (matches.length > 0) continue;
         check.ensureComparable(side, row);
         if (!keepsAll) check.dropped(side, row);
-        else if (check.kept(side, row, other.rowCount > 0)) yield combine(row);
+        else if (check.kept(side, row, index.rowCount > 0))
+          joined.push(isLeft ? this.combine(row, undefined) : this.combine(undefined, row));
+      }
+      yield joined;
+      joined = [];
+    }
+    this.accountFor(indexed, index, side);
+    index.close();
+  }
+
+  /**
+   * The side that is looked up is usually a lookup table, which need not be used whole. It is taken
+   * for data if it has more columns than the other side, or the many of a join of one to many.
+   */
+  private accountFor(side: Side, index: RowIndex, other: Side): void {
+    const unmatched = index.rowCount - index.matchedCount;
+    const isData = index.isOneToMany || side.table.columns.length > other.table.columns.length;
+    // Where nothing matched, the other side's rows have been reported already.
+    if (unmatched > 0 && ((isData && index.matchedCount > 0) || this.check.watches(side)))
+      for (const row of index.unmatched()) this.check.dropped(side, row);
+    else this.check.unused(side, unmatched);
+  }
+
+  /** Each joined row starts with its key, to be sorted by. */
+  private async outer(index: RowIndex): Promise<RowSorter> {
+    const { check, left, right } = this;
+    const sorter = new RowSorter(this.spill, [0]);
+    const add = (key: string, { cells, origin }: Row) =>
+      sorter.add({ cells: [key, ...cells], origin });
+    for await (const rows of left.table.rows()) {
+      this.wholeNumbers.left.note(rows);
+      for (const row of rows) {
+        const key = keyOf(row, left.keys);
+        const matches = index.match(matchKeyOf(row, left.keys));
+        if (matches.length > 1 && !check.multiplied(left, row)) continue;
+        for (const match of matches) add(key, this.combine(row, match));
+        if (matches.length > 0) continue;
+        check.ensureComparable(left, row);
+        if (check.kept(left, row, false)) add(key, this.combine(row, undefined));
       }
     }
-    for await (const rows of side.table.rows()) yield* inBatches(joined(rows));
-    this.accountFor(side === this.left ? this.right : this.left, other, matched, keepsAll);
-    other.groups.close();
-  }
-
-  /** The side that is looked up is usually a lookup table. In an inner join of one to many, it is the data. */
-  private accountFor(
-    side: Side,
-    { groups, rowCount }: BufferedSide,
-    matched: MatchedKeys,
-    isLookup: boolean,
-  ): void {
-    const unmatched = rowCount - matched.rowCount;
-    if (isLookup || !matched.isOneToMany || unmatched === 0) {
-      this.check.unused(side, unmatched);
-      return;
-    }
-    for (const [key, row] of groups.sorted()) if (!matched.has(key)) this.check.dropped(side, row);
-  }
-
-  private *outer(left: RowGroups, right: RowGroups): Generator<Row[]> {
-    const { check } = this;
-    const all = new RowGroups(this.spill);
-    for (const [key, row] of left.sorted()) {
-      const matches = right.get(key);
-      for (const match of matches) all.add(key, this.combine(row, match));
-      if (matches.length > 0) continue;
-      check.ensureComparable(this.left, row);
-      if (check.kept(this.left, row, false)) all.add(key, this.combine(row, undefined));
-    }
-    for (const [key, row] of right.sorted()) {
-      if (left.get(key).length === 0 && check.kept(this.right, row, false))
-        all.add(key, this.combine(undefined, row));
-    }
-    left.close();
-    right.close();
-    yield* all.drain();
+    for (const row of index.unmatched())
+      if (check.kept(right, row, false)) add(keyOf(row, right.keys), this.combine(undefined, row));
+    index.close();
+    return sorter;
   }
 
   private combine(left: Row | undefined, right: Row | undefined): Row {
-    const rightCell = (position: number | undefined): Value =>
-      right && position !== undefined ? cellAt(right, position) : NAN;
-    const cells =
-      left?.cells ??
-      this.left.table.columns.map((_, position) => rightCell(this.sharedKeys.get(position)));
-    return {
-      cells: cells.concat(this.fromRight.map(rightCell)),
-      origin: (left ?? right)?.origin ?? '',
-    };
+    const { fromRight } = this;
+    const width = this.left.table.columns.length;
+    const cells: Value[] = Array(width + fromRight.length);
+    for (let at = 0; at < width; at++)
+      cells[at] = left ? cellAt(left, at) : cellOrMissing(right, this.sharedKeys.get(at));
+    for (let at = 0; at < fromRight.length; at++)
+      cells[width + at] = cellOrMissing(right, fromRight[at]);
+    return { cells, origin: (left ?? right)?.origin ?? '' };
   }
+}
+
+function cellOrMissing(row: Row | undefined, position: number | undefined): Value {
+  return row && position !== undefined ? cellAt(row, position) : NAN;
 }

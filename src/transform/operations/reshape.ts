@@ -5,7 +5,9 @@ import { isMissing, NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { withUniformNumberTypes } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
-import { type Accumulator, RowGroups } from '../engine/row-groups.js';
+import type { Accumulator } from '../engine/row-groups.js';
+import { RowSorter, withoutFirstCell } from '../engine/row-sorter.js';
+import { detached, sizeOf } from '../engine/spill.js';
 import {
   cellAt,
   inBatches,
@@ -65,15 +67,15 @@ export const melt: Operation = (options, context) => {
       key: String(at).padStart(6, '0'),
     }));
     async function* rows(): AsyncGenerator<Row[]> {
-      const groups = new RowGroups(context.spill);
+      const sorter = new RowSorter(context.spill, [0]);
       for await (const batch of table.rows()) {
         for (const row of batch) {
           const { cells, origin } = narrowed(row, kept);
           for (const { position, name, key } of variables)
-            groups.add(key, { cells: [...cells, name, cellAt(row, position)], origin });
+            sorter.add({ cells: [key, ...cells, name, cellAt(row, position)], origin });
         }
       }
-      yield* groups.drain();
+      yield* withoutFirstCell(sorter);
     }
     return renamed({ columns, rows }, columns, options);
   };
@@ -94,15 +96,6 @@ export const pivot: Operation = (options, context) => {
         if (!isMissing(cell)) found.set(str(cell), cell);
       return rows;
     });
-    const groups = await groupsOf(
-      noted,
-      keys,
-      [head, positionOf(table.columns, values)],
-      options,
-      context,
-    );
-    const names = options.compiling(() => sortedBy([...found.values()], (cell) => cell)).map(str);
-
     const spread = (first: Row): Accumulator<Row> => {
       const byName = new Map<string, Row>();
       // Without rows_by, pandas labels its one row with the name of the values.
@@ -117,7 +110,9 @@ export const pivot: Operation = (options, context) => {
               say`the values of rows_by and cols_by repeat those of ${safe(earlier.origin)}.`,
               say`Use distinct_rows or group_by first.`,
             );
-          byName.set(name, row);
+          const kept = detached(row);
+          byName.set(str(cellAt(kept, keys.length)), kept);
+          return sizeOf(row);
         },
         finish: (origin) => ({
           cells: [...label, ...names.map((name) => byName.get(name)?.cells.at(-1) ?? NAN)],
@@ -125,13 +120,12 @@ export const pivot: Operation = (options, context) => {
         }),
       };
     };
+    const kept = { keys, others: [head, positionOf(table.columns, values)] };
+    const groups = await groupsOf(noted, kept, spread, options, context);
+    const names = options.compiling(() => sortedBy([...found.values()], (cell) => cell)).map(str);
     const labels = by?.texts() ?? ['index'];
     const columns = [...labels, ...names];
-    const wide = renamed(
-      { columns, rows: () => inBatches(groups.aggregated(spread)) },
-      columns,
-      options,
-    );
+    const wide = renamed({ columns, rows: () => inBatches(groups.results()) }, columns, options);
     return withUniformNumberTypes(
       wide,
       names.map((_, at) => labels.length + at),

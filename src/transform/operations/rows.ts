@@ -4,8 +4,8 @@ import { say } from '../../text/message.js';
 import { concatTables, withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
-import { RowGroups } from '../engine/row-groups.js';
-import { mapBatches, type Operation, positionOf, positionsOf } from '../engine/table.js';
+import { RowSorter } from '../engine/row-sorter.js';
+import { inBatches, mapBatches, type Operation, positionOf, positionsOf } from '../engine/table.js';
 
 import { compileQuery } from '../query/query.js';
 
@@ -61,10 +61,9 @@ export const sortRows: Operation = (options, context) => {
     return {
       columns: table.columns,
       async *rows() {
-        const groups = new RowGroups(context.spill);
-        for await (const rows of table.rows())
-          for (const row of rows) groups.add(keyOf(row, positions, descending), row);
-        yield* groups.drain();
+        const sorter = new RowSorter(context.spill, positions, descending);
+        for await (const rows of table.rows()) for (const row of rows) sorter.add(row);
+        yield* inBatches(sorter.sorted());
       },
     };
   };

@@ -128,7 +128,7 @@ function settingsOf(config: Options | undefined, folder: string) {
     showGraph: !!config?.isOn('show_graph'),
     showStacktrace: !!config?.isOn('show_stacktrace'),
     gitTimeout: config?.get('git_auth_timeout')?.as(positive) ?? 60,
-    spillSize: config?.get('spill_size')?.as(bytes) ?? 16 * 1024 ** 2,
+    spillSize: config?.get('spill_size')?.as(bytes),
     rules: levelsIn(config?.get('rules')),
     explicitLiterals: !!config?.isOn('explicit_literals'),
     allowHandlers: !!config?.isOn('allow_handlers'),
