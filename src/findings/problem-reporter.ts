@@ -21,7 +21,8 @@ export class ProblemReporter {
   ): boolean {
     if (level === 'off') return false;
     const severity = this.isStrict ? 'error' : level;
-    const adjusted = severity === problem.severity ? problem : { ...problem, severity };
+    const adjusted =
+      severity === problem.severity ? problem : { ...problem, severity, isTolerated: true };
     this.tally.report(endpoint, location, adjusted);
     return severity === 'error';
   }

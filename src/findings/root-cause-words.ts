@@ -1,7 +1,7 @@
 import { capitalize, formatCount, inWords, plural } from '../text/words.js';
 import type { CauseAccount } from './cause-account.js';
-import type { Subject } from './finding.js';
-import type { CauseReach, RootCause } from './result.js';
+import { type Finding, generalPath, type Subject } from './finding.js';
+import type { CauseReach, Occurrences, RootCause } from './result.js';
 
 const MOST_EXAMPLES = 5;
 const MOST_NAMED = 3;
@@ -37,7 +37,7 @@ export function describeAccount(
   const isSingle = parts.length === 1;
   const parent = records === 1 && !isRedacted ? account.firstParent : undefined;
   const title = !subject
-    ? titleOfError(account, values, parent)
+    ? `${parent ? `${capitalize(parent)} fails. ` : ''}${titleOfError(examples, values)}`
     : isSingle
       ? titleOfSubject(subject, values[0])
       : titleOfSubjects(account, subject, subjectCount, values);
@@ -68,19 +68,21 @@ function distinct(examples: RootCause['examples']): RootCause['examples'] {
   return examples.filter((_, at) => messages.indexOf(messages[at] ?? '') === at);
 }
 
-function titleOfError(
-  { first, examples }: CauseAccount,
-  values: string[],
-  parent: string | undefined,
-): string {
-  const isOneMessage = [...examples.values()].every((each) => each.first.message === first.message);
-  const text = (isOneMessage && values.length === 0 ? first.message : first.summary).replace(
-    /\.$/,
-    '',
-  );
-  const named =
-    values.length > 0 ? ` (${values.length > 1 ? 'such as ' : ''}${someOf(values)})` : '';
-  return `${parent ? `${capitalize(parent)} fails. ` : ''}${text}${named}`;
+/** `examples` has the commonest first. */
+function titleOfError(examples: Occurrences[], values: string[]): string {
+  const [first, ...rest] = examples.map((each) => each.first);
+  if (!first) return '';
+  const named = `${values.length > 1 ? 'such as ' : ''}${someOf(values)}`;
+  const propertyOf = ({ path }: Finding) => generalPath(path).split('.').at(-1);
+  if (rest.some((other) => propertyOf(other) !== propertyOf(first)))
+    return `Several properties have the same wrong value${named && ` (${named})`}`;
+
+  const message = first.message.replace(/\.$/, '');
+  const isOneMessage = rest.every((other) => other.message === first.message);
+  // The summary of a server's message has lost its numbers, and those may be the limit.
+  if (first.status && !isOneMessage) return `${message}, and others like it`;
+  if (isOneMessage && (!named || (first.status && message.includes(named)))) return message;
+  return `${first.status ? message : first.summary}${named && ` (${named})`}`;
 }
 
 function titleOfSubject({ isValue, noun, nouns }: Subject, label: string | undefined): string {

@@ -10,17 +10,20 @@ const MOST_APART = 3;
 /** Past these, subjects are only counted, and then not even that. They bound memory. */
 const MOST_ACCOUNTED = 1000;
 const MOST_COUNTED = 100_000;
+/** A subject with this share of the cost gets an account however late it comes. */
+const FREQUENT_SHARE = 0.01;
 /** A shorter value, such as `0` or `""`, is too common to be one mistake wherever it stands. */
 const SHORTEST_TELLING_VALUE = 5;
 
 /** These have one remedy, whichever endpoint meets them. */
-const ACROSS_ENDPOINTS: Rule[] = ['not-sent', 'api-unavailable'];
+const ACROSS_ENDPOINTS: Rule[] = ['not-sent', 'api-unavailable', 'api-forbidden'];
 
 /** The errors of one kind, such as all references to missing schools. */
 interface Kind {
   all: CauseAccount;
   bySubject: Map<string, CauseAccount>;
-  subjectIds: Set<string>;
+  /** How often each subject has been named. */
+  subjectIds: Map<string, number>;
 }
 
 /** Traces failed records to the few things that must be fixed. Several tallies may share one. */
@@ -30,6 +33,8 @@ export class RootCauses {
   /** The findings of one record are reported together, so only the latest record need be known. */
   private record: object | undefined;
   private blame: Blamed[] = [];
+  /** Those of `blame` for which the API would take the record all the same. */
+  private tolerated: Blamed[] = [];
   private lastBlame: Blame = [];
 
   constructor(private readonly isRedacted: boolean) {}
@@ -45,6 +50,7 @@ export class RootCauses {
     for (const account of own) {
       if (this.isNewFor(record, account)) account.addRecord(finding.endpoint);
       if (inherited.length === 0) account.addFinding(finding);
+      if (problem.isTolerated) this.tolerated.push(account);
     }
     if (parent) this.inherit(record, finding.endpoint, parent);
     return inherited.length === 0 ? own : [...new Set([...own, ...inherited])];
@@ -57,12 +63,13 @@ export class RootCauses {
   }
 
   /** All that the latest record failed for, to hand on to those that depend on it. */
-  blameOf(record: object): Blame {
+  blameOf(record: object, withTolerated = true): Blame {
     if (record !== this.record) return [];
-    const { blame, lastBlame } = this;
+    const { tolerated, lastBlame } = this;
+    const blame = this.blame.filter((each) => withTolerated || !tolerated.includes(each));
     // Callers keep these, and records in a row mostly fail alike.
     if (blame.length !== lastBlame.length || blame.some((each, at) => each !== lastBlame[at]))
-      this.lastBlame = [...blame];
+      this.lastBlame = blame;
     return this.lastBlame;
   }
 
@@ -80,14 +87,16 @@ export class RootCauses {
   }
 
   private isNewFor(record: object, account: Blamed): boolean {
-    if (record !== this.record) [this.record, this.blame] = [record, []];
+    if (record !== this.record) [this.record, this.blame, this.tolerated] = [record, [], []];
     return !this.blame.includes(account) && this.blame.push(account) > 0;
   }
 
   private accountsOf(subject: Subject, finding: Finding): CauseAccount[] {
     const { all, bySubject, subjectIds } = this.kindNamed(subject.kind, finding);
-    if (subjectIds.size < MOST_COUNTED) subjectIds.add(subject.id);
-    if (!bySubject.has(subject.id) && bySubject.size < MOST_ACCOUNTED)
+    const count = (subjectIds.get(subject.id) ?? 0) + 1;
+    if (count > 1 || subjectIds.size < MOST_COUNTED) subjectIds.set(subject.id, count);
+    const isFrequent = count > 1 && count > all.cost * FREQUENT_SHARE;
+    if (!bySubject.has(subject.id) && (bySubject.size < MOST_ACCOUNTED || isFrequent))
       bySubject.set(subject.id, new CauseAccount(finding));
     const own = bySubject.get(subject.id);
     const accounts = own ? [all, own] : [all];
@@ -98,8 +107,9 @@ export class RootCauses {
   /** Errors are alike by their wording and place, but one wrong value is one cause wherever it stands. */
   private kindOf(finding: Finding, { value, path, isTolerated }: Problem): Kind {
     const { rule, status, endpoint, summary } = finding;
-    const isTelling = path !== undefined && (value?.length ?? 0) >= SHORTEST_TELLING_VALUE;
-    const byValue = isTelling && !isTolerated ? `${rule} ${value}` : '';
+    const isTelling =
+      path !== undefined && !isTolerated && (value?.length ?? 0) >= SHORTEST_TELLING_VALUE;
+    const byValue = isTelling ? `${rule} ${value}` : '';
     const known = this.kindsByValue.get(byValue);
     if (known && known.all.valueCount <= MOST_APART) return known;
 
@@ -114,14 +124,14 @@ export class RootCauses {
   private kindNamed(name: string, first: Finding): Kind {
     let kind = this.kinds.get(name);
     if (!kind) {
-      kind = { all: new CauseAccount(first), bySubject: new Map(), subjectIds: new Set() };
+      kind = { all: new CauseAccount(first), bySubject: new Map(), subjectIds: new Map() };
       this.kinds.set(name, kind);
     }
     return kind;
   }
 }
 
-const countOf = ({ size }: Set<string>) =>
+const countOf = ({ size }: Map<string, number>) =>
   `${size < MOST_COUNTED ? '' : 'At least '}${formatCount(size)}`;
 
 export function byCost(a: RootCause, b: RootCause): number {

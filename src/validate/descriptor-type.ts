@@ -1,11 +1,12 @@
 import { asLookupFailure, type LookupFailure } from '../api/remote-keys.js';
-import { descriptorKey, descriptorValue } from '../model/key.js';
+import { descriptorKey, descriptorValue, type Key } from '../model/key.js';
 import type { Resource } from '../model/types.js';
 import { nearest } from '../text/nearest.js';
 import type { Workspace } from '../workspace/connect.js';
 import type { DescriptorLists } from '../workspace/descriptor-lists.js';
 import type { LocalData } from './local-keys.js';
 import type { FailedRecord } from './subjects.js';
+import type { RecordPlace } from './verdicts.js';
 
 /** Finding the nearest value is slow, so only the first so many wrong values get a suggestion. */
 const MOST_SUGGESTIONS = 2000;
@@ -45,22 +46,23 @@ export class DescriptorType {
     { descriptors: lists, version, config }: Workspace,
   ): Promise<DescriptorType> {
     const type = new DescriptorType(resource, lists);
-    const verdicts = local.verdicts.of(resource);
-    const followsFailures = config.validate.methods.includes('references');
+    const records = new Map<
+      string,
+      { value: string; key: Key; first: RecordPlace; last: RecordPlace }
+    >();
     await local.forEachKey(resource, (key, { file, line, ordinal }) => {
       const [code = '', namespace = ''] = key;
       // API 8 trims a code value as it stores it.
       const value = descriptorValue([version.isOds ? code : String(code).trim(), namespace]);
-      if (followsFailures && verdicts.isLost(ordinal))
-        type.failed.set(value.toLowerCase(), {
-          resource,
-          key,
-          file,
-          line,
-          blame: verdicts.blameOf(ordinal),
-        });
-      else type.add([value]);
+      const last = { file, line, ordinal };
+      records.set(value, { value, key, first: records.get(value)?.first ?? last, last });
     });
+    const followsFailures = config.validate.methods.includes('references');
+    for (const { value, key, first, last } of records.values()) {
+      const loss = followsFailures && local.verdicts.of(resource).lossAmong(first, last);
+      if (loss) type.failed.set(value.toLowerCase(), { ...loss, resource, key });
+      else type.add([value]);
+    }
     return type;
   }
 

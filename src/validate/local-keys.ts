@@ -24,7 +24,7 @@ export class LocalKeys {
   constructor(
     private readonly resource: Resource,
     pool: ValuePool,
-    private readonly verdicts: EndpointVerdicts,
+    readonly verdicts: EndpointVerdicts,
   ) {
     this.index = new KeyIndex(resource.key, 2, pool);
   }
@@ -55,16 +55,14 @@ export class LocalKeys {
   failed(key: Key): FailedRecord | undefined {
     const entry = this.index.find(key);
     const lost = entry >= 0 && this.lostAt(entry);
-    return lost
-      ? { ...lost, resource: this.resource, key, blame: this.verdicts.blameOf(lost.ordinal) }
-      : undefined;
+    return lost ? { ...lost, resource: this.resource, key } : undefined;
   }
 
-  private lostAt(entry: number): RecordPlace | undefined {
+  private lostAt(entry: number) {
     const ordinal = this.ordinalOf(entry);
     if (!this.repeats[entry] && !this.verdicts.isLost(ordinal)) return undefined;
     const first = { ...this.locationOf(entry), ordinal };
-    return this.verdicts.lostAmong(first, this.repeats[entry] ?? first);
+    return this.verdicts.lossAmong(first, this.repeats[entry] ?? first);
   }
 
   ordinalOf(entry: number): number {

@@ -1,4 +1,5 @@
 import type { LookupFailure, RemoteKeys } from '../api/remote-keys.js';
+import type { Location } from '../findings/finding.js';
 import type { JsonObject } from '../json/value.js';
 import { type Key, keyText, referredKey } from '../model/key.js';
 import type { Reference, Target } from '../model/types.js';
@@ -53,6 +54,11 @@ export class ReferenceLookup {
       if (failed && !remote?.hasIgnoringCase(key)) return failed;
     }
     return undefined;
+  }
+
+  /** A record that may be the target, since its key cannot be read. */
+  get keylessTarget(): Location | undefined {
+    return this.targetKeys.map(({ local }) => local?.verdicts.firstKeyless).find(Boolean);
   }
 
   matchesIgnoringCase(value: JsonObject): boolean {

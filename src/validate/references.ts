@@ -1,4 +1,4 @@
-import type { Problem } from '../findings/finding.js';
+import { describeLocation, type Problem } from '../findings/finding.js';
 import { isObject, type Json, type JsonObject } from '../json/value.js';
 import { describeKey } from '../model/key.js';
 import type { Reference } from '../model/types.js';
@@ -131,11 +131,13 @@ export class ReferenceCheck {
       'missing-reference',
       'error',
       say`No such ${safe(noun)} exists in ${safe(places)}`,
-      safe(this.hintFor(lookup.reference)),
+      safe(this.hintFor(lookup)),
     );
   }
 
-  private hintFor({ targets, noun }: Reference): string {
+  private hintFor({ reference: { targets, noun }, keylessTarget }: ReferenceLookup): string {
+    if (keylessTarget)
+      return `Mend ${describeLocation(keylessTarget)} first. Its key cannot be read, so it may be this ${noun}.`;
     const resource = targets[0]?.resource;
     const file = targets.length === 1 ? ` to ${resource?.name}.jsonl` : '';
     const advice = `Correct the reference, or add the ${noun}${file}.`;

@@ -3,6 +3,7 @@ import type { Problem } from '../findings/finding.js';
 import { ProblemReporter } from '../findings/problem-reporter.js';
 import type { EndpointResult } from '../findings/result.js';
 import type { Tally } from '../findings/tally.js';
+import { readKey } from '../model/key.js';
 import { dependenciesOf, parentsOf } from '../model/order.js';
 import type { Resource } from '../model/types.js';
 import type { DataRecord } from '../records/record.js';
@@ -184,12 +185,16 @@ export class Validator {
     verdicts.set(
       record.ordinal,
       verdict,
-      isReferred ? this.tally.rootCauses.blameOf(record) : undefined,
+      isReferred
+        ? this.tally.rootCauses.blameOf(record, !!this.options.holdsBackFailed)
+        : undefined,
     );
     if (verdict === Verdict.unchecked) {
       counts.unchecked++;
       return;
     }
+    if (isReferred && !(record.value && readKey(checks.resource, record.value)))
+      verdicts.firstKeyless ??= { file: record.file, line: record.line };
     counts.failed++;
     this.failuresLeft--;
     this.options.rejects?.add(checks.resource, record.text);

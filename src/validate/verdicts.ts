@@ -14,6 +14,8 @@ export interface RecordPlace extends Location {
 export class EndpointVerdicts {
   /** The number of records that will not reach the API. */
   lostCount = 0;
+  /** The first record that cannot be read or lacks its key, and so may be any that others refer to. */
+  firstKeyless: Location | undefined;
   private readonly flags = new RecordFlags<Verdict>();
   /** A sparse array, since a Map holds only 16 million entries. */
   private readonly blames: Blame[] = [];
@@ -44,11 +46,16 @@ export class EndpointVerdicts {
     return this.blames[ordinal] ?? [];
   }
 
-  /** Of records with one key, the last that is sent counts. Gives the one to blame if the key does not arrive. */
-  lostAmong(first: RecordPlace, last: RecordPlace): RecordPlace | undefined {
-    if (!this.isLost(last.ordinal)) return undefined;
-    if (!this.holdsBackFailed) return last;
-    return this.isLost(first.ordinal) ? first : undefined;
+  /** Of records with one key, the last that is sent counts. Undefined if the key reaches the API. */
+  lossAmong(first: RecordPlace, last: RecordPlace): (Location & { blame: Blame }) | undefined {
+    const lost = this.holdsBackFailed ? [first, last] : [last];
+    if (!lost.every(({ ordinal }) => this.isLost(ordinal))) return undefined;
+    const { file, line } = lost[0] ?? last;
+    return {
+      file,
+      line,
+      blame: [...new Set(lost.flatMap(({ ordinal }) => this.blameOf(ordinal)))],
+    };
   }
 }
 

@@ -292,6 +292,7 @@ properties:
     properties: {schoolID: {const: {$data: 2/studentReference/studentUniqeId}}}
   studentReference: {properties: {studentUniqueId: {const: 12}}}
   fullTimeEquivalency: {pattern: ^1}
+  entryGradeLevelDescriptor: {enum: [Fifth grade]}
 `;
     const world = await worldWith(ENROLLMENTS, schema, [enrollment()]);
     const { notices } = await world.check({
@@ -304,6 +305,7 @@ properties:
       /yaml:6: studentUniqeId .* studentUniqueId\?/,
       /yaml:7: studentUniqueId is text, so it never equals 12/,
       /yaml:8: pattern does nothing here/,
+      /yaml:9: entryGradeLevelDescriptor is a descriptor, so it never equals "Fifth grade"/,
       /studnets in validate.schemas matches no endpoint.* students\?/,
     ])
       expect(notices).toMatch(warning);

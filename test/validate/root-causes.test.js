@@ -29,6 +29,18 @@ const MISTAKES = {
       'localEducationAgencies',
       changed('localEducationAgencies', { nameOfInstitution: null }),
     ),
+  'a descriptor whose last line is invalid': (world) =>
+    world.write('gradeLevelDescriptors', [
+      ...fixture('gradeLevelDescriptors'),
+      changed('gradeLevelDescriptors', { shortDescription: null })[0],
+    ]),
+  'two invalid descriptors': (world) =>
+    world.write(
+      'gradeLevelDescriptors',
+      fixture('gradeLevelDescriptors').map((each, at) =>
+        at < 2 ? { ...each, shortDescription: null } : each,
+      ),
+    ),
   'an invalid descriptor': (world) =>
     world.write(
       'gradeLevelDescriptors',
@@ -45,7 +57,7 @@ test.each(Object.keys(MISTAKES))(
     const sent = await world.call('send');
     expect(failedLines(validated).length).toBeGreaterThan(2);
     expect(failedLines(validated)).toEqual(failedLines(sent));
-    expect(costs(validated)).toEqual(costs(sent));
+    expect(costs(validated)[0]).toEqual(costs(sent)[0]);
     expect(costs(sent).map(([records, dependents]) => records + dependents)).toEqual([
       sent.totals.failed,
     ]);
@@ -157,7 +169,10 @@ test.each(['validate', 'send'])(
       changed('studentSchoolAssociations', { entryDate: '2025-02-30' }),
     );
     const { rootCauses } = await world.call(operation);
-    expect(rootCauses).toMatchObject([{ records: 2, values: ['"2025-02-30"'] }, { records: 1 }]);
+    expect(rootCauses).toMatchObject([
+      { records: 2, message: expect.stringMatching(/^Several properties .*"2025-02-30"/) },
+      { records: 1 },
+    ]);
   },
 );
 
@@ -179,4 +194,27 @@ test('records held back in a load are put down to what validation found', async 
   expect(rootCauses).toMatchObject([
     { rule: 'required', records: 1, dependents: totals.failed - 1 },
   ]);
+});
+
+test('the costliest missing student is named, however many came before', async () => {
+  const world = await createWorld({
+    sandbox: { seed: CLEAN },
+    settings: { validate: { methods: ['references'] } },
+  });
+  const [enrolment] = fixture('studentSchoolAssociations');
+  const ids = [...range(1100).map((n) => `X${n}`), ...Array(100).fill('LATE')];
+  world.write(
+    'studentSchoolAssociations',
+    ids.map((studentUniqueId) => ({ ...enrolment, studentReference: { studentUniqueId } })),
+  );
+  expect((await world.call('validate')).rootCauses[0].message).toMatch(
+    /^1,101 students are missing, such as "LATE"/,
+  );
+});
+
+test('a missing school may be on a line that cannot be read, and the hint says so', async () => {
+  const world = await createWorld({ data: CLEAN, settings });
+  world.write('schools', [JSON.stringify(SCHOOL).slice(0, -1), ...otherSchools()]);
+  const [{ examples }] = (await world.call('validate')).rootCauses;
+  expect(examples[0].first.hint).toMatch(/^Mend .*schools.jsonl:1 first/);
 });

@@ -60,7 +60,10 @@ export class MissingParents {
       .filter(({ kind, id }) => this.knownMissing.has(kind + id));
 
     const { status, correlationId } = refusal;
-    const parent = blamed.length === 0 ? parents.find((each) => isAbout(own, each)) : undefined;
+    const named = own.flatMap(({ subjects }) => subjects ?? []);
+    const causes = named.map((subject) => parents.find((each) => isDescriptor(each, subject)));
+    const isInherited = blamed.length === 0 && causes.every(Boolean);
+    const parent = isInherited ? (causes[0] ?? parents[0]) : undefined;
     const problems = parent ? [{ ...failedParentProblem(parent, status), correlationId }] : own;
     const hasOwnCause = !parent && !isUnexplained;
     return {
@@ -80,7 +83,9 @@ export class MissingParents {
     if (new Set(suspects.map(({ subject }) => subject.kind + subject.id)).size === 1)
       return suspects;
     const absent: Use[] = [];
-    for (const use of suspects) if (await this.leadsNowhere(use)) absent.push(use);
+    // A person whom the API does not show may only be hidden from these credentials.
+    for (const use of suspects.filter(({ subject }) => named.length > 0 || !subject.isPerson))
+      if (await this.leadsNowhere(use)) absent.push(use);
     return absent;
   }
 
@@ -119,11 +124,8 @@ function isNamed({ reference, at }: Use, { messages }: Refusal): boolean {
   );
 }
 
-/** A refusal that names a descriptor value is about that one alone. */
-function isAbout(problems: Problem[], { resource, key }: FailedParent): boolean {
-  const named = problems.flatMap(({ subjects }) => subjects ?? []);
-  const value = descriptorValue(key).toLowerCase();
-  return named.every(({ kind, id }) => kind === resource.id && id === value);
+function isDescriptor({ resource, key }: FailedParent, { kind, id }: Subject): boolean {
+  return kind === resource.id && id === descriptorValue(key).toLowerCase();
 }
 
 /** Whether the lack of a parent of this resource accounts for the refusal. */

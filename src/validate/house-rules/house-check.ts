@@ -110,11 +110,15 @@ function problemOf(breach: Breach, record: JsonObject): Problem {
   const value = shownValue(valueAt(record, steps));
   const limit = limitSteps && shownValue(valueAt(record, limitSteps));
   const beside = limit ? `, and ${limitSteps.join('.')} is ${limit}` : '';
+  // A rule on any further property cannot know its name.
+  const named = String(summary).replace(/^A property\b/, () =>
+    shorten(steps.at(-1) ?? 'A property', 80),
+  );
   return {
     rule: id,
     severity: level === 'warning' ? 'warning' : 'error',
     summary,
-    message: value ? `${String(summary).replace(/\.$/, '')}: ${value}${beside}` : summary,
+    message: value ? `${named.replace(/\.$/, '')}: ${value}${beside}` : named,
     path: pathOf(record, steps),
     value,
     hint: hintOf(breach, record),

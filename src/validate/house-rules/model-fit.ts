@@ -1,5 +1,5 @@
-import { asList, type Json, LongNumber } from '../../json/value.js';
-import type { Resource, Shape } from '../../model/types.js';
+import { asList, type Json, LongNumber, show } from '../../json/value.js';
+import type { Resource, Scalar, Shape } from '../../model/types.js';
 import { nearest } from '../../text/nearest.js';
 import {
   descentTo,
@@ -52,6 +52,28 @@ const namesIn = (shape: Shape) => (shape.kind === 'object' ? [...shape.propertie
 const isNumber = (value: Json | undefined) =>
   typeof value === 'number' || value instanceof LongNumber;
 
+const WRONG_CHOICES = [
+  {
+    kind: 'text',
+    applies: ({ type }: Scalar) => type === 'string',
+    isWrong: isNumber,
+    fix: 'Put that in quotes.',
+  },
+  {
+    kind: 'a number',
+    applies: ({ type }: Scalar) => type === 'integer' || type === 'number',
+    isWrong: (choice: Json | undefined) => typeof choice === 'string',
+    fix: 'Write it without quotes.',
+  },
+  {
+    kind: 'a descriptor',
+    applies: ({ descriptor }: Scalar) => descriptor !== undefined,
+    isWrong: (choice: Json | undefined) =>
+      typeof choice === 'string' && choice !== '' && !choice.includes('#'),
+    fix: 'Write the whole URI, with its namespace and #.',
+  },
+];
+
 const TYPED_KEYWORDS = [
   ['a list', /(items|contains)$/i],
   ['a number', /^(minimum|maximum|exclusiveMinimum|exclusiveMaximum|multipleOf)$/],
@@ -90,7 +112,7 @@ class ModelFit {
       const pointer = pointerIn(value);
       if (pointer) mismatches.push(...this.follow(startOf(pointer, way), pointer.steps, origin));
     }
-    return [...mismatches, ...this.unquoted(part, way), ...this.idle(part, way)];
+    return [...mismatches, ...this.unmatchable(part, way), ...this.idle(part, way)];
   }
 
   private follow(way: Subschema[], names: string[], origin: string): Mismatch[] {
@@ -111,14 +133,23 @@ class ModelFit {
     return [];
   }
 
-  /** YAML makes a number of `const: 604821`, which no text equals. */
-  private unquoted(part: Subschema, way: Subschema[]): Mismatch[] {
-    const choices = part.assertions.get('const') ?? part.assertions.get('enum');
-    const number = [choices?.value, ...asList(choices?.value)].find(isNumber);
-    if (!choices || number === undefined) return [];
-    if (!this.areAll(way, (shape) => shape.kind === 'scalar' && shape.type === 'string')) return [];
-    const cause = `${subjectOf(part)} is text, so it never equals ${number}. Put that in quotes.`;
-    return [{ origin: choices.origin, cause }];
+  /** A choice of the wrong kind, such as the number that YAML makes of `const: 604821`, never matches. */
+  private unmatchable(part: Subschema, way: Subschema[]): Mismatch[] {
+    const given = part.assertions.get('const') ?? part.assertions.get('enum');
+    if (!given) return [];
+    const choices = [given.value, ...asList(given.value)];
+    return WRONG_CHOICES.flatMap(({ applies, isWrong, kind, fix }) => {
+      const wrong = choices.find(isWrong);
+      if (
+        wrong === undefined ||
+        !this.areAll(way, (shape) => shape.kind === 'scalar' && applies(shape))
+      )
+        return [];
+      return {
+        origin: given.origin,
+        cause: `${subjectOf(part)} is ${kind}, so it never equals ${show(wrong)}. ${fix}`,
+      };
+    });
   }
 
   /** JSON Schema passes over a keyword that is for another type, such as `pattern` for a number. */
