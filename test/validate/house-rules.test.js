@@ -77,7 +77,7 @@ describe('a breach is told in plain words', () => {
     [
       'patternProperties: {^(student|first|last|birth): true}\nadditionalProperties: false',
       { middleName: 'B', _etag: '1' },
-      ['$.middleName A property is not allowed: "B"'],
+      ['$.middleName middleName is not allowed: "B"'],
     ],
   ])('%s', async (schema, more, expected) => {
     expect(await breachesOf('students', schema, [student(more)])).toEqual(expected);
