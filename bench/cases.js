@@ -1,6 +1,6 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { EVENTS } from './data.js';
+import { EVENTS, RESULTS } from './data.js';
 import { FLAT, judge, show } from './verdicts.js';
 import { LIGHTBEAM, script } from './workbench.js';
 
@@ -44,7 +44,7 @@ export const LOADER_CASES = {
   },
 
   async validate(bench) {
-    const [folder, faulty] = [bench.district(MILLION), bench.district(MILLION, { faulty: true })];
+    const [folder, faulty] = [bench.district(MILLION), bench.district(MILLION, 'faulty')];
     const { parse, clean, failing } = show(
       await bench.withStub({}, () =>
         bench.compare({
@@ -64,6 +64,19 @@ export const LOADER_CASES = {
     judge('megabytes when all fail', failing.megabytes, { most: 400 });
     const listed = new Set(failures.flatMap((failure) => failure.line_numbers)).size;
     judge('share of the lines in the results file', listed / bench.scaled(MILLION), { least: 1 });
+  },
+
+  async 'validate-nested'(bench) {
+    const folder = bench.district(MILLION / 10, 'results');
+    const { parse, clean } = show(
+      await bench.withStub({}, () =>
+        bench.compare({
+          parse: () => floor(bench, 'parse', join(folder, `${RESULTS}.jsonl`)),
+          clean: () => bench.lightbeam(validateAll(folder)),
+        }),
+      ),
+    );
+    judge('100,000 against the parse floor', clean.seconds / parse.seconds, { most: 2 });
   },
 
   async 'validate-large'(bench) {
@@ -158,6 +171,40 @@ export const LOADER_CASES = {
       figures.unchanged.seconds / figures.parse.seconds,
       { most: 3 },
     );
+  },
+
+  /** 1% of the records have changed since the last sync, and 0.1% have left. */
+  async 'sync-night'(bench) {
+    const [first, next] = [bench.district(MILLION), bench.district(MILLION, 'next night')];
+    const sync = (folder) => [
+      'sync',
+      '--yes',
+      ...inFolder(folder),
+      'validate.methods',
+      '*',
+      'sync.name',
+      'night',
+    ];
+    const { parse, night } = show(
+      await bench.withStub({ remembers: true }, async (url) => {
+        await bench.lightbeam(sync(first));
+        renameSync(bench.path('state'), bench.path('first-night'));
+        return bench.compare({
+          parse: () => floor(bench, 'parse', eventsFile(next)),
+          async night() {
+            bench.forget();
+            cpSync(bench.path('first-night'), bench.path('state'), { recursive: true });
+            await fetch(`${url}/posts`);
+            const run = await bench.lightbeam(sync(next));
+            const { count, deleted } = await (await fetch(`${url}/posts`)).json();
+            if (count !== bench.scaled(10_000) || deleted !== bench.scaled(1000))
+              throw new Error(`The server got ${count} records and ${deleted} deletes.`);
+            return run;
+          },
+        });
+      }),
+    );
+    judge('a night against the parse floor', night.seconds / parse.seconds, { most: 6 });
   },
 
   async fetch(bench) {

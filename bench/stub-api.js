@@ -1,12 +1,13 @@
 // An API that stores nothing and answers at once or after a set time, so that the client is what gets measured.
 // Discovery and metadata come from a real sandbox.
 import { createServer, request as forward } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { startSandbox } from '../dist/index.js';
 import { Capacity } from './capacity.js';
-import { attendanceEvent, EVENTS } from './data.js';
+import { attendanceEvent, EVENTS, indexOfEvent } from './data.js';
 
 const settings = JSON.parse(process.argv[2]);
-const { rows = 0, delayMs = 0, slowMs = 0, workers } = settings;
+const { rows = 0, delayMs = 0, slowMs = 0, workers, remembers } = settings;
 const sandbox = await startSandbox({ apiVersion: '7.1' });
 const idOf = (index) => index.toString(16).padStart(32, '0');
 const bodies = Array.from({ length: 1000 }, (_, index) =>
@@ -38,6 +39,22 @@ function post(request, response) {
     .on('end', delayMs ? () => setTimeout(answer, number % 100 === 50 ? slowMs : delayMs) : answer);
 }
 
+/** Gives an event the same id every time, and reads it back by that id, as a sync needs. */
+async function rememberedEvent(request, response) {
+  const id = /\/(\w{32})$/.exec(request.url)?.[1];
+  if (request.method === 'POST') {
+    posts.count++;
+    const location = `${request.url}/${idOf(indexOfEvent(await json(request)))}`;
+    response.writeHead(200, { location, 'content-length': 0 }).end();
+  } else if (request.method === 'DELETE') {
+    posts.deleted = (posts.deleted ?? 0) + 1;
+    response.writeHead(204).end();
+  } else {
+    response.writeHead(200, { 'content-type': 'application/json' });
+    response.end(JSON.stringify(id ? { id, ...attendanceEvent(Number.parseInt(id, 16)) } : []));
+  }
+}
+
 function list({ pathname, searchParams }, response) {
   const isYears = pathname.endsWith('schoolYearTypes');
   const total = pathname.endsWith(EVENTS) ? rows : 0;
@@ -66,6 +83,8 @@ const server = createServer((request, response) => {
         reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
       ),
     );
+  } else if (remembers && url.includes(EVENTS)) {
+    rememberedEvent(request, response);
   } else if (method === 'POST') {
     (workers ? postToWorkers : post)(request, response);
   } else {

@@ -29,10 +29,10 @@ export class Workbench {
     return Math.ceil(count * Number(this.options.scale));
   }
 
-  /** A data folder with this many attendance events. */
-  district(events, { faulty = false } = {}) {
-    const folder = this.path(`district-${events}${faulty ? '-faulty' : ''}`);
-    if (!existsSync(folder)) writeDistrict(folder, this.scaled(events), faulty);
+  /** A data folder with this many records of a kind that data.js makes. */
+  district(count, kind = 'events') {
+    const folder = this.path(`district-${count}-${kind}`);
+    if (!existsSync(folder)) writeDistrict(folder, this.scaled(count), kind);
     return folder;
   }
 

@@ -1,6 +1,7 @@
 import type { Json } from '../json/value.js';
 import { meaning } from '../model/meaning.js';
 import type { Field, Scalar } from '../model/types.js';
+import { ownCopy } from '../text/copy.js';
 
 /** A single Map throws at about 16.7 million entries. */
 const ENTRIES_PER_MAP = 8_000_000;
@@ -53,8 +54,8 @@ export class ValueIds {
     const known = this.find(value);
     if (known >= 0) return known;
     const id = this.count++;
-    if (id < FEW) this.firstValues.push(value);
-    const text = meaning(this.scalar, value);
+    if (id < FEW) this.firstValues.push(ownCopy(value));
+    const text = ownCopy(meaning(this.scalar, value));
     const caseVariant = this.findIgnoringCase(text);
     if (caseVariant >= 0) this.firstSpellings.set(id, caseVariant);
     else if (text !== text.toLowerCase()) this.capitalized.set(text.toLowerCase(), id);
@@ -82,7 +83,7 @@ export class ValueIds {
   private findByMeaning(value: Json): number | undefined {
     const text = meaning(this.scalar, value);
     const id = text === value ? undefined : this.ids.get(text);
-    if (id !== undefined && typeof value !== 'object') this.ids.set(value, id);
+    if (id !== undefined && typeof value !== 'object') this.ids.set(ownCopy(value), id);
     return id;
   }
 }

@@ -16,6 +16,19 @@ export function valueReader(steps: Steps): ValueReader {
   return new Function('record', `return ${access(steps)}`) as ValueReader;
 }
 
+export type ValueTester = (record: JsonObject, passes: (value: Json) => boolean) => boolean;
+
+/** Tests each value at a path, in which the step `each` stands for every item of a list. */
+export function valueTester(steps: Steps, each: string): ValueTester {
+  const body = steps.reduceRight((inner, step, depth) => {
+    const [outer, value] = [`value${depth}`, `value${depth + 1}`];
+    return step === each
+      ? `if (Array.isArray(${outer})) for (const ${value} of ${outer}) { ${inner} }`
+      : `const ${value} = ${outer}?.[${JSON.stringify(step)}]; ${inner}`;
+  }, `if (value${steps.length} != null && !passes(value${steps.length})) return false;`);
+  return new Function('value0', 'passes', `${body} return true;`) as ValueTester;
+}
+
 export type TupleReader = (record: JsonObject) => (Json | undefined)[];
 
 /** Reads several values at once. Each is the first that is present among its places. */

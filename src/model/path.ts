@@ -1,6 +1,6 @@
 import { isAbsent, isObject, type Json, type JsonObject } from '../json/value.js';
 
-import { type ValueReader, valueReader } from './accessors.js';
+import { type ValueReader, type ValueTester, valueReader, valueTester } from './accessors.js';
 
 const EACH = '[]';
 
@@ -11,6 +11,7 @@ export class Path {
   readonly text: string;
   /** Whether it passes through a list, and so may lead to many values. */
   readonly repeats: boolean;
+  private tester: ValueTester | undefined = undefined;
   private reader: ValueReader | undefined = undefined;
 
   private constructor(readonly steps: readonly string[]) {
@@ -38,6 +39,12 @@ export class Path {
   read(record: JsonObject): Json | undefined {
     this.reader ??= valueReader(this.steps);
     return this.reader(record);
+  }
+
+  /** Whether every value present passes the test. Unlike `visit`, it builds no paths, and so is quick. */
+  every(record: JsonObject, passes: (value: Json) => boolean): boolean {
+    this.tester ??= valueTester(this.steps, EACH);
+    return this.tester(record, passes);
   }
 
   /** Calls back with each value present, and its JSON path, such as `$.classPeriods[1]`. */

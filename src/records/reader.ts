@@ -4,12 +4,18 @@ import { TextDecoding } from '../text/encoding.js';
 import { orRedacted, redactedText, safe, say } from '../text/message.js';
 import { readBytes } from './bytes.js';
 import { unreadable } from './diagnose.js';
+import { LineReader } from './line-reader.js';
 import type { DataRecord, RecordLimits } from './record.js';
 import { RecordSplitter } from './record-splitter.js';
 
 export interface ReadOptions {
   encoding: string;
   limits: RecordLimits;
+  /**
+   * The caller keeps no text of a record without copying it. Reading is then faster, but a long text
+   * is a view that holds a whole chunk of the file in memory.
+   */
+  isFleeting?: boolean | undefined;
   onLegacyEncoding?: (file: string) => void;
 }
 
@@ -22,9 +28,10 @@ export async function* readRecords(
   options: ReadOptions,
 ): AsyncGenerator<DataRecord[]> {
   let ordinal = 0;
+  const lines = options.isFleeting ? new LineReader() : undefined;
   for (const file of files) {
     const decoding = new TextDecoding(options.encoding);
-    const splitter = new RecordSplitter(file, options.limits, ordinal);
+    const splitter = new RecordSplitter(file, options.limits, ordinal, lines);
     try {
       for await (const chunk of readBytes(file)) yield splitter.write(decoding.write(chunk));
       yield [...splitter.write(decoding.end()), ...splitter.end()];

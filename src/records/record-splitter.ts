@@ -10,6 +10,7 @@ import {
   tooLarge,
   UNCLOSED_ARRAY,
 } from './diagnose.js';
+import type { LineReader } from './line-reader.js';
 import type { DataRecord, RecordLimits } from './record.js';
 
 /** Spaces, the byte-order marks of joined files, and the Ctrl-Z that `copy` appends. */
@@ -32,7 +33,8 @@ export class RecordSplitter {
    */
   private wanted = 0;
   private isFinal = false;
-  private parse: (text: string) => unknown = parseJson;
+  /** Chosen for each buffer, when it is first needed. */
+  private parse: ((text: string) => unknown) | undefined;
   private array: { line: number; afterComma: boolean } | undefined;
   private hasLooseRecords = false;
   private broken: BrokenText | undefined;
@@ -43,6 +45,7 @@ export class RecordSplitter {
     private readonly limits: RecordLimits,
     /** The ordinal of the next record. */
     public ordinal = 0,
+    private readonly lines?: LineReader,
   ) {}
 
   write(text: string): DataRecord[] {
@@ -75,7 +78,7 @@ export class RecordSplitter {
 
   private drain(): void {
     this.wanted = 0;
-    this.parse = hasLongDigits(this.buffer) ? parseJson : JSON.parse;
+    this.parse = undefined;
     while (this.step());
   }
 
@@ -113,9 +116,12 @@ export class RecordSplitter {
       return false;
     }
     const text = this.buffer.slice(this.at, end);
-    if (opensMoreThan(text, this.limits.depth)) return false;
     try {
-      this.accept(text);
+      if (!this.acceptQuickly(text)) {
+        if (opensMoreThan(text, this.limits.depth)) return false;
+        const value = this.accept(text);
+        if (value) this.lines?.learn(value);
+      }
     } catch {
       return false;
     }
@@ -187,16 +193,44 @@ export class RecordSplitter {
   }
 
   /** Throws if the text, which starts with `{`, is not JSON. */
-  private accept(text: string): void {
+  private accept(text: string): JsonObject | undefined {
     const { file, line, limits } = this;
     // A character takes at most three bytes, so most records need no measuring.
     if (text.length * 3 > limits.record_size && Buffer.byteLength(text) > limits.record_size) {
       this.reject(line, '', tooLarge(limits));
-      return;
+      return undefined;
     }
+    this.parse ??= hasLongDigits(this.buffer) ? parseJson : JSON.parse;
     const value = this.parse(text) as JsonObject;
     if (!text.isWellFormed()) this.reject(line, text, BAD_ENCODING);
-    else this.add({ file, line, ordinal: this.ordinal, text, value, problem: undefined });
+    else
+      this.add({
+        file,
+        line,
+        ordinal: this.ordinal,
+        text,
+        value,
+        problem: undefined,
+        isPlain: false,
+      });
+    return value;
+  }
+
+  /** False if the line needs parsing, or a closer look. */
+  private acceptQuickly(text: string): boolean {
+    const { file, line, ordinal, lines } = this;
+    const value = lines && text.length * 3 <= this.limits.record_size && lines.read(text);
+    if (!value || !text.isWellFormed()) return false;
+    this.add({
+      file,
+      line,
+      ordinal,
+      text,
+      value,
+      problem: undefined,
+      isPlain: !lines.hasOddNumber,
+    });
+    return true;
   }
 
   private reject(line: number, text: string, problem: Problem): void {

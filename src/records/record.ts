@@ -11,6 +11,8 @@ interface Entry extends Location {
 export interface ReadableRecord extends Entry {
   value: JsonObject;
   problem: undefined;
+  /** It is known to have no repeated name, and no number whose spelling was lost. */
+  isPlain?: boolean;
 }
 
 export interface BrokenRecord extends Entry {

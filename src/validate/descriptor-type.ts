@@ -1,6 +1,8 @@
 import { asLookupFailure, type LookupFailure } from '../api/remote-keys.js';
+import type { Json } from '../json/value.js';
 import { descriptorKey, descriptorValue, type Key } from '../model/key.js';
 import type { Resource } from '../model/types.js';
+import { ownCopy } from '../text/copy.js';
 import { nearest } from '../text/nearest.js';
 import type { Workspace } from '../workspace/connect.js';
 import type { DescriptorLists } from '../workspace/descriptor-lists.js';
@@ -70,11 +72,13 @@ export class DescriptorType {
     for (const value of values) this.values.set(value.toLowerCase(), value);
   }
 
+  readonly accepts = (value: Json): boolean => typeof value === 'string' && this.has(value);
+
   has(value: string): boolean {
     // Comparing with the few values in use is quicker than hashing one this long.
     if (this.accepted.includes(value)) return true;
     if (!this.values.has(value.toLowerCase())) return false;
-    if (this.accepted.length < MOST_ACCEPTED_CACHED) this.accepted.push(value);
+    if (this.accepted.length < MOST_ACCEPTED_CACHED) this.accepted.push(ownCopy(value));
     return true;
   }
 
@@ -104,7 +108,7 @@ export class DescriptorType {
         all.length > 0
           ? ` It has ${all.slice(0, MOST_LISTED).join(', ')}${all.length > MOST_LISTED ? ' and more' : ''}.`
           : '';
-      this.hints.set(value, match ? `Did you mean ${match}?` : general + listed);
+      this.hints.set(ownCopy(value), match ? `Did you mean ${match}?` : general + listed);
     }
     return this.hints.get(value) ?? general;
   }

@@ -18,11 +18,12 @@ export class DescriptorCheck {
     this.isSettled = true;
     for (const { path, type } of this.uses) {
       if (path.repeats) {
-        path.visit(record, (value, at) => this.judge(type, value, at, problems));
+        if (!path.every(record, type.accepts))
+          path.visit(record, (value, at) => this.judge(type, value, at, problems));
         continue;
       }
       const value = path.read(record);
-      if (value === undefined || (typeof value === 'string' && type.has(value))) continue;
+      if (value === undefined || type.accepts(value)) continue;
       this.judge(type, value, `$.${path.text}`, problems);
     }
     return this.isSettled;

@@ -35,7 +35,7 @@ export function checkRecord(checks: Checks, record: DataRecord): Problem[] | und
   const { resource, matchExtensions, schema, uniqueness, descriptors, references, keys } = checks;
   const problems: Problem[] = [];
   const matched = matchExtensions ? matchExtensions(record.value) : record.value;
-  const value = schema ? schema.check(matched, record.text, problems) : matched;
+  const value = schema ? schema.check(matched, record.text, problems, record.isPlain) : matched;
   uniqueness?.check(record, value, problems);
   const key = keys && readKey(resource, value);
   if (key) keys.add(key, record);

@@ -1,6 +1,6 @@
 import type { LookupFailure, RemoteKeys } from '../api/remote-keys.js';
 import type { Location } from '../findings/finding.js';
-import type { JsonObject } from '../json/value.js';
+import { isObject, type Json, type JsonObject } from '../json/value.js';
 import { type Key, keyText, referredKey } from '../model/key.js';
 import type { Reference, Target } from '../model/types.js';
 import type { LocalKeys } from './local-keys.js';
@@ -31,6 +31,8 @@ export class ReferenceLookup {
   ) {
     this.at = `$.${reference.path.text}`;
   }
+
+  readonly finds = (value: Json): boolean => isObject(value) && this.answerFor(value) === 'found';
 
   /** A reference that lacks a field has nothing to look for, and counts as found here. */
   answerFor(value: JsonObject): Answer {

@@ -27,8 +27,9 @@ export class ReferenceCheck {
     this.isSettled = true;
     for (const lookup of this.lookups) {
       const { path } = lookup.reference;
-      if (path.repeats) path.visit(record, (value, at) => this.judge(lookup, value, at, problems));
-      else this.judge(lookup, path.read(record), lookup.at, problems);
+      if (!path.repeats) this.judge(lookup, path.read(record), lookup.at, problems);
+      else if (!path.every(record, lookup.finds))
+        path.visit(record, (value, at) => this.judge(lookup, value, at, problems));
     }
     return this.isSettled;
   }

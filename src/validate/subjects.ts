@@ -16,6 +16,7 @@ import {
 } from '../model/key.js';
 import { nounOf } from '../model/shapes.js';
 import type { Reference, Resource } from '../model/types.js';
+import { ownCopy } from '../text/copy.js';
 import { type Message, safe, say } from '../text/message.js';
 import { inWords } from '../text/words.js';
 
@@ -45,7 +46,7 @@ export function referredSubject(
 export function descriptorSubject({ id, name }: Resource, value: string): Subject {
   return {
     kind: id,
-    id: value.toLowerCase(),
+    id: ownCopy(value.toLowerCase()),
     isValue: true,
     noun: name,
     nouns: name,

@@ -1,5 +1,5 @@
 import type { Problem } from '../findings/finding.js';
-import { isAbsent, type Json, type JsonObject, show } from '../json/value.js';
+import { type Json, type JsonObject, show } from '../json/value.js';
 import { meaning } from '../model/meaning.js';
 import type { ServerVersion } from '../model/server.js';
 import type { Field, Resource } from '../model/types.js';
@@ -20,13 +20,11 @@ export function checkUnified(
 
 function plainlyAgrees({ paths }: Field, record: JsonObject): boolean {
   let first: Json | undefined;
-  for (const path of paths) {
-    if (path.repeats) return false;
-    const value = path.read(record);
+  const agrees = (value: Json) => {
     first ??= value;
-    if (!isAbsent(value) && value !== first) return false;
-  }
-  return true;
+    return value === first;
+  };
+  return paths.every((path) => path.every(record, agrees));
 }
 
 function compare(

@@ -113,6 +113,7 @@ export function checkCollections(
   problems: Problem[],
 ): void {
   for (const collection of resource.collections) {
+    if (collection.path.every(record, (list) => plainlyDiffer(collection.key, list))) continue;
     collection.path.visit(record, (list, at) => checkItems(collection, list, at, problems));
   }
 }
@@ -123,8 +124,7 @@ function checkItems(
   path: string,
   problems: Problem[],
 ): void {
-  if (!Array.isArray(list) || list.length < 2 || fields.some((field) => allDiffer(field, list)))
-    return;
+  if (!Array.isArray(list) || plainlyDiffer(fields, list)) return;
   const seen = new Map<string, { text: string; index: number }[]>();
   for (const [index, item] of list.entries()) {
     const key = isObject(item) ? readFields(fields, item) : undefined;
@@ -149,8 +149,21 @@ function checkItems(
   }
 }
 
+/** Comparing each pair of so few is quicker than a set. */
+const FEW_ITEMS = 8;
+
 /** One field is usually enough to tell all the items apart, and then no keys need be built. */
+function plainlyDiffer(fields: Field[], list: Json): boolean {
+  return !Array.isArray(list) || list.length < 2 || fields.some((field) => allDiffer(field, list));
+}
+
 function allDiffer(field: Field, list: Json[]): boolean {
+  if (list.length <= FEW_ITEMS && field.scalar.type === 'string') {
+    const texts = list.map((item) => (isObject(item) ? readField(field, item) : undefined));
+    const differsFromEarlier = (text: Json | undefined, at: number) =>
+      texts.every((other, before) => before >= at || endsDiffer(text, other));
+    if (texts.every(differsFromEarlier)) return true;
+  }
   const seen = new Set<string>();
   for (const item of list) {
     const value = isObject(item) ? readField(field, item) : undefined;
@@ -158,4 +171,15 @@ function allDiffer(field: Field, list: Json[]): boolean {
     seen.add(spelling(field.scalar, value).toLowerCase());
   }
   return seen.size === list.length;
+}
+
+/** True only for texts that differ in more than letter case. Descriptors differ at their ends. */
+function endsDiffer(one: Json | undefined, other: Json | undefined): boolean {
+  if (typeof one !== 'string' || typeof other !== 'string') return false;
+  for (let back = 1; back <= Math.min(one.length, other.length); back++) {
+    const [a, b] = [one.charCodeAt(one.length - back), other.charCodeAt(other.length - back)];
+    if ((a | b) > 0x7f) return false;
+    if ((a | 0x20) !== (b | 0x20)) return true;
+  }
+  return false;
 }

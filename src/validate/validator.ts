@@ -134,7 +134,7 @@ export class Validator {
     if (unsure) this.reporter.reportWhole(name, data.files[0], unsure);
     let window = 0;
     try {
-      for await (const records of readData(this.workspace, data)) {
+      for await (const records of readData(this.workspace, data, { isFleeting: true })) {
         this.examine(pass, records);
         if (!pass.isRepeat) this.workspace.monitor.advance(name, records.length);
         if (pass.waiting.length > 0)

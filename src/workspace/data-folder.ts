@@ -2,7 +2,7 @@ import { SetupError } from '../errors.js';
 import { withSpelling } from '../model/number-spelling.js';
 import type { Resource } from '../model/types.js';
 import { stampOf } from '../records/folder.js';
-import { readRecords } from '../records/reader.js';
+import { type ReadOptions, readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
 import { safe, say } from '../text/message.js';
 import type { Workspace } from './connect.js';
@@ -95,6 +95,7 @@ export class DataFolder {
 export async function* readData(
   { config, monitor }: Pick<Workspace, 'config' | 'monitor'>,
   { resource, files, stamp }: EndpointData,
+  { isFleeting }: Pick<ReadOptions, 'isFleeting'> = {},
 ): AsyncGenerator<DataRecord[]> {
   const { encoding, limits } = config;
   const onLegacyEncoding = (file: string) =>
@@ -111,10 +112,16 @@ export async function* readData(
     );
   };
   ensureUnchanged();
-  for await (const records of readRecords(files, { encoding, limits, onLegacyEncoding })) {
+  for await (const records of readRecords(files, {
+    encoding,
+    limits,
+    isFleeting,
+    onLegacyEncoding,
+  })) {
     monitor.throwIfStopped();
     for (const record of records)
-      if (record.value) record.value = withSpelling(resource, record.text, record.value);
+      if (record.value && !record.isPlain)
+        record.value = withSpelling(resource, record.text, record.value);
     yield records;
   }
   ensureUnchanged();

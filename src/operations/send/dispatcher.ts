@@ -71,7 +71,7 @@ export class Dispatcher {
   private async sendRoots(plan: Plan, children: Spool<SpooledRecord>): Promise<void> {
     const { data, decisions, hierarchy } = plan;
     if (decisions.count(Decision.send) + decisions.count(Decision.superseded) === 0) return;
-    for await (const records of readData(this.inputs.connection, data)) {
+    for await (const records of readData(this.inputs.connection, data, { isFleeting: true })) {
       const roots: OutgoingRecord[] = [];
       for (const record of records) {
         const decision = decisions.get(record.ordinal);

@@ -108,7 +108,7 @@ export async function planEndpoint(
     rejects?.add(resource, record.text);
   }
 
-  for await (const records of readData(connection, data)) {
+  for await (const records of readData(connection, data, { isFleeting: true })) {
     const [first] = records;
     if (first && first.file !== plan.fileStarts.at(-1)?.file) {
       plan.fileStarts.push({ file: first.file, ordinal: first.ordinal });

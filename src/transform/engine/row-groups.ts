@@ -1,7 +1,8 @@
+import { ownCopy } from '../../text/copy.js';
 import { cellKey, keyOf } from './keys.js';
 import type { Row } from './row.js';
 import { RowSorter } from './row-sorter.js';
-import { detached, detachedCell, type Spill } from './spill.js';
+import { detached, type Spill } from './spill.js';
 import { cellAt, combinedOrigin, MOST_ORIGINS } from './table.js';
 
 /** A rough cost in memory of a group, before its accumulator holds anything. */
@@ -27,7 +28,7 @@ class Group<T> {
 
   add(row: Row): number {
     if (this.originCount < MOST_ORIGINS) {
-      this.origin = detachedCell(combinedOrigin(this.origin, row.origin));
+      this.origin = ownCopy(combinedOrigin(this.origin, row.origin));
       this.originCount = this.origin.split(', ').length;
     }
     return this.accumulator.add(row);

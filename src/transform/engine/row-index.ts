@@ -1,8 +1,9 @@
 import type Database from 'better-sqlite3';
+import { ownCopy } from '../../text/copy.js';
 import { matchKeyOf } from './keys.js';
 import type { Row } from './row.js';
 import { RowPage } from './row-page.js';
-import { detached, detachedCell, type Spill, sizeOf } from './spill.js';
+import { detached, type Spill, sizeOf } from './spill.js';
 
 const SCHEMA = 'CREATE TABLE keyed_rows (key TEXT, page BLOB)';
 
@@ -88,7 +89,7 @@ export class RowIndex {
     const rows = this.find.all(key).flatMap((page) => RowPage.fromBytes(page).rows());
     if (rows.length === 0) return undefined;
     const matched = this.setFor(key);
-    return { rows, isMatched: matched.size === matched.add(detachedCell(key)).size };
+    return { rows, isMatched: matched.size === matched.add(ownCopy(key)).size };
   }
 
   private setFor(key: string): Set<string> {

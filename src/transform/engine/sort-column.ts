@@ -1,6 +1,6 @@
 import type { Value } from '../../python/values.js';
+import { ownCopy } from '../../text/copy.js';
 import { cellKey, orderKey } from './keys.js';
-import { detachedCell } from './spill.js';
 
 /** A rough cost in memory of a distinct value, apart from its text. */
 const VALUE_BYTES = 120;
@@ -19,7 +19,7 @@ export class SortColumn {
     const known = this.ids.get(key);
     this.idOfRow.push(known ?? this.values.length);
     if (known !== undefined) return 8;
-    const kept = detachedCell(cell);
+    const kept = ownCopy(cell);
     this.ids.set(cellKey(kept), this.values.length);
     this.values.push(kept);
     return VALUE_BYTES + key.length;

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { getHeapStatistics } from 'node:v8';
 import type Database from 'better-sqlite3';
 import { errorCode, SetupError, tryTo } from '../../errors.js';
-import type { Value } from '../../python/values.js';
+import { ownCopy } from '../../text/copy.js';
 import { safe, say } from '../../text/message.js';
 import { PageFile } from './page-file.js';
 import type { Row } from './row.js';
@@ -108,19 +108,12 @@ export class Spill {
   }
 }
 
-/** V8 keeps a substring of this length or more as a view into the string that it was cut from. */
-const SHORTEST_VIEW = 13;
-
-export function detachedCell<T extends Value>(cell: T): T | string {
-  return typeof cell === 'string' && cell.length >= SHORTEST_VIEW ? ` ${cell}`.slice(1) : cell;
-}
-
 /**
  * Copies a row for storing, so that its strings do not keep whole chunks of the input in memory.
  */
 export function detached({ cells, origin }: Row): Row {
   return {
-    cells: cells.map(detachedCell),
+    cells: cells.map(ownCopy),
     origin,
   };
 }

@@ -1,7 +1,7 @@
 import type { Value } from '../../python/values.js';
+import { ownCopy } from '../../text/copy.js';
 import type { Row } from '../engine/row.js';
 import type { Accumulator } from '../engine/row-groups.js';
-import { detachedCell } from '../engine/spill.js';
 import { cellAt } from '../engine/table.js';
 
 export class Counter implements Accumulator<Value> {
@@ -36,7 +36,7 @@ export class TextJoiner implements Accumulator<Value> {
 
   add(row: Row): number {
     const { texts, separator } = this;
-    const text = detachedCell(this.textOf(cellAt(row, this.position)));
+    const text = ownCopy(this.textOf(cellAt(row, this.position)));
     const growth = text.length + separator.length + STRING_BYTES;
     if (texts.push(text) < this.partCount + TEXTS_PER_PART) return growth;
     texts.push(texts.splice(this.partCount++).join(separator));

@@ -3,12 +3,12 @@ import { parseDecimal, parseInteger } from '../../python/numbers.js';
 import { ARITHMETIC, compare } from '../../python/operators.js';
 import { dumps } from '../../python/printing.js';
 import { Float, isMissing, NAN, numberOf, Scalar, table, type Value } from '../../python/values.js';
+import { ownCopy } from '../../text/copy.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { cellText, isBlank, isWholeNumber } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
 import type { Accumulator } from '../engine/row-groups.js';
-import { detachedCell } from '../engine/spill.js';
 import { cellAt, type TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { Counter, TextJoiner } from './accumulators.js';
@@ -146,7 +146,7 @@ export function aggregateOf(options: Options, context: TransformContext) {
     return {
       add(row) {
         count++;
-        const cell = isNumeric ? numberAt(row, position) : detachedCell(cellAt(row, position));
+        const cell = isNumeric ? numberAt(row, position) : ownCopy(cellAt(row, position));
         if (cells.push(cell) <= MOST_CELLS || !partial) return CELL_BYTES;
         cells = [reduced(partial, row.origin)];
         return -CELL_BYTES * (MOST_CELLS - 1);

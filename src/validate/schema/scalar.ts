@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { isObject, type Json } from '../../json/value.js';
 import { defaultFor } from '../../model/defaults.js';
+import { ownCopy } from '../../text/copy.js';
 import { safe, say } from '../../text/message.js';
 import { errorIf, type Fault, fault } from '../problems.js';
 import { judgeDate, judgeDateTime, judgeTime } from './dates.js';
@@ -73,7 +74,7 @@ export class ScalarCheck {
     const faults = JUDGES[this.type](this.property, value);
     if (faults.length === 0 && this.type !== 'string' && typeof value === 'string') {
       this.passed ??= new LRUCache({ max: MOST_PASSED });
-      this.passed.set(value, true);
+      this.passed.set(ownCopy(value), true);
     }
     return faults;
   }

@@ -52,12 +52,12 @@ export class SchemaCheck {
   }
 
   /** Adds to `problems`, and returns the record with its names as the server would read them. */
-  check(record: JsonObject, text: string, problems: Problem[]): JsonObject {
+  check(record: JsonObject, text: string, problems: Problem[], isPlain = false): JsonObject {
     this.mayHoldMarkup = text.includes('<') || text.includes('&') || text.includes('\\u');
     if (++this.recordsSeen === RECORDS_BEFORE_QUICK_CHECK)
       this.quickCheck = quickCheckFor(this.root.members);
     const members = this.quickCheck?.(record, this.mayHoldMarkup) ?? Number.NaN;
-    if (!Number.isNaN(members) && !mayRepeatNames(text, members)) return record;
+    if (!Number.isNaN(members) && (isPlain || !mayRepeatNames(text, members))) return record;
 
     const start = problems.length;
     this.walk(record, problems);
