@@ -112,6 +112,7 @@ function writeRecords(file, count, make) {
 export function writeLines(file, count, make) {
   for (let start = 0; start < count; start += 10_000) {
     const size = Math.min(10_000, count - start);
-    appendFileSync(file, Array.from({ length: size }, (_, at) => `${make(start + at)}\n`).join(''));
+    const lines = Array.from({ length: size }, (_, at) => make(start + at)).filter(Boolean);
+    appendFileSync(file, `${lines.join('\n')}\n`);
   }
 }

@@ -47,7 +47,8 @@ export class CauseAccount implements Blamed {
 
   private addExample(finding: Finding): void {
     const { file, line, message, source } = finding;
-    const key = `${file} ${message}`;
+    // A subject's findings all say the same, and only that of each single subject is shown.
+    const key = this.subject ? `${file}` : `${file} ${message}`;
     let example = this.examples.get(key);
     if (!example) {
       if (this.examples.size >= MOST_EXAMPLES) return;

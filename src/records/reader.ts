@@ -16,6 +16,8 @@ export interface ReadOptions {
    * is a view that holds a whole chunk of the file in memory.
    */
   isFleeting?: boolean | undefined;
+  /** Records that need not be parsed or given. Only for files in which an earlier pass found a record on each line. */
+  skips?: ((ordinal: number) => boolean) | undefined;
   onLegacyEncoding?: (file: string) => void;
 }
 
@@ -31,7 +33,7 @@ export async function* readRecords(
   const lines = options.isFleeting ? new LineReader() : undefined;
   for (const file of files) {
     const decoding = new TextDecoding(options.encoding);
-    const splitter = new RecordSplitter(file, options.limits, ordinal, lines);
+    const splitter = new RecordSplitter(file, options.limits, ordinal, lines, options.skips);
     try {
       for await (const chunk of readBytes(file)) yield splitter.write(decoding.write(chunk));
       yield [...splitter.write(decoding.end()), ...splitter.end()];

@@ -46,6 +46,7 @@ export class RecordSplitter {
     /** The ordinal of the next record. */
     public ordinal = 0,
     private readonly lines?: LineReader,
+    private readonly skips?: (ordinal: number) => boolean,
   ) {}
 
   write(text: string): DataRecord[] {
@@ -114,6 +115,12 @@ export class RecordSplitter {
     const end = this.buffer.indexOf('\n', this.at);
     if (end < 0 || this.buffer[end - 1] !== '}' || end - this.at > this.limits.record_size) {
       return false;
+    }
+    if (this.skips?.(this.ordinal)) {
+      this.ordinal++;
+      this.hasLooseRecords = true;
+      this.at = end;
+      return true;
     }
     const text = this.buffer.slice(this.at, end);
     try {

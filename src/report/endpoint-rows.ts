@@ -34,13 +34,14 @@ export function summedUp(rows: EndpointRow[], showsAll: boolean): string[][] {
   ];
 }
 
-/** The records of each endpoint, and then each of `countsShown`. Deleting counts as needing attention. */
+/** The records of each endpoint, and then each of `countsShown`. Deletes need attention, and so do changes where others were skipped. */
 export function endpointRowsOf(result: RunResult): EndpointRow[] {
   const columns = countsShown(result);
-  const isDeleting = result.operation === 'delete' || result.operation === 'truncate';
+  const { operation, totals } = result;
+  const isChangeNews = operation === 'delete' || operation === 'truncate' || totals.skipped > 0;
   const needOf = ({ failed, unchecked, unfinished, succeeded }: Counts) =>
     // A failure outweighs any number of the others.
-    failed + (unchecked + unfinished + (isDeleting ? succeeded : 0)) / 1e9;
+    failed + (unchecked + unfinished + (isChangeNews ? succeeded : 0)) / 1e9;
   return result.endpoints
     .filter((counts) => recordsIn(counts) > 0)
     .map((counts) => ({

@@ -1,3 +1,4 @@
+import { KEY_WORDS, wordsOf } from '../keys/digest.js';
 import type { Store } from './store.js';
 
 export interface Claim {
@@ -16,7 +17,7 @@ export interface Claim {
 export const NO_FILE = 0;
 
 const MINE = 'endpoint = :endpoint AND data_set = :dataSet';
-const PAGE_ROWS = 5000;
+const PAGE_ROWS = 20_000;
 
 const HERE = `key = unhex(:key) AND NOT (${MINE})
   AND endpoint IN (SELECT :endpoint UNION SELECT other FROM siblings WHERE own = :endpoint)`;
@@ -47,13 +48,24 @@ export class Claims {
     this.scope = { endpoint, dataSet };
   }
 
-  *all(): Generator<Claim> {
-    const sql = `SELECT lower(hex(key)) AS key, file, is_withdrawn AS isWithdrawn FROM claims
-      WHERE ${MINE} AND claims.key > unhex(:after) ORDER BY claims.key LIMIT ${PAGE_ROWS}`;
-    for (let after: string | undefined = ''; after !== undefined; ) {
-      const page: Claim[] = this.store.all(sql, { ...this.scope, after });
-      yield* page;
-      after = page.at(-1)?.key;
+  /** Visits every claim, with a `key` that the next visit overwrites. SQLite packs each page into two values, which is far faster than a row at a time. */
+  forEach(visit: (key: Int32Array, file: number, isWithdrawn: boolean) => void): void {
+    const sql = `SELECT CAST(group_concat(key, '') AS BLOB) AS keys, max(key) AS last,
+        '[' || group_concat(file * 2 + is_withdrawn) || ']' AS marks
+      FROM (SELECT key, file, is_withdrawn FROM claims WHERE ${MINE} AND key > :after ORDER BY key LIMIT ${PAGE_ROWS})`;
+    const key = new Int32Array(KEY_WORDS);
+    for (let after: Buffer = Buffer.alloc(0); ; ) {
+      const page = this.store.one<{ keys: Buffer | null; last: Buffer; marks: string }>(sql, {
+        ...this.scope,
+        after,
+      });
+      if (!page?.keys) return;
+      const words = wordsOf(page.keys);
+      for (const [at, mark] of (JSON.parse(page.marks) as number[]).entries()) {
+        for (let word = 0; word < KEY_WORDS; word++) key[word] = words[at * KEY_WORDS + word] ?? 0;
+        visit(key, mark >> 1, mark % 2 === 1);
+      }
+      after = page.last;
     }
   }
 

@@ -95,7 +95,7 @@ export class DataFolder {
 export async function* readData(
   { config, monitor }: Pick<Workspace, 'config' | 'monitor'>,
   { resource, files, stamp }: EndpointData,
-  { isFleeting }: Pick<ReadOptions, 'isFleeting'> = {},
+  options: Pick<ReadOptions, 'isFleeting' | 'skips'> = {},
 ): AsyncGenerator<DataRecord[]> {
   const { encoding, limits } = config;
   const onLegacyEncoding = (file: string) =>
@@ -113,9 +113,9 @@ export async function* readData(
   };
   ensureUnchanged();
   for await (const records of readRecords(files, {
+    ...options,
     encoding,
     limits,
-    isFleeting,
     onLegacyEncoding,
   })) {
     monitor.throwIfStopped();

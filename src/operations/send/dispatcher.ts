@@ -18,6 +18,9 @@ interface SpooledRecord extends Omit<ReadableRecord, 'value' | 'problem'> {
   refusal?: Refusal;
 }
 
+/** Each batch is announced in the ledger first, which would be slow for the one or two changes in a chunk of a file. */
+const FEWEST_PER_BATCH = 100;
+
 /** Orders the sending of records, so that each is sent after those that it depends on. */
 export class Dispatcher {
   private readonly pool: Pool;
@@ -71,8 +74,14 @@ export class Dispatcher {
   private async sendRoots(plan: Plan, children: Spool<SpooledRecord>): Promise<void> {
     const { data, decisions, hierarchy } = plan;
     if (decisions.count(Decision.send) + decisions.count(Decision.superseded) === 0) return;
-    for await (const records of readData(this.inputs.connection, data, { isFleeting: true })) {
-      const roots: OutgoingRecord[] = [];
+    const roots: OutgoingRecord[] = [];
+    const skips = plan.isLineByLine
+      ? (ordinal: number) => decisions.get(ordinal) === Decision.unchanged
+      : undefined;
+    for await (const records of readData(this.inputs.connection, data, {
+      isFleeting: true,
+      skips,
+    })) {
       for (const record of records) {
         const decision = decisions.get(record.ordinal);
         if (decision === Decision.superseded)
@@ -83,8 +92,9 @@ export class Dispatcher {
         if (depth > 0) children.add(depth, this.toSpooled(outgoing));
         else roots.push(outgoing);
       }
-      await this.sendBatch(roots);
+      if (roots.length >= FEWEST_PER_BATCH) await this.sendBatch(roots.splice(0));
     }
+    if (roots.length > 0) await this.sendBatch(roots);
   }
 
   private async sendByRank(spool: Spool<SpooledRecord>): Promise<void> {

@@ -32,6 +32,8 @@ export interface Plan {
   hierarchy: Hierarchy | undefined;
   /** Records without a whole and sure natural key. */
   keyless: number;
+  /** Whether every record could be read, and has a line of its own. */
+  isLineByLine: boolean;
   /** The first record of each file that has any. */
   fileStarts: { file: string; ordinal: number }[];
 }
@@ -82,6 +84,7 @@ export async function planEndpoint(
     settled: new RecordFlags(),
     hierarchy,
     keyless: 0,
+    isLineByLine: true,
     fileStarts: [],
   };
   const table = new RecordTable();
@@ -108,12 +111,16 @@ export async function planEndpoint(
     rejects?.add(resource, record.text);
   }
 
+  let previous: DataRecord | undefined;
   for await (const records of readData(connection, data, { isFleeting: true })) {
     const [first] = records;
     if (first && first.file !== plan.fileStarts.at(-1)?.file) {
       plan.fileStarts.push({ file: first.file, ordinal: first.ordinal });
     }
     for (const record of records) {
+      const sharesLine = record.line === previous?.line && record.file === previous.file;
+      if (record.problem || sharesLine || record.text.includes('\n')) plan.isLineByLine = false;
+      previous = record;
       if (record.problem || verdicts?.isInvalid(record.ordinal)) holdBack(record);
       else add(record);
     }

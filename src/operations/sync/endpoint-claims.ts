@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { fromHex } from '../../keys/digest.js';
+import { fromHex, toHex } from '../../keys/digest.js';
 import { RecordFlags } from '../../keys/record-flags.js';
 import { withoutExtension } from '../../records/folder.js';
 import { readIncompleteNote } from '../../records/incomplete-note.js';
@@ -136,16 +136,21 @@ export class EndpointClaims {
       absent.set(claim.key, withdrawn);
       return withdrawn;
     };
-    for (const claim of this.claims.all()) {
+    this.claims.forEach((key, claimedFile, isWithdrawn) => {
       this.claimedBefore++;
-      const row = table.find(fromHex(claim.key));
+      const row = table.find(key);
       const file = row < 0 ? undefined : this.fileAt(table, row);
-      moves.add(claim.file, file);
-      if (!claim.isWithdrawn) this.turnovers.add(claim.file, row < 0 ? 'leaving' : 'staying');
-      const isUpToDate = file === claim.file && !claim.isWithdrawn;
-      if (row < 0) withdrawnFor(claim).isClaimed = true;
-      else this.statuses.set(row, isUpToDate ? ClaimStatus.upToDate : ClaimStatus.moved);
-    }
+      moves.add(claimedFile, file);
+      if (!isWithdrawn) this.turnovers.add(claimedFile, row < 0 ? 'leaving' : 'staying');
+      const isUpToDate = file === claimedFile && !isWithdrawn;
+      if (row >= 0) this.statuses.set(row, isUpToDate ? ClaimStatus.upToDate : ClaimStatus.moved);
+      else
+        withdrawnFor({
+          key: toHex(key),
+          file: claimedFile,
+          isWithdrawn: Number(isWithdrawn),
+        }).isClaimed = true;
+    });
     for (const { meaning, ...intent } of this.claims.intents()) {
       if (table.find(fromHex(intent.key)) < 0) withdrawnFor(intent).meanings.push(meaning);
     }
