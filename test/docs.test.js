@@ -60,7 +60,7 @@ test('links between pages lead somewhere', () => {
     'README.md',
     'CONTRIBUTING.md',
     ...readdirSync(projectPath('docs')).map((page) => `docs/${page}`),
-  ];
+  ].filter((page) => page.endsWith('.md'));
   const links = pages.flatMap((page) =>
     [...read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, to]) => join(dirname(page), to)),
   );

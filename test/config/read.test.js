@@ -58,7 +58,7 @@ describe('${NAME}', () => {
 test.each([
   [
     'connection:\n  pool_size: many',
-    /:2: connection.pool_size must be a whole number from 1 to 1000, not "many"/,
+    /:2: connection.pool_size must be a whole number from 1 to 1000, or auto, not "many"/,
   ],
   ['edfi_api:\n\n  mode: yearly', /:3: edfi_api.mode must be one of shared_instance, sandbox/],
   [

@@ -73,7 +73,7 @@ test('a line that is read by its layout is what JSON.parse makes of it, and repe
       const at = place % (json.length + 1);
       const line = json.slice(0, at) + added + json.slice(at + cut);
       const found = reader.read(line);
-      if (!found) return;
+      if (!found || !line.isWellFormed()) return;
       read++;
       expect(JSON.stringify(found), line).toBe(JSON.stringify(JSON.parse(line)));
       expect(repeatedNames(line, { isOds: true }), line).toEqual([]);

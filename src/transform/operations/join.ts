@@ -165,8 +165,11 @@ class Join {
     const indexed = isLeft ? this.right : this.left;
     let joined: Row[] = [];
     for await (const rows of side.table.rows()) {
-      for (const row of rows) {
-        const matches = index.match(matchKeyOf(row, side.keys));
+      // In a loop of their own, the lookups wait for memory together and not one after another.
+      const found = rows.map((row) => index.match(matchKeyOf(row, side.keys)));
+      for (let at = 0; at < rows.length; at++) {
+        const row = rows[at] as Row;
+        const matches = found[at] as Row[];
         if (matches.length > 1 && !check.multiplied(side, row)) continue;
         for (const match of matches) {
           if (
