@@ -120,16 +120,22 @@ export const LOADER_CASES = {
   },
 
   async 'send-slow'(bench) {
-    const args = sendEvents(bench.district(4000));
-    const { lightbeam, peer } = show(
+    const folder = bench.district(4000);
+    const args = sendEvents(folder);
+    const { bare, lightbeam, peer } = show(
       await bench.withStub({ delayMs: 20, slowMs: 400 }, (url) =>
         bench.compare({
+          bare: () =>
+            timeSend(bench, url, 4000, () =>
+              floor(bench, 'post', eventsFile(folder), eventsUrl(url)),
+            ),
           lightbeam: () => timeSend(bench, url, 4000, () => bench.lightbeam(args)),
           peer: bench.options.peer && (() => timeSend(bench, url, 4000, () => bench.peer(args))),
         }),
       ),
     );
     judge('share of the run that connections are busy', lightbeam.busy, { least: 0.9 });
+    console.log(`         a bare loop's share: ${bare.busy.toFixed(2)}`);
     if (peer) console.log(`         the peer's share: ${peer.busy.toFixed(2)}`);
   },
 
