@@ -53,23 +53,26 @@ const SHORTHANDS = new Map(
     h: '%b',
   }),
 );
-const expandShorthands = (format: string) =>
+export const expandShorthands = (format: string) =>
   format.replace(/%(.)/g, (whole, letter) => SHORTHANDS.get(letter) ?? whole);
 
 /**
  * `strptime` as pandas has it. Unless `isExact`, the date may stand among other text, and
- * `isPartial` tells that it starts or ends inside a number.
+ * `isPartial` tells that it starts or ends inside a number. With `prefersShort`, a field takes as
+ * few digits as it can.
  */
 export function dateParser(
   format: string,
   isExact: boolean,
+  prefersShort = false,
 ): (text: string) => (DateTimeValue & { isPartial: boolean }) | undefined {
   const source = expandShorthands(format).replace(
     /%(.?)|\s+|[^%\s]+/gs,
     (piece, letter: string | undefined) => {
       if (letter === undefined) return piece.trim() ? escapeRegExp(piece) : '\\s+';
       if (letter === '%') return '%';
-      return `(?<${letter}>${PATTERNS.get(letter) ?? unsupported(piece)})`;
+      const choices = (PATTERNS.get(letter) ?? unsupported(piece)).split('|');
+      return `(?<${letter}>${(prefersShort ? choices.reverse() : choices).join('|')})`;
     },
   );
   const letters = source.match(/\(\?<.>/g) ?? [];

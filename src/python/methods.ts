@@ -2,6 +2,7 @@ import { safe, say } from '../text/message.js';
 import { equals, itemOf, sortedBy } from './operators.js';
 import { repr } from './printing.js';
 import { STRING_METHODS } from './string-methods.js';
+import { lookUp } from './twins.js';
 import {
   type Builtin,
   Callable,
@@ -97,7 +98,7 @@ const orElse = (found: Value | undefined, fallback: Value = null) =>
   found === undefined ? fallback : found;
 
 const DICT_METHODS = table<Builtin<Dict>>({
-  get: [['key', 'default'], (dict, [key = null, fallback]) => orElse(dict.get(key), fallback)],
+  get: [['key', 'default'], (dict, [key = null, fallback]) => orElse(lookUp(dict, key), fallback)],
   items: [[], pairsOf],
   keys: [[], (dict) => dict.keys()],
   values: [[], (dict) => dict.entries().map(([, value]) => value)],

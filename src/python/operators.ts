@@ -1,6 +1,7 @@
 import { safe, say } from '../text/message.js';
 import { decimalArithmetic } from './decimal.js';
 import { temporalArithmetic } from './temporal.js';
+import { lookUp, noteUnequal } from './twins.js';
 import {
   Dict,
   Float,
@@ -20,7 +21,8 @@ import {
 } from './values.js';
 
 export function equals(a: Value, b: Value): boolean {
-  if (typeof a === 'string' || typeof b === 'string') return a === b;
+  if (typeof a === 'string') return typeof b === 'string' ? a === b : noteUnequal(a, b);
+  if (typeof b === 'string') return noteUnequal(b, a);
   if (a instanceof Scalar || b instanceof Scalar) return compareScalars(a, b) === 0;
   const [x, y] = [numberOf(a), numberOf(b)];
   if (x !== undefined && y !== undefined) return x <= y && x >= y;
@@ -82,7 +84,7 @@ export function sortedBy<T>(items: T[], keyOf: (item: T) => Value, isReversed = 
 }
 
 export function contains(container: Value, item: Value): boolean {
-  if (container instanceof Dict) return container.get(item) !== undefined;
+  if (container instanceof Dict) return lookUp(container, item) !== undefined;
   if (typeof container !== 'string')
     return iterate(container).some((each) => each === item || equals(each, item));
   return typeof item === 'string'
@@ -214,7 +216,7 @@ export function lengthOf(value: Value): number {
 /** `value[key]`, or undefined if there is none. */
 export function itemOf(value: Value, key: Value): Value | undefined {
   if (value instanceof Dict)
-    return Array.isArray(key) || key instanceof Dict ? undefined : value.get(key);
+    return Array.isArray(key) || key instanceof Dict ? undefined : lookUp(value, key);
   if (!isInt(key)) return undefined;
   return (typeof value === 'string' ? charactersOf(value) : sequenceOf(value))?.at(Number(key));
 }

@@ -16,6 +16,9 @@ import {
 
 export type TemporalKind = 'datetime' | 'date' | 'time';
 
+/** Python formats a time as if it were on this day. */
+const DAY_OF_A_TIME = Date.UTC(1900, 0, 1);
+
 const remainder = (a: bigint, b: bigint) => ((a % b) + b) % b;
 
 /** A pandas `Timestamp`, or Python's `date` or `time`. */
@@ -56,8 +59,9 @@ export class Temporal extends Scalar {
 
   get fields(): DateTimeValue {
     const nanos = remainder(this.clock, NANOS.second);
+    const day = this.kind === 'time' ? DAY_OF_A_TIME : 0;
     return {
-      clock: new Date(Number((this.clock - nanos) / NANOS.millisecond)),
+      clock: new Date(day + Number((this.clock - nanos) / NANOS.millisecond)),
       microseconds: String(nanos / NANOS.microsecond).padStart(6, '0'),
       offset: offsetText(this.offset).replaceAll(':', ''),
     };
@@ -122,7 +126,7 @@ const METHODS = table<[string, Builtin<Temporal>]>({
     'date time',
     [['format'], (value, [format]) => formatted(value, textArgument(format))],
   ],
-  isoformat: ['date time', [['sep'], (value, [sep = 'T']) => value.iso(textArgument(sep))]],
+  isoformat: ['date time', [['sep', 'timespec'], isoformat]],
   replace: [
     'date time',
     [['year', 'month', 'day', 'hour', 'minute', 'second', 'microsecond', 'tzinfo'], replaced],
@@ -143,6 +147,24 @@ const METHODS = table<[string, Builtin<Temporal>]>({
     ],
   ],
 });
+
+/** How much of `08:30:00.000000` each `timespec` keeps. */
+const TIMESPECS = table({ hours: 2, minutes: 5, seconds: 8, milliseconds: 12, microseconds: 15 });
+
+function isoformat(value: Temporal, [first, second]: (Value | undefined)[]): string {
+  // A time has no separator, so its first argument is the timespec.
+  const [sep = 'T', timespec = 'auto'] =
+    value.kind === 'time' ? [undefined, first ?? second] : [first, second];
+  if (value.kind === 'date' && (first ?? second) !== undefined)
+    throw new PythonError(say`isoformat of a date takes no arguments`);
+  const separator = textArgument(sep);
+  if (separator.length !== 1) throw new PythonError(say`sep must be one character`);
+  if (timespec === 'auto') return value.iso(separator);
+  const length = TIMESPECS.get(textArgument(timespec));
+  if (!length) throw new PythonError(say`the timespec ${textArgument(timespec)} is not supported`);
+  const time = formatted(value, '%T.%f').slice(0, length) + offsetText(value.offset);
+  return value.kind === 'time' ? time : formatted(value, '%F') + separator + time;
+}
 
 function replaced(value: Temporal, given: (Value | undefined)[]): Temporal {
   const parts = formatted(value, '%Y %m %d %H %M %S %f')

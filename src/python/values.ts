@@ -88,6 +88,8 @@ export class Callable {
 /** Keeps insertion order. As in Python, the keys 1, 1.0 and True are one, and "1" is another. */
 export class Dict {
   private readonly map = new Map<unknown, [Value, Value]>();
+  /** Whether any key that was ever set is not text. */
+  hasTypedKey = false;
 
   constructor(entries: Iterable<readonly [Value, Value]> = []) {
     for (const [key, value] of entries) this.set(key, value);
@@ -102,6 +104,7 @@ export class Dict {
   }
 
   set(key: Value, value: Value): void {
+    if (typeof key !== 'string') this.hasTypedKey = true;
     const hash = hashOf(key);
     this.map.set(hash, [this.map.get(hash)?.[0] ?? key, value]);
   }

@@ -115,7 +115,7 @@ test.each([
       namespace: 'uri://edfi.org',
       default: 'None',
     }),
-    /none of the sexDescriptors is in uri:..edfi.org/,
+    /None of the sexDescriptors is in uri:..edfi.org/,
   ],
 ])('what does nothing in %j gets a warning', async (middleName, message) => {
   expect(await mappedStudents({ middleName }, CSV)).toMatchObject({

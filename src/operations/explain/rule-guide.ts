@@ -232,13 +232,28 @@ export const RULE_GUIDE: Record<BuiltInRule, Entry> = {
     'warning',
     'Use a format that covers the whole value.',
   ],
+  'ambiguous-date': [
+    'A date or time may mean something other than what its format reads, as 01:30 PM does with %H:%M.',
+    'warning',
+    'Use one format that says all that the value says.',
+  ],
+  'type-mismatch': [
+    'A number or a date was taken as different from a text that spells the same value.',
+    'warning',
+    'Give both sides one type, as with modify_columns and "{{ value | string }}".',
+  ],
+  'no-effect': [
+    'A key or a function of a mapping does nothing where it stands.',
+    'warning',
+    'Correct it, or remove it.',
+  ],
   'unset-parameter': [
-    'A ${NAME} has no value, and stands in the output as it is.',
+    'A ${NAME} has no value, and stands in the output or in a computation as it is.',
     'warning',
     'Set it in the environment, with -p, or in parameter_defaults.',
   ],
   'unknown-column': [
-    'A template prints or tests a column that its table does not have.',
+    'A template or a step names a column that its table does not have.',
     'warning',
     'Correct the name, or add the column.',
   ],

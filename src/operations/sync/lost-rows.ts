@@ -5,7 +5,13 @@ import { joined, safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 
 /** After each of these, a record that is still in the sources may be missing from the files. */
-const LOSSES: Rule[] = ['unmatched-row', 'missing-group-key', 'skipped-row', 'blanked-value'];
+const LOSSES: Rule[] = [
+  'unmatched-row',
+  'missing-group-key',
+  'skipped-row',
+  'blanked-value',
+  'type-mismatch',
+];
 const MOST_KEYS = 3;
 
 /** Repeats what this run's transform lost on its way to `destinations`, beside the deletes that may follow from it. */

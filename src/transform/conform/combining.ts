@@ -4,7 +4,9 @@ import { NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean, nearest } from '../../text/nearest.js';
 import { positionOf } from '../engine/table.js';
+import { TwinWatch } from '../engine/type-mismatch.js';
 import type { Options } from '../project/options.js';
+import { parseQuery } from '../query/parse.js';
 import { compileQuery } from '../query/query.js';
 import { hasKey, literalOf } from './literals.js';
 import type { Input, MappingPlace, Planner } from './planner.js';
@@ -93,8 +95,15 @@ export const queryAssign: Planner<Combine> = (options, place) => {
       holds: compileQuery(outcome, outcome.name)(names),
       give: outcomeOf(outcome, names, place),
     }));
-  return () => (cells) =>
-    cases.find(({ holds }) => holds({ cells, origin: '' }))?.give(cells) ?? NAN;
+  const queries = options.need('lookup').children();
+  const twins = new TwinWatch(queries.map(({ name }) => parseQuery(name).query));
+  return () => (cells) => {
+    twins.start();
+    const chosen = cases.find(({ holds }) => holds({ cells, origin: '' }));
+    const mismatch = twins.stop();
+    if (mismatch) place.notices.doubt(options, mismatch);
+    return chosen?.give(cells) ?? NAN;
+  };
 };
 
 function outcomeOf(outcome: Options, names: string[], { inputs, notices }: MappingPlace): Combine {

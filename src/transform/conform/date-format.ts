@@ -3,6 +3,7 @@ import type { ScalarType } from '../../model/types.js';
 import { dateFormatter } from '../../python/dates.js';
 import type { Value } from '../../python/values.js';
 import { type Message, safe, say } from '../../text/message.js';
+import { CENTURY_HINT, otherCentury, otherParse } from '../engine/date-doubts.js';
 import type { Options } from '../project/options.js';
 import { formatReader, type Moment, readIso } from './date-reading.js';
 import type { Planner } from './planner.js';
@@ -18,6 +19,7 @@ const TYPED_SPELLING = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d/;
 export const dateFormat: Planner<(value: Value) => Value> = (options, { type, notices }) => {
   const formats = ['from_format', 'from_formats'].flatMap((key) => options.get(key)?.items() ?? []);
   const read = planReading(formats, type);
+  const inOtherCentury = otherCentury(formats.map((each) => each.text()));
   const inZone = planZone(options);
   const format = options.get('to_format');
   const write = format?.compiling(() => dateFormatter(format.text()));
@@ -33,6 +35,13 @@ export const dateFormat: Planner<(value: Value) => Value> = (options, { type, no
       refuse(text, say`has no date`, say`Join the date to it with concatenate.`);
     if (type === 'time' && !moment.hasClock)
       refuse(text, say`has no time of day`, say`Map the column that holds the time.`);
+    if (inOtherCentury(text, moment))
+      notices.doubt(options, {
+        rule: 'ambiguous-date',
+        summary: say`A year of two digits was read as one far in the future`,
+        detail: `${JSON.stringify(text)} became ${isoText(moment, 'date')}`,
+        hint: CENTURY_HINT,
+      });
     // Without an offset to move or to show, the clock's reading is already the answer.
     const needsZone = moment.offset !== '' || showsOffset || !moment.hasDay;
     const placed = inZone && needsZone ? inZone(moment, text) : moment;
@@ -42,12 +51,17 @@ export const dateFormat: Planner<(value: Value) => Value> = (options, { type, no
 
 function planReading(formats: Options[], type: ScalarType) {
   const readers = formats.map((format) => formatReader(format, type));
+  const otherReading = otherParse(formats.map((format) => format.text()));
   const forms = safe(formats.map((format) => format.text()).join(' or ') || 'YYYY-MM-DD HH:MM:SS');
   return (written: string, isTyped: boolean): Moment => {
     const text = written.replace(MIDNIGHT_BEFORE_TIME, '');
-    const [first, ...others] = readers.flatMap((read) => read(text) ?? []);
-    if (others.some(({ clock }) => clock.getTime() !== first?.clock.getTime()))
-      refuse(text, say`can be read in two ways by ${forms}`, say`Keep only the right format.`);
+    const [first] = readers.flatMap((read) => read(text) ?? []);
+    if (first && otherReading(text, first))
+      refuse(
+        text,
+        say`can be read in two ways by ${forms}`,
+        say`Keep only the right format, or pad digits that run together to their full width.`,
+      );
     // Formats describe text. A cell that is already a date needs none.
     const mayBeIso = readers.length === 0 || isTyped || TYPED_SPELLING.test(written);
     return (

@@ -33,7 +33,7 @@ export const applyDomain: Planner<(value: Value) => Value> = (options, place) =>
   return async () => {
     const values = await place.catalog.of(type);
     if (namespace && !values.hasNamespace(namespace))
-      place.notices.warnAt(options, say`none of the ${safe(type.name)} is in ${safe(namespace)}.`);
+      place.notices.idle(options, say`None of the ${safe(type.name)} is in ${safe(namespace)}.`);
     const otherwise = fallback && defaultIn(values, fallback, namespace);
     return (value) => {
       const text = plainText(value);

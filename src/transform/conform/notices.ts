@@ -1,4 +1,5 @@
-import { joined, type Message, safe, say } from '../../text/message.js';
+import { joined, type Message, safe, say, type Wording } from '../../text/message.js';
+import type { StepProblem } from '../engine/findings.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import { isWord } from './literals.js';
@@ -7,21 +8,40 @@ import { isWord } from './literals.js';
 export class MappingNotices {
   /** A bare literal was reported as an error, so no record that holds it may be written. */
   hasFailed = false;
-  private readonly warned = new Set<string>();
+  /** What the functions have doubted in the current row. */
+  private doubts: [Options, StepProblem][] = [];
 
   constructor(private readonly context: TransformContext) {}
 
   /** Warns of each key of `options` that nothing has read. */
   unusedKeys(options: Options): void {
-    for (const warning of options.unused()) this.warn(warning);
+    for (const { key, guess } of options.unread()) this.noEffect(key, key.name, guess);
   }
 
-  noEffect(options: Options, what: string, reason: Message): void {
-    this.warnAt(options, say`${safe(what)} has no effect here. ${reason}`);
+  noEffect(options: Options, what: string, reason: Wording | undefined): void {
+    this.idle(options, joined([say`${safe(what)} has no effect here.`, reason]));
   }
 
-  warnAt(options: Options, message: Message): void {
-    this.warn(say`${safe(options.place)}: ${message}`);
+  /** For a part of the mapping that does nothing. */
+  idle(options: Options, summary: Message): void {
+    this.context.findings.ofStep(options, { rule: 'no-effect', summary });
+  }
+
+  /** Forgets the doubts of rows that were only looked at. */
+  startRow(): void {
+    if (this.doubts.length > 0) this.doubts = [];
+  }
+
+  /** For a value of the current row that a function may have lost or bent. */
+  doubt(step: Options, problem: StepProblem): void {
+    this.doubts.push([step, problem]);
+  }
+
+  /** Reports the current row's doubts. False if one is an error, and the row has failed. */
+  passes(origin: string): boolean {
+    return !this.doubts.some(([step, problem]) =>
+      this.context.findings.ofRow(step, origin, problem),
+    );
   }
 
   /** For a plain value that names none of `columns`. */
@@ -67,11 +87,5 @@ export class MappingNotices {
     const before = failures();
     findings.ofStep(item, { rule: 'bare-literal', summary, hint });
     this.hasFailed ||= failures() > before;
-  }
-
-  /** A function is planned once for each of its values, and would otherwise warn as often. */
-  private warn(warning: Message): void {
-    if (!this.warned.has(String(warning))) this.context.monitor.warn(warning);
-    this.warned.add(String(warning));
   }
 }

@@ -1,8 +1,11 @@
+import { oneOf } from '../../config/kinds.js';
 import type { Resource } from '../../model/types.js';
 import { expand, pythonRegExp, substitute } from '../../python/regex.js';
 import { NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { escapeRegExp } from '../../text/wildcard.js';
+import { shorten } from '../../text/words.js';
+import type { StepProblem } from '../engine/findings.js';
 import type { Options } from '../project/options.js';
 import type { DescriptorCatalog } from './descriptors.js';
 import { lookupOf } from './literals.js';
@@ -78,6 +81,8 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { catalog, 
   const matchIndex = options.get('match_index')?.integer(-1000) ?? 0;
   const groupIndexes = groupIndexesOf(options);
   const strips = options.isOn('strip_result');
+  const mayMiss =
+    strips || options.get('unmatched')?.as(oneOf(['warning', 'expected'])) === 'expected';
   const subInplace = options.get('sub_inplace');
   const preparation = subInplace && {
     load: planPattern(subInplace.need('pattern'), catalog),
@@ -100,6 +105,7 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { catalog, 
       const span = groupIndexes
         .map((index) => groups.at(index))
         .find((each) => each && each[1] > each[0]);
+      if (!span && !mayMiss && original.trim() !== '') notices.doubt(options, noMatch(original));
       if (!span) return strips ? value : NAN;
       const [start = 0, end = 0] = span.map((at) => positions?.[at] ?? at);
       return strips
@@ -108,6 +114,15 @@ export const regexFind: Planner<(value: Value) => Value> = (options, { catalog, 
     };
   };
 };
+
+function noMatch(text: string): StepProblem {
+  return {
+    rule: 'blanked-value',
+    summary: say`regex_find finds nothing in a value, and leaves it empty`,
+    detail: JSON.stringify(shorten(text, 60)),
+    hint: say`Correct the pattern, or set "unmatched: expected" if only some values should match.`,
+  };
+}
 
 /** Refuses indexes of which the pattern has none, since they would leave every value empty. */
 function groupIndexesOf(options: Options): number[] {

@@ -26,6 +26,7 @@ const CONVERTERS: Record<ScalarType, (text: string) => Json> = {
 /** The value as the model's type, or undefined if it is empty. Throws `MappingValueError`. */
 export function converted(value: Value, type: ScalarType): Json | undefined {
   const text = singleText(value);
+  if (type === 'integer' || type === 'string') refuseRounded(text);
   return text.trim() === '' ? undefined : CONVERTERS[type](text);
 }
 
@@ -49,6 +50,17 @@ function numberIn(text: string, form: RegExp): Json | undefined {
   const digits = readNumber(text);
   if (digits === undefined || !form.test(digits)) return undefined;
   return String(Number(digits)) === digits ? Number(digits) : new LongNumber(digits);
+}
+
+/** Excel shows a number of twelve digits or more as 1.23457E+11, and saves it so in a CSV file. */
+function refuseRounded(text: string): void {
+  if (!text.includes('E+') || !/^\s*\d(\.\d{1,5})?E\+[1-9]\d\s*$/.test(text)) return;
+  throw new MappingValueError(
+    'wrong-type',
+    say`is a long number that a spreadsheet has rounded`,
+    text,
+    say`Its last digits are lost. Export the file again, with that column formatted as text.`,
+  );
 }
 
 function wrongType(text: string, wanted: string): never {

@@ -65,10 +65,10 @@ export function conformWriter(
     const make = (row: Row): BuiltRecord | [] => {
       const problems: Problem[] = [];
       try {
+        notices.startRow();
         const record = builder.build(row, problems);
-        return problems.length > 0 || notices.hasFailed
-          ? fail(problems, row.origin)
-          : { record, origin: row.origin };
+        if (problems.length > 0 || notices.hasFailed) return fail(problems, row.origin);
+        return notices.passes(row.origin) ? { record, origin: row.origin } : [];
       } catch (error) {
         return conform.rethrow(error, row.origin);
       }

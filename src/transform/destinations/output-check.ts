@@ -2,6 +2,7 @@ import { isJson } from '../../json/is-json.js';
 import { safe, say } from '../../text/message.js';
 import { FAILED } from '../engine/flow.js';
 import type { TransformContext } from '../engine/table.js';
+import { howToSet } from '../engine/unset-parameters.js';
 import type { Options } from '../project/options.js';
 
 const NOT_JSON = {
@@ -28,7 +29,7 @@ function unsetParameter(placeholder: string) {
   return {
     rule: 'unset-parameter',
     summary: say`The output holds ${safe(placeholder)}, since that parameter is not set`,
-    hint: say`Set it with -p '{"${safe(placeholder.replace(/\W/g, ''))}": "..."}', or under config.parameter_defaults.`,
+    hint: howToSet(placeholder),
   } as const;
 }
 

@@ -1,9 +1,11 @@
 import type { Template } from '../../jinja/template.js';
 import { toJson } from '../../python/printing.js';
+import { castHint } from '../engine/cast-hint.js';
 import type { Row } from '../engine/row.js';
 import { outputValue } from '../engine/row-context.js';
 import type { Table, TransformContext } from '../engine/table.js';
 import { variablesFor } from '../engine/template-columns.js';
+import { MismatchWatch } from '../engine/type-mismatch.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
 import { outputCheck } from './output-check.js';
@@ -41,7 +43,7 @@ export function templateWriter(options: Options, file: string, context: Transfor
       try {
         return `${template.render(variables.at(cells))}\n`;
       } catch (error) {
-        return options.rethrow(error, origin);
+        return options.rethrow(error, origin, castHint(error, variables, template));
       }
     };
     // A header or a footer sees the first row.
@@ -53,16 +55,18 @@ export function templateWriter(options: Options, file: string, context: Transfor
         : [{ text: typeof part === 'string' ? part : render(part, row), origin: '' }];
     };
     const isSound = outputCheck(options, /\.jsonl$/i.test(file), context);
-    const chunkOf = (row: Row): OutputChunk => ({
-      text: body ? render(body, row) : wholeRow(columns, row),
-      origin: row.origin,
-    });
+    const watch = new MismatchWatch(options, context, body?.statements);
+    const chunkOf = (row: Row): OutputChunk | undefined => {
+      watch.start();
+      const chunk = { text: body ? render(body, row) : wholeRow(columns, row), origin: row.origin };
+      return watch.passes(row.origin) && isSound(chunk) ? chunk : undefined;
+    };
     for await (const batch of rows()) {
       if (!first && batch[0]) {
         first = batch[0];
         yield headerOrFooter(header);
       }
-      yield batch.map(chunkOf).filter(isSound);
+      yield batch.map(chunkOf).filter((chunk) => chunk !== undefined);
     }
     yield [...(first ? [] : headerOrFooter(header)), ...headerOrFooter(footer)];
   };

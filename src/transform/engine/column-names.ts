@@ -13,6 +13,10 @@ export const LIKE_A_VALUE = /^[\d\s.,:/+-]+$|@/;
 
 export const loosely = (name: string) => name.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
+/** Whether two names differ in nothing but letter case, spaces and punctuation. */
+export const isRespelling = (a: string, b: string) =>
+  loosely(a) !== '' && loosely(a) === loosely(b);
+
 /**
  * The error for an unknown column. `ColumnNames.explain` adds the hint, since it knows which names
  * are safe to list.

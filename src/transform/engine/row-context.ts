@@ -10,6 +10,8 @@ export class RowContext implements Context {
   private readonly positions: Map<string, number>;
   private cells: readonly Value[] = [];
   private whole: Dict | undefined;
+  /** Is called once, when the first row is in place. */
+  onFirstRow: (() => void) | undefined;
 
   constructor(
     columns: readonly string[],
@@ -29,6 +31,10 @@ export class RowContext implements Context {
   at(cells: readonly Value[]): this {
     this.cells = cells;
     this.whole = undefined;
+    if (this.onFirstRow) {
+      this.onFirstRow();
+      this.onFirstRow = undefined;
+    }
     return this;
   }
 

@@ -85,6 +85,22 @@ export function editRows(
   );
 }
 
+/** As `editRows`, and leaves out a row for which `edit` returns false. */
+export function editOrDropRows(
+  table: Table,
+  columns: readonly string[],
+  edit: (cells: Value[], origin: string) => boolean,
+): Table {
+  return mapBatches(table, columns, (rows) => {
+    const kept: Row[] = [];
+    for (const { cells, origin } of rows) {
+      const copy = cells.slice();
+      if (edit(copy, origin)) kept.push({ cells: copy, origin });
+    }
+    return kept;
+  });
+}
+
 export function narrowed(row: Row, positions: readonly number[]): Row {
   return { cells: positions.map((position) => cellAt(row, position)), origin: row.origin };
 }

@@ -3,9 +3,11 @@ import { freeNamesOf } from '../../jinja/names.js';
 import type { Template } from '../../jinja/template.js';
 import { type Message, orRedacted, safe, say } from '../../text/message.js';
 import type { Options } from '../project/options.js';
-import { loosely } from './column-names.js';
+import { isRespelling, loosely } from './column-names.js';
 import { RowContext, WHOLE_ROW } from './row-context.js';
 import type { TransformContext } from './table.js';
+import { possibleRowKeys } from './template-keys.js';
+import { reportUnsetParameters } from './unset-parameters.js';
 
 export interface TemplateUse {
   templates: Template[];
@@ -23,9 +25,11 @@ export interface TemplateUse {
  */
 export function variablesFor(use: TemplateUse, context: TransformContext): RowContext {
   const { templates, options, columns, isDestination, own } = use;
-  const names = freeNamesOf(templates.flatMap(({ statements }) => statements));
+  const code = templates.flatMap(({ statements }) => statements);
+  const names = freeNamesOf(code);
+  const rowKeys = possibleRowKeys(code);
   const wanted = new Set([...names.all, ...(names.keys.get(WHOLE_ROW) ?? [])]);
-  const isUnused = (column: string) => !wanted.has(column);
+  const isUnused = (column: string) => !wanted.has(column) && !rowKeys.has(column);
   const report = (summary: Message, hint: Message) =>
     context.findings.ofStep(options, { rule: 'unknown-column', summary, hint });
 
@@ -74,6 +78,16 @@ export function variablesFor(use: TemplateUse, context: TransformContext): RowCo
       hintFor(column),
     );
   }
+  // The rest may be read in any way, so only the same name in another spelling counts.
+  const absentKeys = [...rowKeys].filter((key) => !wanted.has(key) && !columns.includes(key));
+  for (const name of [...missing, ...absentKeys]) {
+    const column = columns.find((each) => isUnused(each) && isRespelling(name, each));
+    if (!column) continue;
+    missing.delete(name);
+    report(say`There is no column named ${safe(name)}, so it is never set`, hintFor(column));
+  }
+  variables.onFirstRow = () =>
+    reportUnsetParameters(code, options, context, (name) => variables.get(name));
   return variables;
 }
 
@@ -89,6 +103,8 @@ function hintFor(column: string): Message {
 /** Names that differ in a digit, such as Goal4 and Goal5, are neighbours and not typos. */
 function isTypoOf(name: string, column: string): boolean {
   const [typed, known] = [loosely(name), loosely(column)];
+  // A further word, as in assessment_id beside assessment, makes another name.
+  if (typed !== known && loosely(name.replace(/_[a-z]{2,}$/i, '')) === known) return false;
   const mostEdits = typed.length < 5 ? 0 : typed.length < 9 ? 1 : 2;
   const digitsOf = (text: string) => text.replace(/\D/g, '');
   const lettersOf = (text: string) => [...text].sort().join('');

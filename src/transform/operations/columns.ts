@@ -1,5 +1,5 @@
 import type { Value } from '../../python/values.js';
-import { joined, orRedacted, safe, say } from '../../text/message.js';
+import { orRedacted, safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import {
   columnsLike,
@@ -80,13 +80,16 @@ export function columnsIfAny(
   columns: readonly string[],
   options: Options,
   pattern: string,
-  { monitor }: TransformContext,
+  { findings }: TransformContext,
 ): string[] {
   const found = columnsLike(columns, pattern);
   if (found.length === 0 && !pattern.includes('*')) {
-    const message = say`${safe(options.place)}: there is no column named ${safe(pattern)}, so this does nothing.`;
     const guess = didYouMean(pattern, columns);
-    monitor.warn(joined([message, guess && orRedacted(guess, say`One has a similar name.`)]));
+    findings.ofStep(options, {
+      rule: 'unknown-column',
+      summary: say`There is no column named ${safe(pattern)}, so this does nothing`,
+      hint: guess && orRedacted(guess, say`One has a similar name.`),
+    });
   }
   return found;
 }

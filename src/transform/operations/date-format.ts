@@ -5,6 +5,7 @@ import { Float, NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { shorten } from '../../text/words.js';
 import { isBlank } from '../engine/columns.js';
+import { CENTURY_HINT, otherCentury, otherHalfOfDay, otherParse } from '../engine/date-doubts.js';
 import type { StepProblem } from '../engine/findings.js';
 import { FAILED } from '../engine/flow.js';
 import type { Row } from '../engine/row.js';
@@ -12,6 +13,18 @@ import { mapBatches, matchColumns, type Operation } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
 type Reading = DateTimeValue & { isPartial?: boolean };
+
+const DOUBTS = [
+  {
+    plan: otherParse,
+    hint: say`Keep only the right format, or pad digits that run together to their full width first.`,
+  },
+  { plan: otherHalfOfDay, hint: say`AM and PM count only in a format with %I and %p.` },
+  { plan: otherCentury, hint: CENTURY_HINT },
+];
+
+/** A column of numbers such as 20240501 turns to floats once it has a gap. */
+const textOf = (cell: Value) => (cell instanceof Float ? str(cell).replace(/\.0$/, '') : str(cell));
 
 export const dateFormat: Operation = (options, context) => {
   const patterns = options.get('column') ?? options.need('columns');
@@ -38,6 +51,22 @@ export const dateFormat: Operation = (options, context) => {
         };
   };
 
+  const rivals = DOUBTS.map(({ plan, hint }) => ({ otherReading: plan(formats), hint }));
+  const ambiguityOf = (cell: Value, column: string, date: Reading): StepProblem | undefined => {
+    if (cell instanceof Temporal) return undefined;
+    for (const { otherReading, hint } of rivals) {
+      const other = otherReading(textOf(cell), date);
+      if (!other || format(other) === format(date)) continue;
+      return {
+        rule: 'ambiguous-date',
+        summary: say`A value of ${context.columns.one(column)} may mean something other than what ${form} reads`,
+        detail: `${shorten(repr(cell), 60)} became ${format(date)}, and not ${format(other)}`,
+        hint,
+      };
+    }
+    return undefined;
+  };
+
   /** Undefined if the row has failed. */
   const convert = (cell: Value, column: string, origin: string): Value | undefined => {
     if (isBlank(cell) || cell === 'nan' || cell === 'NaT') return NAN;
@@ -49,8 +78,10 @@ export const dateFormat: Operation = (options, context) => {
         say`Correct from_format, list several as from_formats, or set ignore_errors: true to leave such dates empty.`,
       );
     const isDoubtful = date ? date.isPartial : str(cell).trim() !== '';
-    if (isDoubtful && context.findings.ofRow(options, origin, problemWith(cell, column, date)))
-      return undefined;
+    const problem = isDoubtful
+      ? problemWith(cell, column, date)
+      : date && ambiguityOf(cell, column, date);
+    if (problem && context.findings.ofRow(options, origin, problem)) return undefined;
     return date ? format(date) : NAN;
   };
 
@@ -92,8 +123,7 @@ function readerOf(formats: string[], isExact: boolean): (cell: Value) => Reading
   const parsers = exactness.flatMap((exact) => formats.map((format) => dateParser(format, exact)));
   return (cell) => {
     if (cell instanceof Temporal && cell.kind !== 'time') return cell.fields;
-    // A column of numbers such as 20240501 turns to floats once it has a gap.
-    const text = cell instanceof Float ? str(cell).replace(/\.0$/, '') : str(cell);
+    const text = textOf(cell);
     let partial: Reading | undefined;
     for (const parse of parsers) {
       const date = parse(text);

@@ -6,7 +6,7 @@ import type { Row } from '../engine/row.js';
 import { type Accumulator, RowGroups } from '../engine/row-groups.js';
 import {
   cellAt,
-  editRows,
+  editOrDropRows,
   ensureColumn,
   inBatches,
   narrowed,
@@ -16,6 +16,7 @@ import {
   type Table,
   type TransformContext,
 } from '../engine/table.js';
+import { TwinKeys } from '../engine/twin-keys.js';
 import type { Options } from '../project/options.js';
 import { aggregateOf } from './aggregates.js';
 
@@ -75,22 +76,26 @@ export async function groupsOf(
   start: (first: Row) => Accumulator<Row>,
   options: Options,
   context: TransformContext,
-): Promise<RowGroups<Row>> {
+): Promise<{ results(): Iterable<Row> }> {
   const groups = new RowGroups(context.spill, keys.length, start);
   const kept = [...keys, ...others];
+  const twins = new TwinKeys([...keys.keys()], options, context);
   for await (const rows of table.rows()) {
     for (const row of rows) {
-      if (!keys.some((key) => isMissing(cellAt(row, key)))) groups.add(narrowed(row, kept));
-      else {
+      if (!keys.some((key) => isMissing(cellAt(row, key)))) {
+        const member = narrowed(row, kept);
+        twins.note(member);
+        groups.add(member);
+      } else {
         context.findings.ofRow(options, row.origin, MISSING_KEY);
         context.flow.change(options, MISSING_KEY_REASON, -1, true);
       }
     }
   }
-  return groups;
+  return { results: () => twins.among(groups.results()) };
 }
 
-export const groupByWithRank: Operation = (options) => {
+export const groupByWithRank: Operation = (options, context) => {
   const by = options.need('group_by_columns');
   const name = options.need('rank_column').text();
   return (table) => {
@@ -98,11 +103,17 @@ export const groupByWithRank: Operation = (options) => {
     const columns = [...table.columns];
     const position = ensureColumn(columns, name);
     const counts = new Map<string, number>();
-    return editRows(table, columns, (cells: Value[], origin) => {
-      const key = keyOf({ cells, origin }, keys);
+    const twins = new TwinKeys(keys, options, context);
+    const isKnown = (key: string) => counts.has(key);
+    return editOrDropRows(table, columns, (cells: Value[], origin) => {
+      const row = { cells, origin };
+      const key = keyOf(row, keys);
       const rank = counts.get(key) ?? 0;
+      twins.note(row);
+      if (rank === 0 && !twins.passes(row, isKnown)) return false;
       counts.set(key, rank + 1);
       cells[position] = rank;
+      return true;
     });
   };
 };

@@ -6,7 +6,10 @@ import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { RowSorter } from '../engine/row-sorter.js';
 import { inBatches, mapBatches, type Operation, positionOf, positionsOf } from '../engine/table.js';
-
+import { TwinKeys } from '../engine/twin-keys.js';
+import { MismatchWatch } from '../engine/type-mismatch.js';
+import { reportUnsetParameters } from '../engine/unset-parameters.js';
+import { parseQuery } from '../query/parse.js';
 import { compileQuery } from '../query/query.js';
 
 /**
@@ -15,33 +18,44 @@ import { compileQuery } from '../query/query.js';
  */
 const LONGEST_KEY = 64;
 
-export const distinctRows: Operation = (options) => {
+const shortened = (key: string) =>
+  key.length > LONGEST_KEY ? createHash('sha256').update(key).digest('binary') : key;
+
+export const distinctRows: Operation = (options, context) => {
   const listed = options.get('column') ?? options.get('columns');
   return (table) => {
     const named = positionsOf(table.columns, listed);
     const positions = named.length > 0 ? named : [...table.columns.keys()];
     // A Set holds about 16 million entries at most, so the keys are spread over several.
     const seen = Array.from({ length: 16 }, () => new Set<string>());
+    const setFor = (short: string) => seen[short.charCodeAt(short.length - 3) & 15] as Set<string>;
+    const isKnown = (key: string) => setFor(shortened(key)).has(shortened(key));
+    const twins = new TwinKeys(positions, options, context);
     const isFirst = (row: Row) => {
-      const key = keyOf(row, positions);
-      const short =
-        key.length > LONGEST_KEY ? createHash('sha256').update(key).digest('binary') : key;
-      const set = seen[short.charCodeAt(short.length - 3) & 15] as Set<string>;
-      return set.size < set.add(short).size;
+      const short = shortened(keyOf(row, positions));
+      const set = setFor(short);
+      if (set.size === set.add(short).size) return false;
+      twins.note(row);
+      return twins.passes(row, isKnown);
     };
     return mapBatches(table, table.columns, (rows) => rows.filter(isFirst));
   };
 };
 
-export const filterRows: Operation = (options) => {
+export const filterRows: Operation = (options, context) => {
   const query = options.need('query');
   const bind = compileQuery(query, query.text());
+  const code = parseQuery(query.text()).query;
   const keeps = options.need('behavior').as(oneOf(['include', 'exclude'])) === 'include';
   return (table) => {
     const matches = bind(table.columns);
+    const watch = new MismatchWatch(options, context, code);
+    reportUnsetParameters(code, query, context);
     const stays = (row: Row) => {
       try {
-        return matches(row) === keeps;
+        watch.start();
+        const isKept = matches(row) === keeps;
+        return watch.passes(row.origin) && isKept;
       } catch (error) {
         return query.rethrow(error, row.origin);
       }

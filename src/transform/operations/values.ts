@@ -1,8 +1,11 @@
+import type { Statement } from '../../jinja/ast.js';
+import { lookUp } from '../../python/twins.js';
 import { Dict, isMissing, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
+import { castHint } from '../engine/cast-hint.js';
 import { cellText } from '../engine/columns.js';
 import {
-  editRows,
+  editOrDropRows,
   ensureColumn,
   matchColumns,
   type Operation,
@@ -11,6 +14,7 @@ import {
   type TransformContext,
 } from '../engine/table.js';
 import { variablesFor } from '../engine/template-columns.js';
+import { MismatchWatch } from '../engine/type-mismatch.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
 import { readSmallCsv } from '../sources/csv.js';
@@ -18,34 +22,35 @@ import { columnsIfAny } from './columns.js';
 
 type Compute = (cells: Value[], origin: string) => Value;
 
-/**
- * Compiles a column's constant or template. The result is bound to the columns later; `own` is the
- * position that `value` reads.
- */
-function formula(
-  options: Options,
-  context: TransformContext,
-): (columns: readonly string[], own?: number) => Compute {
+/** A column's constant or template. */
+interface Formula {
+  code: Statement[];
+  /** `own` is the position that `value` reads. */
+  bind(columns: readonly string[], own?: number): Compute;
+}
+
+function formula(options: Options, context: TransformContext): Formula {
   const { value } = options;
   if (typeof value === 'string' && hasJinja(value)) {
     const template = context.project.templates.inline(options);
-    return (columns, own) => {
+    const bind: Formula['bind'] = (columns, own) => {
       const variables = variablesFor({ templates: [template], options, columns, own }, context);
       return (cells, origin) => {
         try {
           return template.render(variables.at(cells));
         } catch (error) {
-          return options.rethrow(error, origin);
+          return options.rethrow(error, origin, castHint(error, variables, template));
         }
       };
     };
+    return { code: template.statements, bind };
   }
   if (options.isMapping)
     options.fail(
       say`${safe(options.name)} must be a value or a template.`,
       say`Put a template in quotes, between {% raw %} and {% endraw %}.`,
     );
-  return () => () => value;
+  return { code: [], bind: () => () => value };
 }
 
 /** Applies the assignments in order, so that each sees the results of the earlier ones. */
@@ -53,9 +58,12 @@ function assign(
   table: Table,
   columns: readonly string[],
   assignments: { position: number; compute: Compute }[],
+  watch?: MismatchWatch,
 ): Table {
-  return editRows(table, columns, (cells, origin) => {
+  return editOrDropRows(table, columns, (cells, origin) => {
+    watch?.start();
     for (const { position, compute } of assignments) cells[position] = compute(cells, origin);
+    return watch?.passes(origin) ?? true;
   });
 }
 
@@ -63,14 +71,19 @@ export const addColumns: Operation = (options, context) => {
   const added = options
     .need('columns')
     .children()
-    .map((column) => ({ name: column.name, bind: formula(column, context) }));
+    .map((column) => ({ name: column.name, ...formula(column, context) }));
+  const watch = new MismatchWatch(
+    options,
+    context,
+    added.map(({ code }) => code),
+  );
   return (table) => {
     const columns = [...table.columns];
     const assignments = added.map(({ name, bind }) => ({
       compute: bind(columns),
       position: ensureColumn(columns, name),
     }));
-    return assign(table, columns, assignments);
+    return assign(table, columns, assignments, watch);
   };
 };
 
@@ -78,7 +91,12 @@ export const modifyColumns: Operation = (options, context) => {
   const changed = options
     .need('columns')
     .children()
-    .map((column) => ({ column, bind: formula(column, context) }));
+    .map((column) => ({ column, ...formula(column, context) }));
+  const watch = new MismatchWatch(
+    options,
+    context,
+    changed.map(({ code }) => code),
+  );
   return (table) => {
     const { columns } = table;
     const assignments = changed.flatMap(({ column, bind }) =>
@@ -87,7 +105,7 @@ export const modifyColumns: Operation = (options, context) => {
         return { position, compute: bind(columns, position) };
       }),
     );
-    return assign(table, columns, assignments);
+    return assign(table, columns, assignments, watch);
   };
 };
 
@@ -105,7 +123,7 @@ export const combineColumns: Operation = (options) => {
 };
 
 /** Changes each cell of the operation's `column` or `columns`. */
-function eachCell(options: Options, change: (cell: Value) => Value): Step {
+function eachCell(options: Options, watch: MismatchWatch, change: (cell: Value) => Value): Step {
   const patterns = options.get('column') ?? options.need('columns');
   return (table) => {
     const assignments = matchColumns(table.columns, patterns).map((name) => {
@@ -115,19 +133,19 @@ function eachCell(options: Options, change: (cell: Value) => Value): Step {
         compute: (cells: Value[]) => change(cells[position] as Value),
       };
     });
-    return assign(table, table.columns, assignments);
+    return assign(table, table.columns, assignments, watch);
   };
 }
 
-export const mapValues: Operation = (options) => {
+export const mapValues: Operation = (options, context) => {
   const file = options.get('map_file');
   const mapping =
     file && !options.get('mapping') ? readMapFile(file) : options.need('mapping').value;
   if (!(mapping instanceof Dict))
     return options.fail(say`mapping must map old values to new ones.`);
-  return eachCell(options, (cell) => {
+  return eachCell(options, new MismatchWatch(options, context), (cell) => {
     if (Array.isArray(cell) || cell instanceof Dict) return cell;
-    const mapped = mapping.get(isMissing(cell) ? null : cell);
+    const mapped = lookUp(mapping, isMissing(cell) ? null : cell);
     return mapped === undefined ? cell : mapped;
   });
 };

@@ -106,15 +106,17 @@ export class Options {
 
   /** A warning for each key that has not been read with `get` or `need`. */
   unused(alsoKnown: readonly string[] = []): Message[] {
+    return this.unread(alsoKnown).map(({ key: { place, name }, guess }) =>
+      joined([say`${safe(place)}: ${safe(name)} has no effect here.`, guess]),
+    );
+  }
+
+  /** The keys that have not been read, each with a guess at what was meant. */
+  unread(alsoKnown: readonly string[] = []): { key: Options; guess: Wording | undefined }[] {
     const known = [...this.readKeys, ...alsoKnown];
     return this.children()
       .filter(({ name }) => !known.includes(name))
-      .map(({ place, name }) =>
-        joined([
-          say`${safe(place)}: ${safe(name)} has no effect here.`,
-          safe(didYouMean(name, known)),
-        ]),
-      );
+      .map((key) => ({ key, guess: safe(didYouMean(key.name, known)) }));
   }
 
   fail(message: Wording, hint?: Wording): never {
@@ -148,10 +150,11 @@ export class Options {
   /**
    * Rethrows a template or Python error as a `DataError` that names the setting and the source row.
    */
-  rethrow(error: unknown, origin: string): never {
+  rethrow(error: unknown, origin: string, hint?: Wording): never {
     if (error instanceof RenderError)
       throw new DataError(
         say`${safe(error.place)}: ${safe(this.label)}: at ${safe(origin)}, ${reasonOf(error)}.`,
+        { hint },
       );
     if (error instanceof PythonError) this.reject(origin, say`${reasonOf(error)}.`);
     throw error;

@@ -1,11 +1,19 @@
-import { NANOS } from '../../python/duration.js';
+import { Duration, NANOS } from '../../python/duration.js';
 import { COMPARISONS, type Comparison, compare, equals } from '../../python/operators.js';
 import { parseTemporal, Temporal } from '../../python/temporal.js';
-import { isMissing, PythonError, sequenceOf, type Value } from '../../python/values.js';
+import {
+  isMissing,
+  numberOf,
+  PythonError,
+  Scalar,
+  sequenceOf,
+  type Value,
+} from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 
 /** Reads text as the kind of date or time that it is compared with, and in its zone. */
 function like(model: Value, value: Value): Value {
+  refuseUnlike(model, value);
   if (!(model instanceof Temporal) || value === '') return value;
   const given = typeof value === 'string' ? parseTemporal(value) : value;
   if (given === undefined)
@@ -23,13 +31,27 @@ function like(model: Value, value: Value): Value {
   );
 }
 
+/** pandas would convert the text or the number by rules of its own, so "different" may be wrong. */
+function refuseUnlike(model: Value, value: Value): void {
+  if (value === '' || isMissing(value)) return;
+  const isNumber = numberOf(value) !== undefined;
+  if (model instanceof Duration && (isNumber || typeof value === 'string'))
+    throw new PythonError(
+      say`a duration is compared with a text or a number; compare its days, as in "(a - b).dt.days == 0"`,
+    );
+  if (model instanceof Temporal && isNumber)
+    throw new PythonError(
+      say`a ${safe(model.kind)} is compared with a number; write it in quotes, like ${safe(model.kind === 'time' ? "'08:30:00'" : "'2025-01-31'")}`,
+    );
+}
+
 function aligned(a: Value, b: Value): [Value, Value] {
   const right = like(a, b);
   return [like(right, a), right];
 }
 
 function isEqual(a: Value, b: Value): boolean {
-  return a instanceof Temporal || b instanceof Temporal ? equals(...aligned(a, b)) : equals(a, b);
+  return a instanceof Scalar || b instanceof Scalar ? equals(...aligned(a, b)) : equals(a, b);
 }
 
 export function order(a: Value, b: Value): number {

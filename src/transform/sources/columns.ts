@@ -1,4 +1,5 @@
-import { safe, say } from '../../text/message.js';
+import { orRedacted, safe, say } from '../../text/message.js';
+import { isRespelling } from '../engine/column-names.js';
 import { cellText, padded } from '../engine/columns.js';
 import {
   editRows,
@@ -8,11 +9,12 @@ import {
   positionsOf,
   renamed,
   type Table,
+  type TransformContext,
 } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 
 /** `columns` picks columns, or with `rename_cols` names them. `optional_fields` adds those that are absent. */
-export function planColumns(options: Options): (table: Table) => Table {
+export function planColumns(options: Options, context: TransformContext): (table: Table) => Table {
   const renames = options.isOn('rename_cols');
   const listed = renames ? options.need('columns') : options.get('columns');
   const names = listed?.texts() ?? [];
@@ -23,6 +25,7 @@ export function planColumns(options: Options): (table: Table) => Table {
         say`columns lists ${safe(names.length)} names, and the data has ${safe(read.columns.length)} columns.`,
       );
     const table = renames ? renamed(read, names, options) : read;
+    reportNearMisses(options, table.columns, context);
     const columns = [...new Set([...table.columns, ...optional])];
     const filled = mapBatches(table, columns, (rows) =>
       rows.map((row) => padded(row, columns.length, '')),
@@ -31,6 +34,25 @@ export function planColumns(options: Options): (table: Table) => Table {
       ? keepColumns(filled, [...new Set([...names, ...optional])])
       : filled;
   };
+}
+
+/** An optional field that the file spells otherwise would be added empty, beside the real one. */
+function reportNearMisses(
+  source: Options,
+  columns: readonly string[],
+  context: TransformContext,
+): void {
+  const fields = source.get('optional_fields')?.items() ?? [];
+  const unused = columns.filter((column) => !context.columns.isInProject(column));
+  for (const field of fields.filter((each) => !columns.includes(each.text()))) {
+    const column = unused.find((each) => isRespelling(field.text(), each));
+    if (column === undefined) continue;
+    context.findings.ofStep(field, {
+      rule: 'unknown-column',
+      summary: say`There is no column named ${safe(field.text())}, so optional_fields adds it empty`,
+      hint: orRedacted(`Did you mean ${column}?`, say`One has a similar name.`),
+    });
+  }
 }
 
 /** `patch` replaces whole values. The first fix that matches counts. */

@@ -79,8 +79,8 @@ const FALSE_LEAP_DAY = DAY_ZERO + 60 * DAY_MS;
 /** Excel stores a date as a count of days, and a time as a fraction of day zero. */
 function cellValue(cell: unknown): Value {
   if (!(cell instanceof Date) || Number.isNaN(cell.getTime())) return fromHost(cell ?? '');
-  // The reader rounds down, which can turn 08:30:00 into 08:29:59.999.
-  const ms = cell.getTime() + Number(cell.getUTCMilliseconds() === 999);
+  // The reader rounds down, which can turn 08:30:00 into 08:29:59.999, and .500 into .499.
+  const ms = cell.getTime() + Number(cell.getUTCMilliseconds() % 10 === 9);
   const time = ms - (ms > DAY_ZERO_OF_1904 ? DAY_ZERO_OF_1904 : DAY_ZERO);
   if (time >= 0 && time < DAY_MS) return new Temporal('time', BigInt(time) * NANOS.millisecond);
   const isEarly = ms > DAY_ZERO && ms < FALSE_LEAP_DAY;

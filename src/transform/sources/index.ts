@@ -67,7 +67,7 @@ const DEFERRED_KEYS = [
 export function planSource(options: Options, context: TransformContext): () => Promise<Table> {
   for (const key of DEFERRED_KEYS) options.get(key);
   const read = planReading(options, context);
-  const [shape, patch] = [planColumns(options), planPatch(options)];
+  const [shape, patch] = [planColumns(options, context), planPatch(options)];
   const [trim, blank] = [planTrim(options), planMissingValues(options)];
   return async () => {
     const table = await read();

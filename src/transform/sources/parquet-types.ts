@@ -41,7 +41,18 @@ export function decoderFor(element: SchemaElement, arrow: ArrowField = {}): Deco
   }
   const { unit: tick } = arrow;
   if (tick) return (stored) => new Duration(integerOf(stored) * tick);
-  return type === 'FLOAT' || type === 'DOUBLE' ? (stored) => new Float(Number(stored)) : undefined;
+  if (type === 'FLOAT') return (stored) => new Float(shortestOf(Number(stored)));
+  return type === 'DOUBLE' ? (stored) => new Float(Number(stored)) : undefined;
+}
+
+/** The shortest decimal that gives this 32-bit float: 85.3, and not 85.30000305175781. */
+function shortestOf(single: number): number {
+  if (single === 0) return single;
+  for (let digits = 6; digits <= 9; digits++) {
+    const short = Number(single.toPrecision(digits));
+    if (Math.fround(short) === single) return short;
+  }
+  return single;
 }
 
 /** Bytes are a signed integer, with the highest first. */
