@@ -119,3 +119,6 @@ export function methodOf(rule: Rule): Method | AlwaysRun | undefined {
   const methods: Partial<Record<Rule, Method | AlwaysRun>> = VALIDATION_RULES;
   return isBuiltInRule(rule) ? methods[rule] : 'house-rules';
 }
+
+/** How the summary starts of the one kind of `stray-quote` that loses rows. */
+export const SWALLOWED_ROWS = 'A quoted value holds what look like whole rows, which are then lost';

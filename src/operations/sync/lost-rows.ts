@@ -1,12 +1,21 @@
-import type { Problem } from '../../findings/finding.js';
+import type { Finding, Problem } from '../../findings/finding.js';
 import type { Cause, FlowStep, RunResult } from '../../findings/result.js';
-import type { Rule } from '../../findings/rules.js';
+import { type Rule, SWALLOWED_ROWS } from '../../findings/rules.js';
 import { joined, safe, say } from '../../text/message.js';
 import { formatCount, plural } from '../../text/words.js';
 
 /** After each of these, a record that is still in the sources may be missing from the files. */
-const LOSSES: Rule[] = ['unmatched-row', 'missing-group-key', 'skipped-row', 'blanked-value'];
+const LOSSES: Rule[] = [
+  'unmatched-row',
+  'missing-group-key',
+  'skipped-row',
+  'blanked-value',
+  'suspect-header',
+];
 const MOST_KEYS = 3;
+
+const isLoss = ({ rule, summary }: Finding) =>
+  LOSSES.includes(rule) || summary.startsWith(SWALLOWED_ROWS);
 
 /** Repeats what this run's transform lost on its way to `destinations`, beside the deletes that may follow from it. */
 export function lossesBehind(
@@ -16,9 +25,7 @@ export function lossesBehind(
 ): Problem[] {
   const nodes = withInputs(destinations, transform.flow ?? []);
   return transform.causes
-    .filter(
-      ({ occurrences: [{ first }] }) => LOSSES.includes(first.rule) && nodes.has(first.endpoint),
-    )
+    .filter(({ occurrences: [{ first }] }) => isLoss(first) && nodes.has(first.endpoint))
     .map((cause) => problemOf(cause, deletes));
 }
 

@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
+import { SWALLOWED_ROWS } from '../../findings/rules.js';
 import { safe, say } from '../../text/message.js';
+import type { StepProblem } from '../engine/findings.js';
 import { FAILED } from '../engine/flow.js';
 import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
@@ -47,10 +49,20 @@ const STRAY_QUOTE = {
   hint: say`In CSV, Jo "JJ" is written "Jo ""JJ""".`,
 } as const;
 
+function quoteProblemOf({ hasStrayQuotes, swallowsTo }: CsvRow): StepProblem | undefined {
+  if (swallowsTo === undefined) return hasStrayQuotes && STRAY_QUOTE;
+  return {
+    rule: 'stray-quote',
+    summary: safe(SWALLOWED_ROWS),
+    detail: say`up to line ${safe(swallowsTo)}`,
+    hint: say`Look for a stray quote on the first of these lines and on the last.`,
+  };
+}
+
 function withoutFailedQuotes(rows: CsvRow[], { name, options, context }: Input): CsvRow[] {
-  return rows.filter(({ line, hasStrayQuotes }) => {
-    const hasFailed =
-      hasStrayQuotes && context.findings.ofRow(options, `${name}:${line}`, STRAY_QUOTE);
+  return rows.filter((row) => {
+    const problem = quoteProblemOf(row);
+    const hasFailed = problem && context.findings.ofRow(options, `${name}:${row.line}`, problem);
     if (hasFailed) context.flow.change(options, FAILED, -1, true);
     return !hasFailed;
   });

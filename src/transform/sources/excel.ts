@@ -6,10 +6,12 @@ import type { Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { withUniformNumberTypes } from '../engine/columns.js';
+import type { StepProblem } from '../engine/findings.js';
 import { inBatches, type Table } from '../engine/table.js';
 import { tableOfGrid } from './grid.js';
 import type { GridRow } from './header-checks.js';
 import type { Input } from './input.js';
+import type { LostCell } from './lost-cells.js';
 
 /** A workbook is a zip file with shared strings, and so is read whole. */
 export async function readExcel(input: Input): Promise<Table> {
@@ -31,14 +33,38 @@ async function* rowsOf(input: Input): AsyncGenerator<GridRow[]> {
   const names = sheets.map(({ sheet }) => sheet);
   const found =
     typeof wanted === 'number' ? sheets[wanted] : sheets.find(({ sheet }) => sheet === wanted);
-  const { data } =
+  const { data, sheet } =
     found ??
     options.fail(
       say`${safe(name)} has no sheet ${safe(String(wanted))}.`,
       didYouMean(String(wanted), names) ?? say`Its sheets are ${names.join(', ')}.`,
     );
   checkOtherSheets(sheets, data, input);
-  yield* inBatches(data.map((cells, at) => ({ cells: cells.map(cellValue), line: at + 1 })));
+  const rows = data.map((cells, at): GridRow => ({ cells: cells.map(cellValue), line: at + 1 }));
+  const { lostCellsOf } = await import('./lost-cells.js');
+  const markers = options.get('missing_values')?.texts() ?? [];
+  const lost = (await lostCellsOf(path, sheet)).filter(
+    ({ error }) => !error || !markers.includes(error),
+  );
+  const byLine = new Map<number, LostCell[]>();
+  for (const cell of lost) byLine.set(cell.line, [...(byLine.get(cell.line) ?? []), cell]);
+  for (const [line, cells] of byLine) {
+    // The reader leaves out the last rows if it finds no value in them.
+    while (rows.length < line) rows.push({ cells: [], line: rows.length + 1 });
+    const row = rows[line - 1];
+    if (row) row.problem = problemOf(cells);
+  }
+  yield* inBatches(rows);
+}
+
+function problemOf(cells: LostCell[]): StepProblem {
+  const places = cells.map(({ address, error }) => `${address} (${error ?? 'no result'})`);
+  return {
+    rule: 'blanked-value',
+    summary: say`A cell holds an error or a formula with no saved result, and was read as empty`,
+    detail: places.join(', '),
+    hint: say`Mend the formula and save the workbook in Excel. If an error means "none", list it in the source's missing_values.`,
+  };
 }
 
 const hasData = (data: unknown[][]) =>

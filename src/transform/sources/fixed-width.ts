@@ -68,15 +68,35 @@ export async function readFixedWidth(input: Input): Promise<Table> {
   for (const line of skippedLines)
     checkSkipped(toRow(line), next[0] && toRow(next[0]), columns, input);
 
+  const end = Math.max(...spans.map((span) => (span[1] < 0 ? Infinity : span[1])));
   async function* rows() {
     let toSkip = skipped;
-    for await (const lines of linesOf(input))
-      yield* inBatches(lines.filter(() => toSkip-- <= 0).map(toRow));
+    let overlong: Line | undefined;
+    for await (const lines of linesOf(input)) {
+      const data = lines.filter(() => toSkip-- <= 0);
+      overlong ??= data.find(([text]) => runsPast(text, end));
+      if (overlong) reportOverlong(overlong, input);
+      yield* inBatches(data.map(toRow));
+    }
   }
   return withTotalsCheck({ columns, rows }, input);
 }
 
 type Line = [text: string, number: number];
+
+/** Text that stands apart from the last column is a field that the project does not want. */
+function runsPast(text: string, end: number): boolean {
+  return text.length > end && /[^\s\p{Cc}]/u.test(charactersOf(text)[end] ?? '');
+}
+
+function reportOverlong([, line]: Line, { name, options, context }: Input): void {
+  const problem = {
+    rule: 'wrong-layout',
+    summary: say`Text runs past the end of the last column, so the columns may be shifted`,
+    hint: say`Check the positions, which count from 0. If they are right, add a column for the rest of the line.`,
+  } as const;
+  context.findings.ofStep(options, problem, `${name}:${line}`);
+}
 
 /** The lines that `header_rows` skips, and the two after them. */
 async function startOf(

@@ -6,7 +6,14 @@ import { FAILED } from '../engine/flow.js';
 import type { Row } from '../engine/row.js';
 import type { Table } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { checkHeader, type GridRow, isEmpty, rejectTitleRow } from './header-checks.js';
+import {
+  checkFirstRow,
+  checkHeader,
+  type GridRow,
+  isEmpty,
+  NEARBY_ROWS,
+  rejectTitleRow,
+} from './header-checks.js';
 import type { Input } from './input.js';
 import { withTotalsCheck } from './totals.js';
 
@@ -32,13 +39,17 @@ export async function tableOfGrid(
   const positions = headerRowsOf(options);
   const last = Math.max(-1, ...positions);
   let start: GridRow[] = [];
-  const filled = () => start.slice(Math.max(0, last)).filter((row) => !isBlankLine(row));
+  const filled = () =>
+    start.slice(Math.max(0, last)).filter((row) => row.problem || !isBlankLine(row));
   for (let next = await batches.next(); !next.done; next = await batches.next()) {
     start = start.concat(next.value);
-    if (filled().length > 1) break;
+    if (filled().length > NEARBY_ROWS) break;
   }
-  if (last < 0)
-    return streamed(options.need('columns').texts(), undefined, filled(), batches, input);
+  if (last < 0) {
+    const columns = options.need('columns').texts();
+    checkFirstRow(filled(), columns, undefined, input);
+    return streamed(columns, undefined, filled(), batches, input);
+  }
   const [header, ...body] = filled();
   if (!header) {
     const columns = options.get('columns')?.texts();
@@ -57,6 +68,7 @@ export async function tableOfGrid(
     header,
   ].map((row) => row?.cells.map(str) ?? []);
   const names = namesOf(levels, options.isOn('fill_sparse_headers'));
+  checkFirstRow(body, names, header, input);
   if (!options.isOn('rename_cols')) {
     input.context.columns.noteHeader(name, names);
     input.context.headers.add(options, `${name}:${header.line}`, names);
@@ -97,15 +109,15 @@ function streamed(
   const { name, options, context } = input;
   const skipsEmpty = options.isOn('skip_empty_rows');
   const { findings, flow } = context;
-  const leaveOut = (reason: string, isLoss: boolean): [] => {
+  const leaveOut = (reason: string, isLoss: boolean): undefined => {
     flow.change(options, reason, -1, isLoss);
-    return [];
   };
 
-  const toRow = (row: GridRow): Row | [] => {
+  const toRow = (row: GridRow): Row | undefined => {
     const { cells, line } = row;
     const origin = `${name}:${line}`;
-    if (isBlankLine(row)) return [];
+    if (row.problem && findings.ofRow(options, origin, row.problem)) return leaveOut(FAILED, true);
+    if (isBlankLine(row)) return undefined;
     if (skipsEmpty && cells.every(isEmpty)) return leaveOut('had only empty values', false);
     const problem = irregularityOf(cells, columns.length, header);
     if (problem && findings.ofRow(options, origin, problem)) return leaveOut(FAILED, true);
@@ -118,9 +130,11 @@ function streamed(
       say`Put quotes around a value that holds the delimiter, or check header_rows.`,
     );
   };
+  // On a large file, flatMap takes several times as long.
+  const toRows = (batch: GridRow[]) => batch.map(toRow).filter((row) => row !== undefined);
   async function* rows() {
-    yield first.splice(0).flatMap(toRow);
-    for await (const batch of rest) yield batch.flatMap(toRow);
+    yield toRows(first.splice(0));
+    for await (const batch of rest) yield toRows(batch);
   }
   return withTotalsCheck({ columns, rows }, input);
 }

@@ -4,6 +4,7 @@ import { DEFAULT_LEGACY_ENCODING, isKnownEncoding, TextDecoding } from '../../te
 import { safe, say } from '../../text/message.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
+import { type BinaryKind, binaryKindOf } from './binary-kind.js';
 
 /** A file that a source reads. */
 export interface Input {
@@ -39,12 +40,25 @@ export async function* textOf(input: Input): AsyncGenerator<string> {
   const decoding = new TextDecoding(legacy ?? DEFAULT_LEGACY_ENCODING, legacy !== undefined);
   const unmarked = (text: string) =>
     text.includes('\ufeff') ? text.replace(/^\ufeff/gm, '') : text;
+  let binary: BinaryKind | undefined;
+  let isStart = true;
   try {
-    for await (const chunk of readBytes(path)) yield unmarked(decoding.write(chunk));
+    for await (const chunk of readBytes(path)) {
+      if (isStart) binary = binaryKindOf(chunk);
+      if (binary) break;
+      isStart = false;
+      yield unmarked(decoding.write(chunk));
+    }
   } catch (error) {
     const { wording, hintWording } = fileError(`read ${name}`, error);
     options.fail(wording, hintWording);
   }
+  if (binary)
+    options.reject(
+      undefined,
+      say`${safe(name)} is ${binary.kind}, and not a text file.`,
+      binary.hint,
+    );
   yield unmarked(decoding.end());
   if (decoding.usedLegacyEncoding && !legacy) warnOfEncoding(input);
   context.monitor.throwIfStopped();

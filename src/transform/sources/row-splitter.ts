@@ -1,6 +1,7 @@
 import Papa from 'papaparse';
 import { say } from '../../text/message.js';
 import type { Options } from '../project/options.js';
+import { holdsRows, lenientCells } from './quotes.js';
 
 /** Rows have a size limit, because an unclosed quote would otherwise pull the whole file into memory. */
 const LONGEST_ROW = 16 * 1024 ** 2;
@@ -10,6 +11,8 @@ export interface CsvRow {
   line: number;
   /** A quoted value holds quotes that are not doubled. */
   hasStrayQuotes?: true;
+  /** The last line of a row whose quoted value holds what look like further rows. */
+  swallowsTo?: number;
 }
 
 /** Splits chunks of CSV text into rows, each with its line number. */
@@ -52,10 +55,12 @@ export class RowSplitter {
     const hasQuotes = this.pending.slice(0, length).includes('"');
     this.pending = this.pending.slice(length);
     return data.map((cells) => {
-      const row = { cells, line: this.line++ };
-      if (cells.length > 1 || cells[0]) this.width = cells.length;
+      const row: CsvRow = { cells, line: this.line++ };
       if (hasQuotes)
         for (const cell of cells) if (cell.includes('\n')) this.line += cell.split('\n').length - 1;
+      if (this.line > row.line + 1 && holdsRows(cells, this.delimiter, this.width ?? cells.length))
+        row.swallowsTo = this.line - 1;
+      else if (cells.length > 1 || cells[0]) this.width = cells.length;
       return row;
     });
   }
@@ -88,8 +93,8 @@ export class RowSplitter {
    */
   private takeLeniently(): CsvRow {
     const [line = ''] = this.pending.split('\n', 1);
-    const cells = lenientCells(line, this.delimiter);
-    if (!cells || cells.length !== this.width) this.reject();
+    const cells = lenientCells(line, this.delimiter, this.width ?? 0);
+    if (!cells) this.reject();
     this.pending = this.pending.slice(line.length + 1);
     return { cells, line: this.line++, hasStrayQuotes: true };
   }
@@ -101,19 +106,4 @@ export class RowSplitter {
       say`A value that starts with a quote must end with one, and a quote inside it is written twice.`,
     );
   }
-}
-
-/** A quoted value ends at the first quote before a delimiter. Undefined if there is none. */
-function lenientCells(line: string, delimiter: string): string[] | undefined {
-  const cells: string[] = [];
-  for (let rest = line + delimiter; rest !== ''; ) {
-    const quote = rest.startsWith('"') ? '"' : '';
-    const end = rest.indexOf(quote + delimiter, quote.length);
-    if (end < 0) return undefined;
-    const cell = rest.slice(quote.length, end);
-    const isDoubled = quote && !cell.replaceAll('""', '').includes('"');
-    cells.push(isDoubled ? cell.replaceAll('""', '"') : cell);
-    rest = rest.slice(end + quote.length + delimiter.length);
-  }
-  return cells;
 }

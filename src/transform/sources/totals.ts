@@ -1,12 +1,14 @@
 import { numberOf, type Value } from '../../python/values.js';
 import { say } from '../../text/message.js';
-import { isBlank } from '../engine/columns.js';
+import { cellText, isBlank } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
 import type { Table } from '../engine/table.js';
 import type { Input } from './input.js';
 
 const LABEL = /^\W*((grand|sub|district|school|state|overall)\W?)?(totals?|sum|averages?)\b/i;
 const ONLY_LABEL = /^\W*(grand\W?)?totals?\W*$/i;
+const FOOTER_LABEL =
+  /^\W*((grand\W?|sub\W?)?totals?|all (students|pupils|schools|grades|districts|records)|((total|record|row|student) )?(count|records|rows)|trailer|trl|footer|eof|end of (file|report|data)|\d+ (rows|records|students)( \w+)?)[\W\d]*$/i;
 const NUMBER = /^[\s$(+-]*\d[\d,]*(\.\d+)?[\s%)]*$/;
 
 const TOTALS = {
@@ -32,7 +34,8 @@ export function withTotalsCheck(table: Table, { options, context }: Input): Tabl
         const passed: Row[] = [];
         for (const row of rows) {
           if (held && stays(held, !!previous && isSubtotal(held, previous))) passed.push(held);
-          [previous, held] = [held, row];
+          previous = held;
+          held = row;
         }
         yield passed;
       }
@@ -52,7 +55,7 @@ function isSubtotal({ cells }: Row, previous: Row): boolean {
     typeof label === 'string' &&
     LABEL.test(label) &&
     cells.filter(isWord).length === 1 &&
-    cells.some((cell, at) => isBlank(cell) && !isBlank(previous.cells[at] ?? ''))
+    hasGap(cells, previous)
   );
 }
 
@@ -63,7 +66,11 @@ function isLastTotal(row: Row, previous: Row): boolean {
   const words = cells.filter(isWord);
   const filled = (each: readonly Value[]) => each.filter((cell) => !isBlank(cell)).length;
   const isLabelled =
-    words.length === 1 && ONLY_LABEL.test(String(words[0])) && cells.some(isNumber);
+    words.length === 1 &&
+    ONLY_LABEL.test(String(words[0])) &&
+    cells.some(isNumber) &&
+    // After an id, and under a word, it is a value like any other.
+    !(isNumber(first) && isWord(previous.cells[cells.findIndex((cell) => isWord(cell))]));
   const isUnlabelled =
     isBlank(first) &&
     words.length === 0 &&
@@ -75,5 +82,21 @@ function isLastTotal(row: Row, previous: Row): boolean {
     /\S \S+ \S/.test(first) &&
     filled(rest) === 0 &&
     filled(previous.cells) > 2;
-  return isSubtotal(row, previous) || isLabelled || isUnlabelled || isFooter;
+  return (
+    isSubtotal(row, previous) ||
+    isLabelled ||
+    isUnlabelled ||
+    isFooter ||
+    hasFooterLabel(row, previous)
+  );
 }
+
+/** A label such as "Count: 3" comes first, in place of an id or with a gap beside it. */
+function hasFooterLabel({ cells }: Row, previous: Row): boolean {
+  const at = cells.findIndex((cell) => !isBlank(cell));
+  if (!FOOTER_LABEL.test(cellText(cells[at] ?? ''))) return false;
+  return /\d/.test(cellText(previous.cells[at] ?? '')) || hasGap(cells, previous);
+}
+
+const hasGap = (cells: readonly Value[], previous: Row) =>
+  cells.some((cell, at) => isBlank(cell) && !isBlank(previous.cells[at] ?? ''));
