@@ -66,6 +66,20 @@ test.each([
     },
     'wrong-layout a.txt:1',
   ],
+  ['a row of units', `id,name,score\n,,points\n${ROWS}`, {}, 'suspect-header a.csv:2'],
+  [
+    'an empty fixed-width file',
+    '',
+    {
+      ...FIXED,
+      colspecs: [
+        [0, 2],
+        [3, 6],
+        [7, 9],
+      ],
+    },
+    'wrong-layout a.txt:1',
+  ],
   ['a web page', '<html><body>Sign in</body></html>\n', {}, 'wrong-layout a.csv:1'],
   ['CSV named .txt', 'N1,Ana B C,10\nN2,Bob D E,20\n', FIXED, 'wrong-layout a.txt:1'],
   [
@@ -85,6 +99,7 @@ test.each([
   ['a header to rename', `key,pupil,points\n${ROWS}`, RENAMED],
   ['a first pupil without a score', `id,name,score\nN0,Al,absent\n${ROWS}`, {}],
   ['an address of two lines', 'id,name\n1,"1 Main St\nAustin, TX"\n', { template: '{}' }],
+  ['a code Total', 'id,name,score\nMath,Math,x\nTotal,,x\n', {}],
   ['a last row with gaps', `${CSV}N3,Cy,\n`, {}],
   ['a fixed-width header', 'id name score\nN1 Ana  10\n', { ...FIXED, header_rows: 0 }],
 ])('%s is no finding', async (_, content, source) => {

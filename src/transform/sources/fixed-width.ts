@@ -43,6 +43,7 @@ export async function readFixedWidth(input: Input): Promise<Table> {
   // earthmover hands this number to pandas, for which it is the header's position from 0.
   const skipped = (options.get('header_rows')?.integer() ?? -1) + 1;
   const { skippedLines, next } = await startOf(input, skipped);
+  if (skippedLines.length + next.length === 0 && !options.isOn('optional')) reportEmpty(input);
   checkLayout(
     next.map(([text]) => text),
     columns.length,
@@ -87,6 +88,16 @@ type Line = [text: string, number: number];
 /** Text that stands apart from the last column is a field that the project does not want. */
 function runsPast(text: string, end: number): boolean {
   return text.length > end && /[^\s\p{Cc}]/u.test(charactersOf(text)[end] ?? '');
+}
+
+/** With no header to miss, a failed export would pass for a file with no rows. */
+function reportEmpty({ name, options, context }: Input): void {
+  const problem = {
+    rule: 'wrong-layout',
+    summary: say`The file is empty`,
+    hint: say`Export it again, or set optional: true if it may be empty.`,
+  } as const;
+  context.findings.ofStep(options, problem, `${name}:1`);
 }
 
 function reportOverlong([, line]: Line, { name, options, context }: Input): void {

@@ -69,7 +69,7 @@ export function checkFirstRow(
   // A repeated header has a finding of its own.
   if (header?.cells.every((cell, at) => cell === first.cells[at])) return;
   const hint = header
-    ? say`If the header has two rows, list both in header_rows, or remove this one with filter_rows.`
+    ? say`If the header has two rows, list both in header_rows, or remove this one with filter_rows and turn this rule off.`
     : say`If it is one, set header_rows: 1, and rename_cols: true to keep your names.`;
   report([say`The first row of data looks like a header`, hint], first, input);
 }

@@ -33,7 +33,7 @@ export function isLikeLabels(row: string[], below: string[][], names: string[]):
   if (row.some(isValue) || isLikeData(row, below)) return false;
   const overNumbers = row.filter((text, at) => {
     const column = columnOf(below, at);
-    return /\p{L}/u.test(text) && column.length > 0 && column.every((each) => /\d/.test(each));
+    return text !== '' && column.length > 0 && column.every((each) => /\d/.test(each));
   });
   const echoes = row.filter((text, at) => {
     const name = loosely(names[at] ?? '');
@@ -44,5 +44,8 @@ export function isLikeLabels(row: string[], below: string[][], names: string[]):
   // One word over several columns of numbers is a marker, such as "absent".
   const labels = new Set(overNumbers.filter((text) => !/\d/.test(text)));
   const isAllDistinct = labels.size > 1 && labels.size === overNumbers.length;
-  return isAllDistinct || (labels.size > 0 && echoes.length * 2 >= row.length);
+  // A row of units has nothing over the ids.
+  const isUnits =
+    row[0] === '' && below.every(([id]) => id) && row.filter(Boolean).length === overNumbers.length;
+  return isAllDistinct || isUnits || (labels.size > 0 && echoes.length * 2 >= row.length);
 }

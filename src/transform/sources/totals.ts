@@ -95,7 +95,8 @@ function isLastTotal(row: Row, previous: Row): boolean {
 function hasFooterLabel({ cells }: Row, previous: Row): boolean {
   const at = cells.findIndex((cell) => !isBlank(cell));
   if (!FOOTER_LABEL.test(cellText(cells[at] ?? ''))) return false;
-  return /\d/.test(cellText(previous.cells[at] ?? '')) || hasGap(cells, previous);
+  const isAlone = cells.filter(isWord).length === 1;
+  return /\d/.test(cellText(previous.cells[at] ?? '')) || (isAlone && hasGap(cells, previous));
 }
 
 const hasGap = (cells: readonly Value[], previous: Row) =>
