@@ -72,6 +72,7 @@ export const VALIDATION_RULES = {
   'totals-row': 'transform',
   'irregular-row': 'transform',
   'stray-quote': 'transform',
+  'swallowed-row': 'transform',
   'suspect-header': 'transform',
   'header-spelling': 'transform',
   'wrong-layout': 'transform',

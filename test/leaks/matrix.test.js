@@ -142,7 +142,7 @@ test.each([
   ['no header', headerless('keep_columns', { columns: ['id'] }), /no column named id.*header/s],
   ['no header, and a near name', headerless('keep_columns', { columns: ['xfirst'] }), /xfirst/],
   ['no header for a mapping', { csv: ROWS, ...mapping({ firstName: 'xfirst' }) }, /xfirst/],
-  ['no header for a template', { csv: ROWS, ...template('{"a":"{{ xfirst }}"}') }, /xfirst/],
+  ['no header for a template', { csv: ROWS, ...template('{"a":"{{ qxfirst }}"}') }, /xfirst/],
   ['no header for a drop', headerless('drop_columns', { columns: ['xfirst'] }), /xfirst/],
   ['no header for a preview', headerless('debug', {}), /\(head\)/],
   [

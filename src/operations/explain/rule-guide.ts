@@ -282,6 +282,11 @@ export const RULE_GUIDE: Record<BuiltInRule, Entry> = {
     'warning',
     'Correct the export, or filter the row out.',
   ],
+  'swallowed-row': [
+    'A quoted value of several lines holds what look like whole rows.',
+    'warning',
+    'Look for a stray quote on its first line and on its last.',
+  ],
   'stray-quote': [
     'A quoted field holds a quote that is not doubled.',
     'warning',

@@ -11,6 +11,8 @@ const LOSSES: Rule[] = [
   'skipped-row',
   'blanked-value',
   'type-mismatch',
+  'suspect-header',
+  'swallowed-row',
 ];
 const MOST_KEYS = 3;
 
