@@ -17,7 +17,7 @@ import { variablesFor } from '../engine/template-columns.js';
 import { MismatchWatch } from '../engine/type-mismatch.js';
 import type { Options } from '../project/options.js';
 import { hasJinja } from '../project/templates.js';
-import { readSmallCsv } from '../sources/csv.js';
+import { readSmallCsv } from '../sources/formats/csv.js';
 import { columnsIfAny } from './columns.js';
 
 type Compute = (cells: Value[], origin: string) => Value;

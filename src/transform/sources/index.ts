@@ -1,7 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import type { JsonObject } from '../../json/value.js';
 import { toHost } from '../../python/host-values.js';
-import { table as tableOf } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { handlerSource } from '../engine/handler.js';
 import { withSpellings } from '../engine/spellings.js';
@@ -10,36 +9,9 @@ import type { Node } from '../project/graph.js';
 import type { Options } from '../project/options.js';
 import { planMissingValues, planTrim } from './cleaning.js';
 import { planColumns, planPatch } from './columns.js';
-import { readCsv } from './csv.js';
-import { planDatabase } from './database.js';
-import { planDownload, publicName } from './download.js';
-import { readExcel } from './excel.js';
-import { readFixedWidth } from './fixed-width.js';
-import type { Input } from './input.js';
-import { readJson } from './json.js';
-import { readParquet } from './parquet.js';
-
-type Reader = (input: Input) => Promise<Table>;
-
-const READERS = tableOf<Reader>({
-  csv: (input) => readCsv(input, ','),
-  tsv: (input) => readCsv(input, '\t'),
-  fixedwidth: readFixedWidth,
-  json: (input) => readJson(input, true),
-  jsonl: (input) => readJson(input, false),
-  excel: readExcel,
-  parquet: readParquet,
-  xml: async (input) => (await import('./xml.js')).readXml(input),
-});
-
-/** The source type of each file extension that is not itself the name of a type. */
-const TYPES = tableOf({
-  txt: 'fixedwidth',
-  fwf: 'fixedwidth',
-  ndjson: 'jsonl',
-  xlsx: 'excel',
-  xlsm: 'excel',
-});
+import { planDatabase } from './databases/index.js';
+import { FORMAT_KEYS, readerFor } from './formats/index.js';
+import { planDownload, publicName } from './places/download.js';
 
 const CREDITS = ['coverage', 'license'];
 
@@ -47,22 +19,7 @@ const CREDITS = ['coverage', 'license'];
  * Settings that are read late or only by some source types. They are marked as read so that none is
  * reported as unused.
  */
-const DEFERRED_KEYS = [
-  ...CREDITS,
-  'type',
-  'encoding',
-  'delimiter',
-  'header_rows',
-  'fill_sparse_headers',
-  'skip_empty_rows',
-  'colspec_file',
-  'colspecs',
-  'colspec_headers',
-  'sheet',
-  'orientation',
-  'object_type',
-  'xpath',
-];
+const DEFERRED_KEYS = [...CREDITS, ...FORMAT_KEYS];
 
 export function planSource(options: Options, context: TransformContext): () => Promise<Table> {
   for (const key of DEFERRED_KEYS) options.get(key);
@@ -146,23 +103,6 @@ function missing(file: Options): never {
   return file.fail(
     file.text() ? say`${safe(file.path())} does not exist.` : say`file is empty.`,
     hint,
-  );
-}
-
-function readerFor(name: string, options: Options): Reader {
-  const type =
-    options.get('type')?.text() ??
-    /\.(\w+?)(\.gz)?$/i.exec(name.replace(/\.gz$/i, ''))?.[1]?.toLowerCase() ??
-    '';
-  const hint = say`Set type to one of ${safe([...READERS.keys()].join(', '))}, or export the data as one of those.`;
-  return (
-    READERS.get(TYPES.get(type) ?? type) ??
-    options.fail(
-      type
-        ? say`sources of type ${safe(type)} are not supported.`
-        : say`the type of ${safe(name)} is not known.`,
-      hint,
-    )
   );
 }
 

@@ -4,7 +4,7 @@ import { DEFAULT_LEGACY_ENCODING, isKnownEncoding, TextDecoding } from '../../te
 import { safe, say } from '../../text/message.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { type BinaryKind, binaryKindOf } from './binary-kind.js';
+import { type BinaryKind, binaryKindOf } from './formats/binary-kind.js';
 
 /** A file that a source reads. */
 export interface Input {

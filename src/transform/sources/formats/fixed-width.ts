@@ -1,14 +1,14 @@
-import { charactersOf } from '../../python/operators.js';
-import { NAN } from '../../python/values.js';
-import { safe, say } from '../../text/message.js';
-import { loosely } from '../engine/column-names.js';
-import { cellText } from '../engine/columns.js';
-import type { Row } from '../engine/row.js';
-import { inBatches, positionOf, type Table } from '../engine/table.js';
-import type { Options } from '../project/options.js';
+import { charactersOf } from '../../../python/operators.js';
+import { NAN } from '../../../python/values.js';
+import { safe, say } from '../../../text/message.js';
+import { loosely } from '../../engine/column-names.js';
+import { cellText } from '../../engine/columns.js';
+import type { Row } from '../../engine/row.js';
+import { inBatches, positionOf, type Table } from '../../engine/table.js';
+import type { Options } from '../../project/options.js';
+import { checkText, type Input, textOf } from '../input.js';
 import { readSmallCsv } from './csv.js';
 import { checkFileKind, reportWrongLayout } from './file-kind.js';
-import { checkText, type Input, textOf } from './input.js';
 import { withTotalsCheck } from './totals.js';
 
 type Span = [start: number, end: number];

@@ -1,11 +1,12 @@
-import { str } from '../../python/printing.js';
-import { safe, say } from '../../text/message.js';
-import { padded } from '../engine/columns.js';
-import type { StepProblem } from '../engine/findings.js';
-import { FAILED } from '../engine/flow.js';
-import type { Row } from '../engine/row.js';
-import type { Table } from '../engine/table.js';
-import type { Options } from '../project/options.js';
+import { str } from '../../../python/printing.js';
+import { safe, say } from '../../../text/message.js';
+import { padded } from '../../engine/columns.js';
+import type { StepProblem } from '../../engine/findings.js';
+import { FAILED } from '../../engine/flow.js';
+import type { Row } from '../../engine/row.js';
+import type { Table } from '../../engine/table.js';
+import type { Options } from '../../project/options.js';
+import type { Input } from '../input.js';
 import {
   checkFirstRow,
   checkHeader,
@@ -14,7 +15,6 @@ import {
   NEARBY_ROWS,
   rejectTitleRow,
 } from './header-checks.js';
-import type { Input } from './input.js';
 import { withTotalsCheck } from './totals.js';
 
 const isBlankLine = ({ cells }: GridRow) => cells.length <= 1 && str(cells[0] ?? '').trim() === '';

@@ -1,10 +1,10 @@
 import { SaxesParser } from 'saxes';
-import type { Value } from '../../python/values.js';
-import { safe, say } from '../../text/message.js';
-import { type NamedRow, tableOfNamedRows } from '../engine/columns.js';
-import type { Table } from '../engine/table.js';
-import type { Options } from '../project/options.js';
-import { checkText, type Input, textOf } from './input.js';
+import type { Value } from '../../../python/values.js';
+import { safe, say } from '../../../text/message.js';
+import { type NamedRow, tableOfNamedRows } from '../../engine/columns.js';
+import type { Table } from '../../engine/table.js';
+import type { Options } from '../../project/options.js';
+import { checkText, type Input, textOf } from '../input.js';
 
 /** Each element that `xpath` picks is a row. Its attributes and the elements inside it are the columns. */
 export function readXml(input: Input): Promise<Table> {

@@ -1,15 +1,15 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { connectionError, isTimeout, throughProxy, underlying } from '../../api/failures.js';
-import { userAgent } from '../../api/headers.js';
-import { ProxyError, proxyFor } from '../../api/proxy.js';
-import { positive } from '../../config/kinds.js';
-import { errorCode, fileError, reasonOf, SetupError } from '../../errors.js';
-import { withoutPercents } from '../../text/escapes.js';
-import { type Message, safe, say } from '../../text/message.js';
-import type { TransformContext } from '../engine/table.js';
-import type { Options } from '../project/options.js';
+import { connectionError, isTimeout, throughProxy, underlying } from '../../../api/failures.js';
+import { userAgent } from '../../../api/headers.js';
+import { ProxyError, proxyFor } from '../../../api/proxy.js';
+import { positive } from '../../../config/kinds.js';
+import { errorCode, fileError, reasonOf, SetupError } from '../../../errors.js';
+import { withoutPercents } from '../../../text/escapes.js';
+import { type Message, safe, say } from '../../../text/message.js';
+import type { TransformContext } from '../../engine/table.js';
+import type { Options } from '../../project/options.js';
 
 const FIRST_WAIT_MS = 250;
 const LONGEST_WAIT_MS = 30_000;
@@ -66,7 +66,7 @@ async function download(
 ): Promise<Failure | undefined> {
   const [{ fetch }, { Network }] = await Promise.all([
     import('undici'),
-    import('../../api/network.js'),
+    import('../../../api/network.js'),
   ]);
   const route = throughProxy(proxyFor(url));
   const network = new Network({ timeoutMs: Math.ceil(timeoutMs) });

@@ -1,15 +1,15 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import type { SchemaElement } from 'hyparquet';
-import { reasonOf } from '../../errors.js';
-import { NANOS } from '../../python/duration.js';
-import { fromHost } from '../../python/host-values.js';
-import { Temporal } from '../../python/temporal.js';
-import { safe, say } from '../../text/message.js';
-import type { Row } from '../engine/row.js';
-import { inBatches, type Table } from '../engine/table.js';
+import { reasonOf } from '../../../errors.js';
+import { NANOS } from '../../../python/duration.js';
+import { fromHost } from '../../../python/host-values.js';
+import { Temporal } from '../../../python/temporal.js';
+import { safe, say } from '../../../text/message.js';
+import type { Row } from '../../engine/row.js';
+import { inBatches, type Table } from '../../engine/table.js';
+import { loadDriver } from '../drivers.js';
+import type { Input } from '../input.js';
 import { type ArrowField, arrowFields } from './arrow-schema.js';
-import { loadDriver } from './drivers.js';
-import type { Input } from './input.js';
 import { type Decode, decoderFor } from './parquet-types.js';
 
 /** Snappy is not listed because hyparquet has it built in. */

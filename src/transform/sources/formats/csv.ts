@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
-import { safe, say } from '../../text/message.js';
-import type { StepProblem } from '../engine/findings.js';
-import { FAILED } from '../engine/flow.js';
-import type { Table } from '../engine/table.js';
-import type { Options } from '../project/options.js';
-import { readText } from '../project/templates.js';
+import { safe, say } from '../../../text/message.js';
+import type { StepProblem } from '../../engine/findings.js';
+import { FAILED } from '../../engine/flow.js';
+import type { Table } from '../../engine/table.js';
+import type { Options } from '../../project/options.js';
+import { readText } from '../../project/templates.js';
+import { checkText, type Input, textOf } from '../input.js';
 import { checkFileKind } from './file-kind.js';
 import { headerRowsOf, tableOfGrid } from './grid.js';
-import { checkText, type Input, textOf } from './input.js';
 import { type CsvRow, RowSplitter } from './row-splitter.js';
 
 const DELIMITERS = new Map([

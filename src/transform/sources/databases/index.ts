@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { errorMessage, LightbeamError, reasonOf } from '../../errors.js';
-import { fromHost } from '../../python/host-values.js';
-import { Float, type Value } from '../../python/values.js';
-import { safe, say } from '../../text/message.js';
-import type { Row } from '../engine/row.js';
+import { errorMessage, LightbeamError, reasonOf } from '../../../errors.js';
+import { fromHost } from '../../../python/host-values.js';
+import { Float, type Value } from '../../../python/values.js';
+import { safe, say } from '../../../text/message.js';
+import type { Row } from '../../engine/row.js';
 import {
   BATCH_ROWS,
   inBatches,
   renamed,
   type Table,
   type TransformContext,
-} from '../engine/table.js';
-import { displayPath, type Options } from '../project/options.js';
-import { loadDriver } from './drivers.js';
+} from '../../engine/table.js';
+import { displayPath, type Options } from '../../project/options.js';
+import { loadDriver } from '../drivers.js';
 import { parserFor } from './postgres-types.js';
 
 interface Query {

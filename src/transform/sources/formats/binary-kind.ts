@@ -1,4 +1,4 @@
-import { type Message, say } from '../../text/message.js';
+import { type Message, say } from '../../../text/message.js';
 
 export interface BinaryKind {
   kind: Message;

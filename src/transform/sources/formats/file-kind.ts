@@ -1,5 +1,5 @@
-import { safe, say } from '../../text/message.js';
-import type { Input } from './input.js';
+import { safe, say } from '../../../text/message.js';
+import type { Input } from '../input.js';
 
 const SIGNS: [start: RegExp, kind: string, type: string | undefined][] = [
   [/^\s*<(!doctype html|html)\b/i, 'a web page', undefined],

@@ -1,9 +1,9 @@
-import { numberOf, type Value } from '../../python/values.js';
-import { say } from '../../text/message.js';
-import { cellText, isBlank } from '../engine/columns.js';
-import type { Row } from '../engine/row.js';
-import type { Table } from '../engine/table.js';
-import type { Input } from './input.js';
+import { numberOf, type Value } from '../../../python/values.js';
+import { say } from '../../../text/message.js';
+import { cellText, isBlank } from '../../engine/columns.js';
+import type { Row } from '../../engine/row.js';
+import type { Table } from '../../engine/table.js';
+import type { Input } from '../input.js';
 
 const LABEL = /^\W*((grand|sub|district|school|state|overall)\W?)?(totals?|sum|averages?)\b/i;
 const ONLY_LABEL = /^\W*(grand\W?)?totals?\W*$/i;

@@ -1,16 +1,16 @@
-import { reasonOf } from '../../errors.js';
-import { NANOS } from '../../python/duration.js';
-import { fromHost } from '../../python/host-values.js';
-import { Temporal } from '../../python/temporal.js';
-import type { Value } from '../../python/values.js';
-import { safe, say } from '../../text/message.js';
-import { didYouMean } from '../../text/nearest.js';
-import { withUniformNumberTypes } from '../engine/columns.js';
-import type { StepProblem } from '../engine/findings.js';
-import { inBatches, type Table } from '../engine/table.js';
+import { reasonOf } from '../../../errors.js';
+import { NANOS } from '../../../python/duration.js';
+import { fromHost } from '../../../python/host-values.js';
+import { Temporal } from '../../../python/temporal.js';
+import type { Value } from '../../../python/values.js';
+import { safe, say } from '../../../text/message.js';
+import { didYouMean } from '../../../text/nearest.js';
+import { withUniformNumberTypes } from '../../engine/columns.js';
+import type { StepProblem } from '../../engine/findings.js';
+import { inBatches, type Table } from '../../engine/table.js';
+import type { Input } from '../input.js';
 import { tableOfGrid } from './grid.js';
 import type { GridRow } from './header-checks.js';
-import type { Input } from './input.js';
 import type { LostCell } from './lost-cells.js';
 
 /** A workbook is a zip file with shared strings, and so is read whole. */

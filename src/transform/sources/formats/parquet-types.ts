@@ -1,8 +1,8 @@
 import type { SchemaElement } from 'hyparquet';
-import { Decimal } from '../../python/decimal.js';
-import { Duration, NANOS } from '../../python/duration.js';
-import { parseOffset, Temporal } from '../../python/temporal.js';
-import { Float, type Value } from '../../python/values.js';
+import { Decimal } from '../../../python/decimal.js';
+import { Duration, NANOS } from '../../../python/duration.js';
+import { parseOffset, Temporal } from '../../../python/temporal.js';
+import { Float, type Value } from '../../../python/values.js';
 import type { ArrowField } from './arrow-schema.js';
 
 /** Makes a value of a number as the file stores it. */

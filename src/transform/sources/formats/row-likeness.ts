@@ -1,4 +1,4 @@
-import { LIKE_A_VALUE, loosely } from '../engine/column-names.js';
+import { LIKE_A_VALUE, loosely } from '../../engine/column-names.js';
 
 const PERIOD = /^(19|20)\d\d([-/]\d\d?){0,2}$|^(19|20)\d\d[-/](19|20)\d\d$/;
 

@@ -1,8 +1,8 @@
-import { decimalOf } from '../../python/decimal.js';
-import { Duration, NANOS } from '../../python/duration.js';
-import { loads } from '../../python/printing.js';
-import { parseTemporal, Temporal } from '../../python/temporal.js';
-import { Float, int, NAN, type Value } from '../../python/values.js';
+import { decimalOf } from '../../../python/decimal.js';
+import { Duration, NANOS } from '../../../python/duration.js';
+import { loads } from '../../../python/printing.js';
+import { parseTemporal, Temporal } from '../../../python/temporal.js';
+import { Float, int, NAN, type Value } from '../../../python/values.js';
 
 type Parse = (text: string) => Value | undefined;
 

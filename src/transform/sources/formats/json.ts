@@ -1,12 +1,12 @@
-import { oneOf } from '../../config/kinds.js';
-import { loads, str } from '../../python/printing.js';
-import { Dict, sequenceOf, type Value } from '../../python/values.js';
-import { readRecords } from '../../records/reader.js';
-import { DEFAULT_LEGACY_ENCODING } from '../../text/encoding.js';
-import { say } from '../../text/message.js';
-import { type NamedRow, tableOfNamedRows, withUniformNumberTypes } from '../engine/columns.js';
-import type { Table } from '../engine/table.js';
-import { type Input, legacyEncodingOf, warnOfEncoding } from './input.js';
+import { oneOf } from '../../../config/kinds.js';
+import { loads, str } from '../../../python/printing.js';
+import { Dict, sequenceOf, type Value } from '../../../python/values.js';
+import { readRecords } from '../../../records/reader.js';
+import { DEFAULT_LEGACY_ENCODING } from '../../../text/encoding.js';
+import { say } from '../../../text/message.js';
+import { type NamedRow, tableOfNamedRows, withUniformNumberTypes } from '../../engine/columns.js';
+import type { Table } from '../../engine/table.js';
+import { type Input, legacyEncodingOf, warnOfEncoding } from '../input.js';
 
 /**
  * The record size limit is high because a whole table can be one JSON object, which is read as one

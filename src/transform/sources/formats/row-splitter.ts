@@ -1,6 +1,6 @@
 import Papa from 'papaparse';
-import { say } from '../../text/message.js';
-import type { Options } from '../project/options.js';
+import { say } from '../../../text/message.js';
+import type { Options } from '../../project/options.js';
 import { holdsRows, lenientCells } from './quotes.js';
 
 /** Rows have a size limit, because an unclosed quote would otherwise pull the whole file into memory. */

@@ -1,9 +1,9 @@
-import { str } from '../../python/printing.js';
-import type { Value } from '../../python/values.js';
-import { type Message, safe, say } from '../../text/message.js';
-import { LIKE_A_VALUE, loosely } from '../engine/column-names.js';
-import type { StepProblem } from '../engine/findings.js';
-import type { Input } from './input.js';
+import { str } from '../../../python/printing.js';
+import type { Value } from '../../../python/values.js';
+import { type Message, safe, say } from '../../../text/message.js';
+import { LIKE_A_VALUE, loosely } from '../../engine/column-names.js';
+import type { StepProblem } from '../../engine/findings.js';
+import type { Input } from '../input.js';
 import { isLikeData, isLikeLabels } from './row-likeness.js';
 
 /** A row of a CSV file or a sheet, before there are columns. */

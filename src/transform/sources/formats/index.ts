@@ -1,0 +1,67 @@
+import { table as tableOf } from '../../../python/values.js';
+import { safe, say } from '../../../text/message.js';
+import type { Table } from '../../engine/table.js';
+import type { Options } from '../../project/options.js';
+import type { Input } from '../input.js';
+import { readCsv } from './csv.js';
+import { readExcel } from './excel.js';
+import { readFixedWidth } from './fixed-width.js';
+import { readJson } from './json.js';
+import { readParquet } from './parquet.js';
+
+export type Reader = (input: Input) => Promise<Table>;
+
+const READERS = tableOf<Reader>({
+  csv: (input) => readCsv(input, ','),
+  tsv: (input) => readCsv(input, '\t'),
+  fixedwidth: readFixedWidth,
+  json: (input) => readJson(input, true),
+  jsonl: (input) => readJson(input, false),
+  excel: readExcel,
+  parquet: readParquet,
+  xml: async (input) => (await import('./xml.js')).readXml(input),
+});
+
+/** The source type of each file extension that is not itself the name of a type. */
+const TYPES = tableOf({
+  txt: 'fixedwidth',
+  fwf: 'fixedwidth',
+  ndjson: 'jsonl',
+  xlsx: 'excel',
+  xlsm: 'excel',
+});
+
+/** The settings that one format or another reads. */
+export const FORMAT_KEYS = [
+  'type',
+  'encoding',
+  'delimiter',
+  'header_rows',
+  'fill_sparse_headers',
+  'skip_empty_rows',
+  'colspec_file',
+  'colspecs',
+  'colspec_headers',
+  'sheet',
+  'match',
+  'orientation',
+  'object_type',
+  'xpath',
+];
+
+export function readerFor(name: string, options: Options): Reader {
+  const type =
+    options.get('type')?.text() ??
+    /\.(\w+?)(\.gz)?$/i.exec(name.replace(/\.gz$/i, ''))?.[1]?.toLowerCase() ??
+    '';
+  const hint = say`Set type to one of ${safe([...READERS.keys()].join(', '))}, or export the data as one of those.`;
+  return (
+    READERS.get(TYPES.get(type) ?? type) ??
+    options.fail(
+      type
+        ? say`sources of type ${safe(type)} are not supported.`
+        : say`the type of ${safe(name)} is not known.`,
+      hint,
+    )
+  );
+}
