@@ -1,8 +1,8 @@
 import { safe, say } from '../text/message.js';
+import { lookUp } from './misses.js';
 import { equals, itemOf, sortedBy } from './operators.js';
 import { repr } from './printing.js';
 import { STRING_METHODS } from './string-methods.js';
-import { lookUp } from './twins.js';
 import {
   type Builtin,
   Callable,

@@ -1,7 +1,7 @@
 import { safe, say } from '../text/message.js';
 import { decimalArithmetic } from './decimal.js';
+import { lookUp, noteUnequal } from './misses.js';
 import { temporalArithmetic } from './temporal.js';
-import { lookUp, noteUnequal } from './twins.js';
 import {
   Dict,
   Float,

@@ -1,12 +1,10 @@
+import type { MissListener } from './misses.js';
 import { str } from './printing.js';
 import { parseTemporal, Temporal } from './temporal.js';
-import { type Dict, Float, int, isMissing, numberOf, type Value } from './values.js';
+import { Float, int, isMissing, numberOf, type Value } from './values.js';
 
-/**
- * Twins are a text and a number, date or time that spell the same value, such as '7' and 7. Python
- * takes them as different, which is seldom what a project means.
- */
-export type TwinListener = (a: Value, b: Value) => void;
+// Twins are a text and a number, date or time that spell the same value, such as '7' and 7. Python
+// takes them as different, which is seldom what a project means.
 
 const NONE: readonly Value[] = [];
 const NUMBER = /^-?\d+(\.\d+)?$/;
@@ -46,27 +44,15 @@ export function areTwins(text: string, other: Value): boolean {
     : twinsOf(other).includes(text);
 }
 
-// Comparisons happen deep inside filters, tests and methods. Evaluation never waits, so one
-// listener serves them all, and text that is compared with text pays nothing for it.
-let listener: TwinListener | undefined;
-
-/** Until the next call, `next` is told of twins that were taken as different. */
-export function listenForTwins(next: TwinListener | undefined): void {
-  listener = next;
-}
-
-/** Is called when a text was compared with a value of another type. */
-export function noteUnequal(text: string, other: Value): false {
-  if (listener && areTwins(text, other)) listener(text, other);
-  return false;
-}
-
-/** `dict.get`, which notices a key that is there only as its twin. */
-export function lookUp(dict: Dict, key: Value): Value | undefined {
-  const found = dict.get(key);
-  if (found !== undefined || !listener || (typeof key === 'string' && !dict.hasTypedKey))
-    return found;
-  const twin = twinsOf(key).find((each) => dict.get(each) !== undefined);
-  if (twin !== undefined) listener(key, twin);
-  return undefined;
+/** A listener that tells of twins that were taken as different. */
+export function twinListener(tell: (a: Value, b: Value) => void): MissListener {
+  return {
+    unequal(text, other) {
+      if (areTwins(text, other)) tell(text, other);
+    },
+    absent(dict, key) {
+      const twin = twinsOf(key).find((each) => dict.get(each) !== undefined);
+      if (twin !== undefined) tell(key, twin);
+    },
+  };
 }

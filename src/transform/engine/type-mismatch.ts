@@ -1,7 +1,8 @@
 import { operandsOf, type Part, partsOf } from '../../jinja/walk.js';
+import { listenForMisses } from '../../python/misses.js';
 import { repr } from '../../python/printing.js';
 import { Temporal } from '../../python/temporal.js';
-import { areTwins, listenForTwins } from '../../python/twins.js';
+import { areTwins, twinListener } from '../../python/twins.js';
 import type { Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import type { Options } from '../project/options.js';
@@ -29,18 +30,18 @@ export class TwinWatch {
     this.foreseen = foreseenTexts(partsOf(code));
   }
 
-  private readonly note = (a: Value, b: Value): void => {
+  private readonly listener = twinListener((a, b) => {
     if (!this.foreseen.has(String(typeof a === 'string' ? a : b))) this.pair ??= [a, b];
-  };
+  });
 
   start(): void {
     this.pair = undefined;
-    listenForTwins(this.note);
+    listenForMisses(this.listener);
   }
 
   /** The first mismatch since `start`. */
   stop(): StepProblem | undefined {
-    listenForTwins(undefined);
+    listenForMisses(undefined);
     return this.pair && typeMismatch(...this.pair);
   }
 }

@@ -1,5 +1,5 @@
 import type { Statement } from '../../jinja/ast.js';
-import { lookUp } from '../../python/twins.js';
+import { lookUp } from '../../python/misses.js';
 import { Dict, isMissing, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { castHint } from '../engine/cast-hint.js';
