@@ -5,7 +5,6 @@ const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 /** These start the command many times over, which `npm test` has no time for. */
 const SLOW = [
   'test/api/auto-pool.test.js',
-  'test/cli/{command-line,first-hour,schedulers}.test.js',
   'test/cli/{command-line,explain,first-hour,schedulers}.test.js',
   'test/records/folder.test.js',
   'test/report/reports.test.js',
@@ -32,6 +31,7 @@ export default defineConfig({
             'test/browser/**',
             'test/postgres/**',
             'test/leaks/**',
+            'test/places/**',
             'test/proxies/**',
             'test/live/suite.test.js',
           ],
@@ -41,6 +41,7 @@ export default defineConfig({
       { test: { name: 'slow', isolate: false, include: SLOW, ...limits } },
       { test: { name: 'postgres', include: ['test/postgres/**/*.test.js'], ...limits } },
       { test: { name: 'leaks', include: ['test/leaks/**/*.test.js'], ...limits } },
+      { test: { name: 'places', include: ['test/places/**/*.test.js'], ...limits } },
       { test: { name: 'proxies', include: ['test/proxies/**/*.test.js'], ...limits } },
       { test: { name: 'live', include: ['test/live/suite.test.js'], testTimeout: 300_000 } },
       { test: { name: 'browser', include: ['test/browser/**/*.test.js'], ...limits } },

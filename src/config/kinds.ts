@@ -132,6 +132,19 @@ export const positive = scalar({
   },
 });
 
+function bytesIn(value: string): number {
+  const [, amount, unit = ''] = /^([\d._]+) ?([kmgt]?)i?b?$/i.exec(value.trim()) ?? [];
+  return Math.floor(
+    toNumber(amount ?? '') * 1024 ** ['', 'k', 'm', 'g', 't'].indexOf(unit.toLowerCase()),
+  );
+}
+
+export const largeBytes = scalar({
+  allowed: 'a size such as 20GB, 500MB or a number of bytes',
+  schema: { type: ['integer', 'string'] },
+  parse: (value) => (bytesIn(value) >= 1 ? bytesIn(value) : undefined),
+});
+
 /** Strings cannot be much longer than this in Node. */
 const MOST_MEGABYTES = 500;
 
@@ -139,9 +152,8 @@ export const bytes = scalar({
   allowed: `a size of up to ${MOST_MEGABYTES} MB, such as 16MB, 500KB or a number of bytes`,
   schema: { type: ['integer', 'string'] },
   parse: (value) => {
-    const [, amount, unit = ''] = /^([\d._]+) ?([km]?)i?b?$/i.exec(value.trim()) ?? [];
-    const size = toNumber(amount ?? '') * 1024 ** ['', 'k', 'm'].indexOf(unit.toLowerCase());
-    return size >= 1 && size <= MOST_MEGABYTES * 1024 ** 2 ? Math.floor(size) : undefined;
+    const size = bytesIn(value);
+    return size >= 1 && size <= MOST_MEGABYTES * 1024 ** 2 ? size : undefined;
   },
 });
 

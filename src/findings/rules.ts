@@ -73,6 +73,7 @@ export const VALIDATION_RULES = {
   'irregular-row': 'transform',
   'stray-quote': 'transform',
   'swallowed-row': 'transform',
+  'uneven-files': 'transform',
   'suspect-header': 'transform',
   'header-spelling': 'transform',
   'wrong-layout': 'transform',

@@ -6,6 +6,17 @@ export function matchesAny(patterns: readonly string[]): (name: string) => boole
   return (name) => expression.test(name);
 }
 
+/** The regular expression for a pattern with `*`, `?` and `[abc]`, as in a shell. */
+export function wildcardSource(pattern: string): string {
+  return pattern.replace(
+    /\*+|\?|\[(!?)((?:\d-\d|[a-z]-[a-z]|[A-Z]-[A-Z]|[\w ])+)\]|./gs,
+    (piece, not, set) => {
+      if (set) return `[${not ? '^' : ''}${set}]`;
+      return piece === '?' ? '.' : piece.startsWith('*') ? '.*' : escapeRegExp(piece);
+    },
+  );
+}
+
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

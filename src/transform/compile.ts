@@ -3,6 +3,7 @@ import { stringify } from 'yaml';
 import { describeLocation, type Finding } from '../findings/finding.js';
 import { Float } from '../python/values.js';
 import { replaceFile } from '../records/output-file.js';
+import { withoutSecrets } from './project/credentials.js';
 import type { Entry } from './project/entry.js';
 import { displayPath } from './project/options.js';
 import type { Project } from './project/project.js';
@@ -14,10 +15,10 @@ export const compiledFileOf = ({ file }: Project) =>
 /** Checks a project, and writes it out with its parameters, Jinja and packages worked in. */
 export function compileProject(project: Project, options: ProjectRunOptions): Promise<string> {
   const file = compiledFileOf(project);
-  // It is written first, since it is most needed when the project is wrong. It may hold a password.
-  replaceFile(file, stringify(plainOf(project.root.entry), { compat: 'yaml-1.1', lineWidth: 0 }), {
-    isPrivate: true,
-  });
+  // It is written first, since it is most needed when the project is wrong. Its queries and
+  // tables may be private.
+  const whole = plainOf(withoutSecrets(project.root.entry, project.templates.used));
+  replaceFile(file, stringify(whole, { compat: 'yaml-1.1', lineWidth: 0 }), { isPrivate: true });
   // Compiling has no report, so what planning finds is shown as a warning.
   const onFinding = (found: Finding) =>
     options.onNotice?.({

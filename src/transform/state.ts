@@ -9,6 +9,8 @@ import { type Node, withInputs } from './project/graph.js';
 import type { Options } from './project/options.js';
 import type { Project } from './project/project.js';
 import { readText } from './project/templates.js';
+import { localPlace } from './sources/places/local.js';
+import { matchesOf } from './sources/places/wildcard.js';
 
 /** earthmover's own columns, so that both tools can share one file. Each ignores the other's rows. */
 const HEADER =
@@ -85,15 +87,18 @@ export class TransformState {
       ...nodes.map(({ options }) => repr(options.value)),
       template ? templates.substitute(readText(template.path())) : '',
     ];
+    const matched = await Promise.all(named('file').map(matchedFiles));
+    const read = [
+      ...named('file').flatMap((file, at) => (matched[at]?.length ? matched[at] : file.path())),
+      ...['map_file', 'colspec_file'].flatMap(named).map((file) => file.path()),
+    ];
     const parts = [
       ...[...texts, ...files.map(({ text }) => text), JSON.stringify([...templates.params].sort())],
       ...this.levels,
       ...files.flatMap(({ folder }) => texts.flatMap((text) => includedBy(text, folder))),
-      ...(await Promise.all(
-        ['file', 'map_file', 'colspec_file']
-          .flatMap(named)
-          .map((path) => this.digestOf(path.path())),
-      )),
+      ...(await Promise.all(read.map((path) => this.digestOf(path)))),
+      // A file that joins or leaves a wildcard's matches changes the result, and so does a new name.
+      ...matched.flat(),
     ];
     return parts.includes(undefined) ? undefined : digest(parts);
   }
@@ -103,6 +108,11 @@ export class TransformState {
     this.fileDigests.set(file, known);
     return known;
   }
+}
+
+async function matchedFiles(file: Options): Promise<string[]> {
+  const place = localPlace(file.path(), file);
+  return place.pattern.length > 0 ? (await matchesOf(place, file)).map(({ path }) => path) : [];
 }
 
 function dependsOnTheWorld(options: Options): boolean {

@@ -11,6 +11,7 @@ import { beforeData } from '../workspace/redacting.js';
 import { DescriptorCatalog } from './conform/descriptors.js';
 import { type WatchOptions, withContext } from './context.js';
 import { conformWriter } from './destinations/conform.js';
+import { csvWriter, isCsv, warnOfFormat } from './destinations/csv.js';
 import { type Destination, outputFileOf, writeDestinations } from './destinations/index.js';
 import type { Origins } from './destinations/origins.js';
 import { outputCheck } from './destinations/output-check.js';
@@ -20,6 +21,7 @@ import type { TransformContext } from './engine/table.js';
 import { Pipeline } from './pipeline.js';
 import { type Node, nodesOf, selectDestinations, withInputs } from './project/graph.js';
 import { graphSvg } from './project/graph-svg.js';
+import type { Options } from './project/options.js';
 import type { Project } from './project/project.js';
 import { sourceMetadataOf } from './sources/index.js';
 import { TransformState } from './state.js';
@@ -139,10 +141,11 @@ export function withPlan<T>(
       const isMapped = !!node.options.get('conform');
       const resource = isMapped ? catalog?.endpoints.get(node.name.toLowerCase()) : undefined;
       const endpoint = resource?.name ?? node.name;
+      warnOfFormat(node.options, context);
       const write =
         catalog && isMapped
           ? checked(conformWriter(node, catalog, tally, context), node, endpoint, context)
-          : counted(templateWriter(node.options, file, context), node, context);
+          : counted(writerOf(node.options, file, context), node, context);
       return {
         node,
         file,
@@ -162,6 +165,10 @@ export function withPlan<T>(
       workspace?.model,
     );
   return selected.some((node) => node.options.get('conform')) ? options.withModel(begin) : begin();
+}
+
+function writerOf(options: Options, file: string, context: TransformContext): Writer {
+  return isCsv(options) ? csvWriter(options) : templateWriter(options, file, context);
 }
 
 /** Counts the rows that a template writes. Its header and footer have no origin. */

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
+import { freePort } from '../support/daemons.js';
 import { failureOf } from '../support/proxy-environment.js';
 import { students } from '../support/records.js';
 import { createWorld } from '../support/world.js';
-import { freePort, startNginx } from './servers.js';
+import { startNginx } from './servers.js';
 
 async function behindNginx(rules, upstream) {
   const world = await createWorld();

@@ -1,51 +1,8 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { chmodSync, readFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished, vi } from 'vitest';
 import { tls } from '../support/certificate.js';
-import { put, scratch } from '../support/cli.js';
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
-
-/** Started by root, both servers go on as another user, who must be able to write here. */
-function openFolder() {
-  const folder = scratch();
-  chmodSync(folder, 0o777);
-  return folder;
-}
-
-/** Runs a server until the test ends, and waits until it listens. */
-async function serve(command, args, port) {
-  const child = spawn(command, args, { env: { PATH: `${process.env.PATH}:/usr/sbin` } });
-  let output = '';
-  child.stderr.on('data', (text) => {
-    output += text;
-  });
-  await once(child, 'spawn').catch(() => {
-    throw new Error(`These tests need ${command}. On Debian: apt-get install squid nginx-light`);
-  });
-  const exit = once(child, 'exit');
-  onTestFinished(async () => {
-    child.kill();
-    await exit;
-  });
-  const probe = async () => {
-    const socket = connect(port, '127.0.0.1');
-    await once(socket, 'connect').catch(() => {
-      throw new Error(`${command} does not listen. ${output}`);
-    });
-    socket.destroy();
-  };
-  await vi.waitFor(probe, { timeout: 30_000 });
-}
+import { put } from '../support/cli.js';
+import { freePort, openFolder, serve } from '../support/daemons.js';
 
 /** Squid with the access rules that it ships with. Those allow a tunnel only to port 443. */
 export async function startSquid({ tunnelPort = '', login, rules = '' } = {}) {

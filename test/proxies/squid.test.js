@@ -1,9 +1,10 @@
 import { expect, test, vi } from 'vitest';
+import { freePort } from '../support/daemons.js';
 import { copying, createProject } from '../support/project.js';
 import { failureOf, useProxies } from '../support/proxy-environment.js';
 import { students } from '../support/records.js';
 import { createWorld } from '../support/world.js';
-import { freePort, startNginx, startSquid } from './servers.js';
+import { startNginx, startSquid } from './servers.js';
 
 const LOGIN = ['ada', 'p@ss:w/rd%'];
 const withLogin = ({ host }, login) => `http://${login.map(encodeURIComponent).join(':')}@${host}`;

@@ -4,11 +4,12 @@ import { createServer as createSecureServer } from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
 import { tls } from '../support/certificate.js';
 import { put } from '../support/cli.js';
+import { freePort } from '../support/daemons.js';
 import { copying, createProject } from '../support/project.js';
 import { failureOf, useProxies } from '../support/proxy-environment.js';
 import { students } from '../support/records.js';
 import { createWorld } from '../support/world.js';
-import { freePort, startSquid } from './servers.js';
+import { startSquid } from './servers.js';
 
 /** Hands each connection to `handle`, and never closes one by itself. */
 async function listen(

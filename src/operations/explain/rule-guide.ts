@@ -282,6 +282,11 @@ export const RULE_GUIDE: Record<BuiltInRule, Entry> = {
     'warning',
     'Correct the export, or filter the row out.',
   ],
+  'uneven-files': [
+    'One of the files of a source has no rows, or lacks columns that the others have.',
+    'warning',
+    'Check its export. List a column in optional_fields if only some files have it.',
+  ],
   'swallowed-row': [
     'A quoted value of several lines holds what look like whole rows.',
     'warning',

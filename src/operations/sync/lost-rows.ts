@@ -13,6 +13,7 @@ const LOSSES: Rule[] = [
   'type-mismatch',
   'suspect-header',
   'swallowed-row',
+  'uneven-files',
 ];
 const MOST_KEYS = 3;
 

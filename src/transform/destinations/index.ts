@@ -10,6 +10,7 @@ import { OutputFile } from '../../records/output-file.js';
 import type { Table, TransformContext } from '../engine/table.js';
 import { type Node, withInputs } from '../project/graph.js';
 import { isInside } from '../project/options.js';
+import { isCsv } from './csv.js';
 import type { Origins } from './origins.js';
 import type { Writer } from './template.js';
 
@@ -24,7 +25,8 @@ export interface Destination {
 }
 
 export function outputFileOf({ name, options }: Node, outputDir: string): string {
-  const extension = options.get('extension')?.text() ?? (options.get('conform') ? 'jsonl' : '');
+  const usual = options.get('conform') ? 'jsonl' : isCsv(options) ? 'csv' : '';
+  const extension = options.get('extension')?.text() ?? usual;
   const file = join(outputDir, extension ? `${name}.${extension}` : name);
   return isInside(outputDir, file)
     ? file

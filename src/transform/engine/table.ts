@@ -1,6 +1,6 @@
 import type { Value } from '../../python/values.js';
 import { type Message, say, type Wording } from '../../text/message.js';
-import { escapeRegExp } from '../../text/wildcard.js';
+import { wildcardSource } from '../../text/wildcard.js';
 import type { Monitor } from '../../workspace/monitor.js';
 import type { Options } from '../project/options.js';
 import type { Project } from '../project/project.js';
@@ -145,14 +145,7 @@ export function positionsOf(columns: readonly string[], options: Options | undef
 /** The columns that a pattern with `*`, `?` or `[abc]` matches. A column's own name always does. */
 export function columnsLike(columns: readonly string[], pattern: string): string[] {
   if (columns.includes(pattern)) return [pattern];
-  const source = pattern.replace(
-    /\*+|\?|\[(!?)((?:\d-\d|[a-z]-[a-z]|[A-Z]-[A-Z]|[\w ])+)\]|./gs,
-    (piece, not, set) => {
-      if (set) return `[${not ? '^' : ''}${set}]`;
-      return piece === '?' ? '.' : piece.startsWith('*') ? '.*' : escapeRegExp(piece);
-    },
-  );
-  const expression = new RegExp(`^${source}$`, 's');
+  const expression = new RegExp(`^${wildcardSource(pattern)}$`, 's');
   return columns.filter((name) => expression.test(name));
 }
 

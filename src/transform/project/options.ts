@@ -91,6 +91,9 @@ export class Options {
   }
 
   path(): string {
+    // The text is not shown, since a URL may hold a password.
+    if (/^\s*\w\w+:\/\//.test(this.text()))
+      this.fail(say`${safe(this.name)} must be a path on this machine, and not a URL.`);
     return displayPath(resolve(this.entry.folder, this.as(path)));
   }
 

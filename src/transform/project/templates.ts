@@ -41,6 +41,8 @@ export class Templates {
   readonly words = new Set<string>();
   /** The placeholders, such as `${YEAR}`, that nothing gave a value. */
   readonly unset = new Set<string>();
+  /** The parameters that have been filled in. */
+  readonly used = new Map<string, string>();
   private readonly included = new Map<string, Template>();
 
   constructor(readonly params: Map<string, string>) {}
@@ -56,6 +58,7 @@ export class Templates {
       const value = Object.hasOwn(process.env, name) ? process.env[name] : this.params.get(name);
       // A bare name in lower case is a node, as in `$sources.roster`.
       if (value === undefined && (braced || /^[A-Z_\d]{3,}$/.test(name))) this.unset.add(whole);
+      if (value !== undefined) this.used.set(name, value);
       return value ?? whole;
     });
   }

@@ -1,7 +1,6 @@
-import { readdirSync, statSync } from 'node:fs';
 import type { JsonObject } from '../../json/value.js';
 import { toHost } from '../../python/host-values.js';
-import { safe, say } from '../../text/message.js';
+import { say } from '../../text/message.js';
 import { handlerSource } from '../engine/handler.js';
 import { withSpellings } from '../engine/spellings.js';
 import { mapBatches, type Table, type TransformContext } from '../engine/table.js';
@@ -10,8 +9,9 @@ import type { Options } from '../project/options.js';
 import { planMissingValues, planTrim } from './cleaning.js';
 import { planColumns, planPatch } from './columns.js';
 import { planDatabase } from './databases/index.js';
-import { FORMAT_KEYS, readerFor } from './formats/index.js';
-import { planDownload, publicName } from './places/download.js';
+import { planFiles } from './files.js';
+import { FORMAT_KEYS } from './formats/index.js';
+import { inlineTable } from './inline.js';
 
 const CREDITS = ['coverage', 'license'];
 
@@ -51,60 +51,26 @@ function withListedSpellings(table: Table, options: Options, context: TransformC
 
 function planReading(options: Options, context: TransformContext): () => Promise<Table> {
   if (options.get('handler')) return handlerSource(options, context);
-  if (options.get('connection')) return planDatabase(options, context);
-  const emptyTable = options.isOn('optional') ? planEmptyTable(options, context) : undefined;
-  const file = options.get('file');
-  if (file?.text().includes('://')) return planUrl(file, emptyTable, options, context);
-  if (file && sourceExists(file)) {
-    const [path, reader] = [file.path(), readerFor(file.path(), options)];
-    return () => reader({ path, name: path, options, context });
+  const connection = options.get('connection');
+  if (connection && !isFileServer(connection)) return planDatabase(options, context);
+  if (!connection && !options.get('file') && options.get('rows')) {
+    const table = inlineTable(options);
+    return async () => table;
   }
-  return async () => emptyTable?.() ?? missing(file ?? options.need('file'));
-}
-
-function planEmptyTable(options: Options, context: TransformContext): () => Table {
-  const columns = options.need('columns').texts();
-  return () => {
+  const columns = options.isOn('optional') ? options.need('columns').texts() : undefined;
+  const location = connection ?? options.get('file');
+  // earthmover reads what a connection names as CSV.
+  const read = location?.text() && planFiles(location, options, context, connection && 'csv');
+  return async () => {
+    const table = read ? await read() : undefined;
+    if (table) return table;
+    if (!columns) return options.need('file').fail(say`file is empty.`);
     context.absentSources.add(options.name);
     return { columns, rows: () => [] };
   };
 }
 
-function planUrl(
-  file: Options,
-  emptyTable: (() => Table) | undefined,
-  options: Options,
-  context: TransformContext,
-): () => Promise<Table> {
-  if (!/^https?:/i.test(file.text()) || !URL.canParse(file.text()))
-    file.fail(
-      say`only http and https URLs are supported.`,
-      say`Copy the file here first, or fetch its rows in a handler.`,
-    );
-  const url = new URL(file.text());
-  const [name, download] = [publicName(url), planDownload(url, options, context)];
-  const reader = readerFor(url.pathname, options);
-  return async () => {
-    const path = await download();
-    return path ? reader({ path, name, options, context }) : (emptyTable as () => Table)();
-  };
-}
-
-function sourceExists(file: Options): boolean {
-  const found = file.text() === '' ? undefined : statSync(file.path(), { throwIfNoEntry: false });
-  return !!found && (!found.isDirectory() || readdirSync(file.path()).length > 0);
-}
-
-function missing(file: Options): never {
-  const unset = /\$\{(\w+)\}/.exec(file.text())?.[1];
-  const hint = unset
-    ? say`Set the parameter: -p '{"${safe(unset)}": "..."}'.`
-    : say`A relative path starts at the folder of the project file.`;
-  return file.fail(
-    file.text() ? say`${safe(file.path())} does not exist.` : say`file is empty.`,
-    hint,
-  );
-}
+const isFileServer = (connection: Options) => /^\s*(ftpe?s?|sftp):/i.test(connection.text());
 
 /** What the sources say of their coverage and licence, for the results file. */
 export function sourceMetadataOf(nodes: Node[]): JsonObject {

@@ -49,11 +49,14 @@ export const FORMAT_KEYS = [
   'xpath',
 ];
 
-export function readerFor(name: string, options: Options): Reader {
-  const type =
-    options.get('type')?.text() ??
-    /\.(\w+?)(\.gz)?$/i.exec(name.replace(/\.gz$/i, ''))?.[1]?.toLowerCase() ??
-    '';
+/** The source's `type`, or else the file's extension. `usual` stands in for one that says little. */
+export function typeOf(name: string, options: Options, usual?: string): string {
+  const extension = /\.(\w+)$/.exec(name.replace(/\.gz$/i, ''))?.[1]?.toLowerCase() ?? '';
+  const isTelling = extension !== 'txt' && READERS.has(TYPES.get(extension) ?? extension);
+  return options.get('type')?.text() ?? (isTelling ? extension : (usual ?? extension));
+}
+
+export function readerFor(name: string, options: Options, type: string): Reader {
   const hint = say`Set type to one of ${safe([...READERS.keys()].join(', '))}, or export the data as one of those.`;
   return (
     READERS.get(TYPES.get(type) ?? type) ??
