@@ -200,6 +200,7 @@ test.each([
   ['broken XML', source('in.xml', '<a><b zqx="1" zqx="2"/></a>'), /not well formed/],
   ['a workbook that is none', source('in.xlsx', ROWS), /not an .xlsx workbook/],
   ['Parquet that is none', source('in.parquet', ROWS), /cannot be read as Parquet/],
+  ['SPSS that is none', source('in.sav', ROWS), /cannot be read as SPSS/],
 ])('a project with %s', async (_, project, expected) => {
   const world = await createWorld();
   await world.call('send', { set: { data_dir: CLEAN } });

@@ -152,7 +152,7 @@ test.each([
   ['a.jsonl', '{"a": 1}\n{"a":\n', /a.jsonl:2/],
   ['a.xml', '<r>\n<s></r>', /a.xml:2, the XML is not well formed/],
   ['a.xlsx', CSV, /not an .xlsx workbook/],
-  ['a.sav', CSV, /type sav are not supported/],
+  ['a.mdb', CSV, /type mdb are not supported/],
 ])('a broken %s is refused with its cause (%#)', async (file, content, message) => {
   const project = createProject(copying({ a: { file } }), { [file]: content });
   expect((await project.cli()).stderr).toMatch(message);

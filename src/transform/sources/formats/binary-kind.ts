@@ -1,4 +1,5 @@
 import { type Message, say } from '../../../text/message.js';
+import { CONVERSIONS } from './conversions.js';
 
 export interface BinaryKind {
   kind: Message;
@@ -6,6 +7,7 @@ export interface BinaryKind {
 }
 
 const ZIP = 'PK\x03\x04';
+export const SAS_MAGIC = `${'\0'.repeat(12)}\xc2\xea\x81\x60\xb3\x14\x11\xcf`;
 
 /** The first that fits counts. `inside` tells one kind of ZIP archive from another. */
 const KINDS: (BinaryKind & { magic: string; inside?: RegExp })[] = [
@@ -32,6 +34,23 @@ const KINDS: (BinaryKind & { magic: string; inside?: RegExp })[] = [
     hint: say`Save it as .xlsx without a password, and set the source's type to excel.`,
   },
   { magic: 'PAR1\x15', kind: say`a Parquet file`, hint: say`Set the source's type to parquet.` },
+  { magic: 'ARROW1\0\0', kind: say`a Feather file`, hint: say`Set the source's type to feather.` },
+  {
+    magic: 'FEA1',
+    inside: /\0/,
+    kind: say`a Feather file of version 1`,
+    hint: CONVERSIONS.oldFeather,
+  },
+  { magic: '\xff\xff\xff\xff', kind: say`an Arrow stream`, hint: CONVERSIONS.arrowStream },
+  { magic: '$FL2@(#)', kind: say`an SPSS file`, hint: say`Set the source's type to spss.` },
+  { magic: '$FL3@(#)', kind: say`an SPSS file`, hint: say`Set the source's type to spss.` },
+  { magic: SAS_MAGIC, kind: say`a SAS data set`, hint: say`Set the source's type to sas.` },
+  {
+    magic: 'HEADER RECORD*******LIB',
+    kind: say`a SAS transport file`,
+    hint: CONVERSIONS.sasTransport,
+  },
+  { magic: '<stata_dta>', kind: say`a Stata file`, hint: CONVERSIONS.stata },
   {
     magic: 'SQLite format 3\0',
     kind: say`a SQLite database`,

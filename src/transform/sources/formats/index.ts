@@ -8,6 +8,7 @@ import { readExcel } from './excel.js';
 import { readFixedWidth } from './fixed-width.js';
 import { readJson } from './json.js';
 import { readParquet } from './parquet.js';
+import { checkNotRefused } from './refusals.js';
 
 export type Reader = (input: Input) => Promise<Table>;
 
@@ -19,6 +20,9 @@ const READERS = tableOf<Reader>({
   jsonl: (input) => readJson(input, false),
   excel: readExcel,
   parquet: readParquet,
+  feather: async (input) => (await import('./feather/index.js')).readFeather(input),
+  sas: async (input) => (await import('./sas/index.js')).readSas(input),
+  spss: async (input) => (await import('./spss/index.js')).readSpss(input),
   xml: async (input) => (await import('./xml.js')).readXml(input),
 });
 
@@ -27,6 +31,10 @@ const TYPES = tableOf({
   txt: 'fixedwidth',
   fwf: 'fixedwidth',
   ndjson: 'jsonl',
+  arrow: 'feather',
+  sas7bdat: 'sas',
+  sav: 'spss',
+  zsav: 'spss',
   xlsx: 'excel',
   xlsm: 'excel',
 });
@@ -57,6 +65,7 @@ export function typeOf(name: string, options: Options, usual?: string): string {
 }
 
 export function readerFor(name: string, options: Options, type: string): Reader {
+  checkNotRefused(type, name, options);
   const hint = say`Set type to one of ${safe([...READERS.keys()].join(', '))}, or export the data as one of those.`;
   return (
     READERS.get(TYPES.get(type) ?? type) ??

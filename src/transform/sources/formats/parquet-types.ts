@@ -1,9 +1,10 @@
 import type { SchemaElement } from 'hyparquet';
 import { Decimal } from '../../../python/decimal.js';
 import { Duration, NANOS } from '../../../python/duration.js';
-import { parseOffset, Temporal } from '../../../python/temporal.js';
+import { Temporal } from '../../../python/temporal.js';
 import { Float, type Value } from '../../../python/values.js';
 import type { ArrowField } from './arrow-schema.js';
+import { datetimesIn, shortestOf } from './stored-values.js';
 
 /** Makes a value of a number as the file stores it. */
 export type Decode = (stored: unknown) => Value;
@@ -31,12 +32,8 @@ export function decoderFor(element: SchemaElement, arrow: ArrowField = {}): Deco
       return (stored) => new Temporal('time', integerOf(stored) * unit);
     case 'TIMESTAMP': {
       const isZoned = logical?.type === 'TIMESTAMP' && logical.isAdjustedToUTC;
-      const offsetAt = isZoned ? offsetsOf(arrow.zone ?? '+00:00') : () => undefined;
-      return (stored) => {
-        const instant = integerOf(stored) * unit;
-        const offset = offsetAt(instant);
-        return new Temporal('datetime', instant + BigInt(offset ?? 0) * NANOS.second, offset);
-      };
+      const datetimeAt = datetimesIn(isZoned ? (arrow.zone ?? '+00:00') : undefined);
+      return (stored) => datetimeAt(integerOf(stored) * unit);
     }
   }
   const { unit: tick } = arrow;
@@ -45,25 +42,8 @@ export function decoderFor(element: SchemaElement, arrow: ArrowField = {}): Deco
   return type === 'DOUBLE' ? (stored) => new Float(Number(stored)) : undefined;
 }
 
-/** The shortest decimal that gives this 32-bit float: 85.3, and not 85.30000305175781. */
-function shortestOf(single: number): number {
-  if (single === 0) return single;
-  for (let digits = 6; digits <= 9; digits++) {
-    const short = Number(single.toPrecision(digits));
-    if (Math.fround(short) === single) return short;
-  }
-  return single;
-}
-
 /** Bytes are a signed integer, with the highest first. */
 function integerOf(stored: unknown): bigint {
   if (!(stored instanceof Uint8Array)) return BigInt(stored as number | bigint);
   return BigInt.asIntN(stored.length * 8, BigInt(`0x0${Buffer.from(stored).toString('hex')}`));
-}
-
-function offsetsOf(zone: string): (instant: bigint) => number {
-  if (/^[+-]|^UTC$/.test(zone)) return () => parseOffset(zone);
-  const format = new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' });
-  return (instant) =>
-    parseOffset(format.format(Number(instant / NANOS.millisecond)).split('GMT')[1] ?? '');
 }

@@ -1,5 +1,5 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import type { SchemaElement } from 'hyparquet';
+import type { Compressors, FileMetaData, SchemaElement } from 'hyparquet';
 import { reasonOf } from '../../../errors.js';
 import { NANOS } from '../../../python/duration.js';
 import { fromHost } from '../../../python/host-values.js';
@@ -7,16 +7,25 @@ import { Temporal } from '../../../python/temporal.js';
 import { safe, say } from '../../../text/message.js';
 import type { Row } from '../../engine/row.js';
 import { inBatches, type Table } from '../../engine/table.js';
+import type { Options } from '../../project/options.js';
 import { loadDriver } from '../drivers.js';
 import type { Input } from '../input.js';
 import { type ArrowField, arrowFields } from './arrow-schema.js';
+import { lz4Block, zstd } from './codecs.js';
+import { indexColumns } from './pandas-index.js';
 import { type Decode, decoderFor } from './parquet-types.js';
 
-/** Snappy is not listed because hyparquet has it built in. */
-const compressors = {
-  GZIP: (bytes: Uint8Array) => gunzipSync(bytes),
-  BROTLI: (bytes: Uint8Array) => brotliDecompressSync(bytes),
-};
+/** Loads a package only if the file needs it. hyparquet has Snappy built in. */
+async function compressorsFor(metadata: FileMetaData, options: Options): Promise<Compressors> {
+  const chunks = metadata.row_groups.flatMap(({ columns }) => columns);
+  const used = new Set(chunks.map((chunk) => chunk.meta_data?.codec));
+  return {
+    GZIP: (bytes) => gunzipSync(bytes),
+    BROTLI: (bytes) => brotliDecompressSync(bytes),
+    ...(used.has('ZSTD') && { ZSTD: await zstd(options) }),
+    ...(used.has('LZ4_RAW') && { LZ4_RAW: await lz4Block(options) }),
+  };
+}
 
 /** For the values that hyparquet converts itself: those inside lists and structs, and INT96. */
 const parsers = {
@@ -41,15 +50,22 @@ export async function readParquet({ path, name, options }: Input): Promise<Table
     options.reject(
       undefined,
       say`${safe(name)} cannot be read as Parquet: ${reasonOf(error)}.`,
-      say`Write it with no compression, or with Snappy, gzip or Brotli.`,
+      say`Write it with no compression, or with Snappy, gzip, Brotli or Zstandard.`,
     );
   const file = await parquet.asyncBufferFromFile(path).catch(unreadable);
   const metadata = await parquet.parquetMetadataAsync(file).catch(unreadable);
-  const elements = parquet.parquetSchema(metadata).children.map(({ element }) => element);
-  const columns = elements.map((element) => element.name);
-  const note = metadata.key_value_metadata?.find(({ key }) => key === 'ARROW:schema')?.value;
+  const compressors = await compressorsFor(metadata, options);
+  const noteOf = (name: string) =>
+    metadata.key_value_metadata?.find(({ key }) => key === name)?.value;
+  let columns: string[];
   let decoders: Decode[];
   try {
+    const index = indexColumns(noteOf('pandas'), options);
+    const elements = parquet
+      .parquetSchema(metadata)
+      .children.flatMap(({ element }) => (index.has(element.name) ? [] : [element]));
+    columns = elements.map((element) => element.name);
+    const note = noteOf('ARROW:schema');
     const arrow = note ? arrowFields(note) : undefined;
     decoders = elements.map((element) => takeOver(element, arrow?.get(element.name)));
   } catch (error) {
