@@ -78,6 +78,7 @@ export const VALIDATION_RULES = {
   'header-spelling': 'transform',
   'wrong-layout': 'transform',
   'unread-sheet': 'transform',
+  'unread-table': 'transform',
 } as const satisfies Record<string, Method | AlwaysRun>;
 
 export type ValidationRule = keyof typeof VALIDATION_RULES;

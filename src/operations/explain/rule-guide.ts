@@ -317,6 +317,11 @@ export const RULE_GUIDE: Record<BuiltInRule, Entry> = {
     'warning',
     'Name the sheet in the source.',
   ],
+  'unread-table': [
+    'A web page has several tables with data, and only the first is read.',
+    'warning',
+    'Set match in the source to a text that only one table has.',
+  ],
   'merge-conflict': [
     'Rows that a conform destination merges into one record disagree on a value, so the record is left out.',
     'error',

@@ -15,7 +15,7 @@ const KINDS: (BinaryKind & { magic: string; inside?: RegExp })[] = [
     magic: ZIP,
     inside: /opendocument\.spreadsheet/,
     kind: say`an OpenDocument spreadsheet`,
-    hint: say`Save it as CSV, or as .xlsx and set the source's type to excel.`,
+    hint: say`Set the source's type to excel.`,
   },
   {
     magic: ZIP,
@@ -31,7 +31,7 @@ const KINDS: (BinaryKind & { magic: string; inside?: RegExp })[] = [
   {
     magic: '\xd0\xcf\x11\xe0',
     kind: say`an .xls workbook or one with a password`,
-    hint: say`Save it as .xlsx without a password, and set the source's type to excel.`,
+    hint: say`Set the source's type to excel, and remove any password.`,
   },
   { magic: 'PAR1\x15', kind: say`a Parquet file`, hint: say`Set the source's type to parquet.` },
   { magic: 'ARROW1\0\0', kind: say`a Feather file`, hint: say`Set the source's type to feather.` },

@@ -2,7 +2,7 @@ import { safe, say } from '../../../text/message.js';
 import type { Input } from '../input.js';
 
 const SIGNS: [start: RegExp, kind: string, type: string | undefined][] = [
-  [/^\s*<(!doctype html|html)\b/i, 'a web page', undefined],
+  [/^\s*<(!doctype html|html)\b/i, 'a web page', 'html'],
   [/^\s*<(\?xml|\w+[\s>].*<\/\w+>)/is, 'XML', 'xml'],
   [/^\s*(\[\s*)?\{\s*"[^"]*"\s*:/, 'JSON', 'json'],
   [/^%PDF-/, 'a PDF', undefined],

@@ -14,6 +14,7 @@ import {
   isEmpty,
   NEARBY_ROWS,
   rejectTitleRow,
+  reportNumberedColumns,
 } from './header-checks.js';
 import { withTotalsCheck } from './totals.js';
 
@@ -30,13 +31,17 @@ export function headerRowsOf(options: Options): number[] {
   return row === 0 ? [] : [row - 1];
 }
 
-/** Finds the header among the first rows, and streams the rest. */
+/**
+ * Finds the header among the first rows, and streams the rest. A file that marks its own header
+ * gives `positions`, and `numbers` as the columns' names in case it marks none.
+ */
 export async function tableOfGrid(
   batches: AsyncGenerator<GridRow[]>,
   input: Input,
+  positions = headerRowsOf(input.options),
+  numbers?: string[],
 ): Promise<Table> {
   const { name, options } = input;
-  const positions = headerRowsOf(options);
   const last = Math.max(-1, ...positions);
   let start: GridRow[] = [];
   const filled = () =>
@@ -46,8 +51,9 @@ export async function tableOfGrid(
     if (filled().length > NEARBY_ROWS) break;
   }
   if (last < 0) {
-    const columns = options.need('columns').texts();
-    checkFirstRow(filled(), columns, undefined, input);
+    const columns = numbers ?? options.need('columns').texts();
+    if (numbers && !options.isOn('rename_cols')) reportNumberedColumns(filled(), input);
+    else checkFirstRow(filled(), columns, undefined, input);
     return streamed(columns, undefined, filled(), batches, input);
   }
   const [header, ...body] = filled();

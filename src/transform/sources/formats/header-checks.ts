@@ -74,6 +74,14 @@ export function checkFirstRow(
   report([say`The first row of data looks like a header`, hint], first, input);
 }
 
+export function reportNumberedColumns([first]: GridRow[], input: Input): void {
+  const doubt: Doubt = [
+    say`The table marks no header, so its first row is data and its columns are named 0, 1 and so on`,
+    say`If the first row is the header, set header_rows: 1. If not, set header_rows: 0 and columns.`,
+  ];
+  if (first) report(doubt, first, input);
+}
+
 function report(
   [summary, hint]: Doubt,
   { line }: GridRow,

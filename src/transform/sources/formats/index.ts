@@ -4,7 +4,6 @@ import type { Table } from '../../engine/table.js';
 import type { Options } from '../../project/options.js';
 import type { Input } from '../input.js';
 import { readCsv } from './csv.js';
-import { readExcel } from './excel.js';
 import { readFixedWidth } from './fixed-width.js';
 import { readJson } from './json.js';
 import { readParquet } from './parquet.js';
@@ -18,7 +17,8 @@ const READERS = tableOf<Reader>({
   fixedwidth: readFixedWidth,
   json: (input) => readJson(input, true),
   jsonl: (input) => readJson(input, false),
-  excel: readExcel,
+  excel: async (input) => (await import('./excel.js')).readExcel(input),
+  html: async (input) => (await import('./html/index.js')).readHtml(input),
   parquet: readParquet,
   feather: async (input) => (await import('./feather/index.js')).readFeather(input),
   sas: async (input) => (await import('./sas/index.js')).readSas(input),
@@ -37,6 +37,12 @@ const TYPES = tableOf({
   zsav: 'spss',
   xlsx: 'excel',
   xlsm: 'excel',
+  xlsb: 'excel',
+  xls: 'excel',
+  ods: 'excel',
+  odf: 'excel',
+  odt: 'excel',
+  htm: 'html',
 });
 
 /** The settings that one format or another reads. */
@@ -52,6 +58,7 @@ export const FORMAT_KEYS = [
   'colspec_headers',
   'sheet',
   'match',
+  'keep_text',
   'orientation',
   'object_type',
   'xpath',
