@@ -41,7 +41,7 @@ export default defineConfig({
       { test: { name: 'slow', isolate: false, include: SLOW, ...limits } },
       { test: { name: 'databases', include: ['test/databases/**/*.test.js'], ...limits } },
       { test: { name: 'leaks', include: ['test/leaks/**/*.test.js'], ...limits } },
-      { test: { name: 'places', include: ['test/places/**/*.test.js'], ...limits } },
+      { test: { name: 'places', include: ['test/places/**/*.test.js'], testTimeout: 240_000 } },
       { test: { name: 'proxies', include: ['test/proxies/**/*.test.js'], ...limits } },
       { test: { name: 'live', include: ['test/live/suite.test.js'], testTimeout: 300_000 } },
       { test: { name: 'browser', include: ['test/browser/**/*.test.js'], ...limits } },

@@ -109,7 +109,7 @@ test('an FTP transfer that is cut off is an error, though the server calls it co
 });
 
 test('S3 takes its login from the environment or a profile, or needs none', async () => {
-  const server = await startS3(FILES);
+  const server = await startS3(FILES, { checksSignatures: true });
   const source = server.source('a.csv');
   const HOME = scratch({
     '.aws/credentials': `[vendor]\naws_access_key_id=S3RVER\naws_secret_access_key=${PASSWORD}\n`,
@@ -120,6 +120,8 @@ test('S3 takes its login from the environment or a profile, or needs none', asyn
   expect(await read({ ...source, anonymous: true }, NO_AWS_LOGIN)).toEqual(ROWS);
 
   expect(await read(source, NO_AWS_LOGIN)).toContain('no AWS credentials were found');
+  const wrong = { ...server.env, AWS_SECRET_ACCESS_KEY: 'Zq' };
+  expect(await read(source, wrong)).toContain('403 SignatureDoesNotMatch');
   const stranger = { ...server.env, AWS_ACCESS_KEY_ID: 'Zq' };
   expect(await read(source, stranger)).toContain('403 InvalidAccessKeyId');
   const elsewhere = { ...source, file: 's3://other/a.csv', optional: true, columns: ['id'] };

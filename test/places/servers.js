@@ -122,12 +122,13 @@ export async function startFtp(files, security = 'none') {
   };
 }
 
-const S3_LOGIN = { accessKeyId: 'S3RVER', secretAccessKey: 'S3RVER' };
+const S3_LOGIN = { accessKeyId: 'S3RVER', secretAccessKey: PASSWORD };
 
 /** The SDK must never look for credentials on the network. */
 export const NO_AWS_LOGIN = { AWS_EC2_METADATA_DISABLED: 'true', HOME: '/nonexistent' };
 
-export async function startS3(files) {
+/** s3rver refuses the SDK's own signature of a listing, so only tests that list nothing check them. */
+export async function startS3(files, { checksSignatures = false } = {}) {
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
   const [folder, port] = [openFolder(), await freePort()];
   const endpoint = `http://127.0.0.1:${port}`;
@@ -138,8 +139,12 @@ export async function startS3(files) {
     port,
     silent: true,
     configureBuckets,
+    allowMismatchedSignatures: !checksSignatures,
   };
-  const script = `new (require('@20minutes/s3rver'))(${JSON.stringify(settings)}).run()`;
+  const script = `
+    const { DUMMY_ACCOUNT } = require('@20minutes/s3rver/lib/models/account');
+    DUMMY_ACCOUNT.createKeyPair('${S3_LOGIN.accessKeyId}', '${PASSWORD}');
+    new (require('@20minutes/s3rver'))(${JSON.stringify(settings)}).run();`;
   // Its tokens for the next page are made with DES.
   const args = ['--openssl-legacy-provider', '-e', script];
   await serve(process.execPath, args, port, { cwd: projectPath('') });
@@ -152,7 +157,7 @@ export async function startS3(files) {
     requestChecksumCalculation: 'WHEN_REQUIRED',
   });
   for (const [Key, Body] of Object.entries(files))
-    await client.send(new PutObjectCommand({ Bucket: 'drop', Key, Body }));
+    await client.send(new PutObjectCommand({ Bucket: 'drop', Key, Body: Buffer.from(Body) }));
   client.destroy();
   return {
     port,

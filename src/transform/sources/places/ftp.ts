@@ -84,7 +84,12 @@ function connectionOf(client: Client, home: string): Connection {
 
   // Many servers list a folder that is not there as an empty one, so it is entered first.
   async function list(folder: string): Promise<FolderEntry[] | undefined> {
-    if (!(await opens(folder))) return undefined;
+    try {
+      await client.cd(absolute(folder));
+    } catch (error) {
+      if (replyCodeOf(error) !== UNAVAILABLE || (await entryAt(folder))?.isFolder) throw error;
+      return undefined;
+    }
     const entries: FolderEntry[] = [];
     for (const { name, isDirectory, isSymbolicLink } of await client.list()) {
       const isFolder = isSymbolicLink ? !!(await opens(joinPath(folder, name))) : isDirectory;
@@ -93,10 +98,11 @@ function connectionOf(client: Client, home: string): Connection {
     return entries;
   }
 
-  async function isListedAsFile(path: string): Promise<boolean> {
-    const end = path.lastIndexOf('/') + 1;
-    const entries = await unlessUnavailable(list(path.slice(0, end)));
-    return !!entries?.some(({ name, isFolder }) => name === path.slice(end) && !isFolder);
+  /** Only the listing of its folder tells a path that is not there from one that is forbidden. */
+  async function entryAt(path: string): Promise<FolderEntry | undefined> {
+    const [, folder = '', last] = /^(.*?)([^/]+)\/*$/s.exec(path) ?? [];
+    if (last === undefined) return undefined;
+    return (await list(folder))?.find(({ name }) => name === last);
   }
 
   /** Not every server knows the command. */
@@ -114,7 +120,7 @@ function connectionOf(client: Client, home: string): Connection {
         await client.downloadTo(sink, absolute(path));
       } catch (error) {
         const mayBeAbsent = replyCodeOf(error) === UNAVAILABLE && before === undefined;
-        if (mayBeAbsent && !(await isListedAsFile(path))) return undefined;
+        if (mayBeAbsent && (await entryAt(path))?.isFolder !== false) return undefined;
         throw error;
       }
       return [before, await sizeOf(path)];
