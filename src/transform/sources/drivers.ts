@@ -37,7 +37,14 @@ function installCommand(wanted: string): string {
   const home = isCheckout ? OUR_FOLDER : dirname(dirname(OUR_FOLDER));
   if (basename(dirname(home)) === '_npx')
     return `npx --package lightbeam-ts --package ${wanted} lightbeam ...`;
-  if (!existsSync(join(home, 'package.json'))) return `npm install --global ${wanted}`;
+  if (!existsSync(join(home, 'package.json')))
+    return `npm install --global${globalPrefix(home)} ${wanted}`;
   const prefix = home === process.cwd() ? '' : ` --prefix "${home}"`;
   return `npm install${isCheckout ? ' --no-save' : ''}${prefix} ${wanted}`;
+}
+
+/** Global packages are in the prefix's `lib`, or on Windows in the prefix itself. */
+function globalPrefix(home: string): string {
+  const prefix = basename(home) === 'lib' ? dirname(home) : home;
+  return prefix === dirname(dirname(process.execPath)) ? '' : ` --prefix "${prefix}"`;
 }
