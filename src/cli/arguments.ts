@@ -2,7 +2,7 @@ import { SetupError } from '../errors.js';
 import { didYouMean } from '../text/nearest.js';
 import { COMMANDS, type Command } from './catalog.js';
 import { GLOBAL_FLAGS, NARROWING_FLAGS } from './flags.js';
-import { commandLine } from './parser.js';
+import { flagParser } from './parser.js';
 import { inStandardSpelling } from './spellings.js';
 
 /** A parsed command line. */
@@ -40,7 +40,7 @@ export function parseArguments(argv: string[]): Arguments {
   const { flags, operands } = inStandardSpelling(argv);
   const [name, ...rest] = operands;
   const command = name === undefined ? undefined : commandNamed(name);
-  const { _, $0, ...parsed } = commandLine().parseSync([...operands.slice(0, 1), ...flags]);
+  const { _, $0, ...parsed } = flagParser(command).parseSync(flags);
   const values = Object.entries(parsed).map(
     ([flag, value]) => [flag, value === true ? [] : [value].flat().map(String)] as const,
   );

@@ -22,17 +22,27 @@ const VERBATIM = {
   'strip-aliased': true,
 };
 
-/** The catalog's commands and flags, as yargs parses, explains and completes them. */
-export function commandLine(args: string[] = []): Argv {
-  const parser = withoutTypesInHelp(yargs(args))
-    .scriptName('lightbeam')
+function withGlobalFlags(args: string[]): Argv {
+  return yargs(args)
     .locale('en')
     .parserConfiguration(VERBATIM)
     .exitProcess(false)
     .help(false)
     .version(false)
+    .options(optionsOf(GLOBAL_FLAGS));
+}
+
+/** Parses one command's flags. Told of the command itself, yargs would lay out its help on every run. */
+export function flagParser(command: Command | undefined): Argv {
+  const parser = withGlobalFlags([]);
+  return command ? withFlagsOf(command, parser) : parser.options(optionsOf(PYTHON_FLAGS));
+}
+
+/** The catalog's commands and flags, as yargs explains and completes them. */
+export function commandLine(args: string[] = []): Argv {
+  const parser = withoutTypesInHelp(withGlobalFlags(args))
+    .scriptName('lightbeam')
     .usage('Validate JSONL and load it into an Ed-Fi API.\n\nUsage: $0 <command> [flags]')
-    .options(optionsOf(GLOBAL_FLAGS))
     .options(optionsOf(PYTHON_FLAGS, { hidden: true, global: false }))
     .epilogue(EXIT_CODES);
   for (const command of COMMANDS)
@@ -47,15 +57,21 @@ function withoutTypesInHelp(parser: Argv): Argv {
 }
 
 function describe(parser: Argv, command: Command): Argv {
-  const { name, summary, operands, actions = {}, flags, examples } = command;
-  const others = Object.entries(PYTHON_FLAGS).filter(([each]) => !(each in flags));
+  const { name, summary, operands, actions = {}, examples } = command;
   // These are declared for help and completion. Each command checks its own operands.
   for (const [word, meaning] of Object.entries(actions)) parser.command(word, meaning);
-  return parser
+  return withFlagsOf(command, parser)
     .usage(`${summary}.\n\nUsage: $0 ${name} ${operands ? `${operands} ` : ''}[flags]`)
-    .options(optionsOf(flags))
-    .options(takesPythonFlags(flags) ? optionsOf(Object.fromEntries(others), { hidden: true }) : {})
     .epilogue(['Examples:', ...examples.map((example) => `  lightbeam ${example}`)].join('\n'));
+}
+
+function withFlagsOf({ flags }: Command, parser: Argv): Argv {
+  const others = Object.entries(PYTHON_FLAGS).filter(([each]) => !(each in flags));
+  return parser
+    .options(optionsOf(flags))
+    .options(
+      takesPythonFlags(flags) ? optionsOf(Object.fromEntries(others), { hidden: true }) : {},
+    );
 }
 
 function optionsOf(flags: Flags, more: Options = {}): Record<string, Options> {
