@@ -2,6 +2,7 @@ import { finished } from 'node:stream/promises';
 import { fileError } from '../../../../errors.js';
 import { readBytes } from '../../../../records/bytes.js';
 import { isKnownEncoding, TextDecoding } from '../../../../text/encoding.js';
+import { say } from '../../../../text/message.js';
 import { loadDriver } from '../../drivers.js';
 import { type Input, textOf } from '../../input.js';
 
@@ -43,13 +44,29 @@ export async function parsePage(input: Input, listener: PageListener): Promise<v
     afterText(() => listener.open({ name: tagName, line, attribute }));
   });
   parser.on('endTag', ({ tagName }) => afterText(() => listener.close(tagName)));
-  for await (const text of pageText(input)) {
+  for await (const text of refusingNul(pageText(input), input)) {
     await new Promise((resolve) => parser.write(text, resolve));
     for (const call of calls.splice(0)) call();
     input.context.monitor.throwIfStopped();
   }
   await finished(parser.end(), { readable: false });
   for (const call of calls) call();
+}
+
+/** A broken copy can leave a run of NUL bytes. The parser would skip it, and the rows it replaced. */
+async function* refusingNul(texts: AsyncIterable<string>, input: Input): AsyncGenerator<string> {
+  let line = 1;
+  for await (const text of texts) {
+    const nul = text.indexOf('\0');
+    line += (nul < 0 ? text : text.slice(0, nul)).split('\n').length - 1;
+    if (nul >= 0)
+      input.options.reject(
+        `${input.name}:${line}`,
+        say`the file holds NUL bytes, so it is damaged or is no web page.`,
+        say`Download or export it again.`,
+      );
+    yield text;
+  }
 }
 
 /** What is not UTF-8 or UTF-16 is in the source's encoding, or else in the one that the page declares. */

@@ -39,6 +39,8 @@ export class WorkbookRow {
     if (cell === '') return;
     if (column >= MOST_COLUMNS)
       throw damaged(say`it has more than ${safe(MOST_COLUMNS)} columns`, this.line);
+    if ((this.cells[column] ?? '') !== '')
+      throw damaged(say`${safe(addressOf(column, this.line))} has two values`, this.line);
     while (this.cells.length < column) this.cells.push('');
     this.cells[column] = cell;
   }
