@@ -1,9 +1,9 @@
-import { getHeapStatistics } from 'node:v8';
 import { crc32 } from 'node:zlib';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
 import { reasonOf } from '../../../../errors.js';
-import { say } from '../../../../text/message.js';
+import { safe, say } from '../../../../text/message.js';
 import type { Input } from '../../input.js';
+import { checkRoom } from './room.js';
 import { damaged, tooLarge } from './sheet.js';
 
 /** Real parts shrink to between a third and a thirtieth. Small ones may shrink more. */
@@ -49,9 +49,9 @@ export class Archive {
     const total = (key: 'compressedSize' | 'uncompressedSize') =>
       parts.reduce((sum, part) => sum + this.entry(part)[key], 0);
     const size = total('uncompressedSize');
-    const isAbsurd = size > SMALL_BYTES && size > total('compressedSize') * MOST_EXPANSION;
-    if (isAbsurd || size * cost > getHeapStatistics().heap_size_limit)
-      throw tooLarge(say`${String(Math.ceil(size / 1024 ** 2))} MB of it would be held in memory`);
+    if (size > SMALL_BYTES && size > total('compressedSize') * MOST_EXPANSION)
+      throw tooLarge(say`part of it expands over ${safe(MOST_EXPANSION)} times when unpacked`);
+    checkRoom(size * cost);
   }
 
   /** yauzl checks a part's length, but not its checksum. */

@@ -8,6 +8,7 @@ import type { Input } from '../../input.js';
 import type { Archive } from './archive.js';
 import { isCompoundFile, streamsOf } from './compound-file.js';
 import { formattedNumber, kindOfFormat } from './numbers.js';
+import { checkRoom } from './room.js';
 import {
   type Cell,
   damaged,
@@ -21,6 +22,10 @@ import {
 import { checkRecords } from './xls-records.js';
 
 type SheetJs = typeof import('@e965/xlsx');
+
+/** The memory that SheetJS takes for each byte of a sheet's records. */
+const XLS_COST = 60;
+const XLSB_COST = 10;
 
 const ERRORS = table({
   0: '#NULL!',
@@ -46,6 +51,7 @@ export async function readXls(input: Input, receiver: Receiver): Promise<Sheet[]
   const bytes = await readFile(input.path);
   const records = isCompoundFile(bytes) ? recordsIn(bytes) : bytes;
   checkRecords(records);
+  checkRoom(records.length * XLS_COST);
   return sheetsOf(parsed(records, await loadSheetJs(input)), receiver);
 }
 
@@ -55,7 +61,7 @@ export async function readXlsb(
   receiver: Receiver,
 ): Promise<Sheet[]> {
   const sheetJs = await loadSheetJs(input);
-  archive.checkRoomFor(archive.parts, 10);
+  archive.checkRoomFor(archive.parts, XLSB_COST);
   // SheetJS does not look at checksums. Reading a part to its end does.
   for (const part of archive.parts) for await (const _ of archive.bytesOf(part));
   return sheetsOf(parsed(await readFile(input.path), sheetJs), receiver);
