@@ -44,8 +44,7 @@ export function formattedNumber(value: number, kind: NumberKind, is1904: boolean
   const isEarly = !is1904 && value >= 1 && value < 60;
   const clock = (is1904 ? DAY_ZERO_OF_1904 : DAY_ZERO) + ms + (isEarly ? DAY_MS : 0);
   if (!(clock >= FIRST_MS && clock < END_MS)) return plainNumber(value);
-  if (kind === 'duration') return new Duration(nanosOf(ms));
-  return ms >= 0 && ms < DAY_MS
-    ? new Temporal('time', nanosOf(ms))
-    : new Temporal('datetime', nanosOf(clock));
+  // As in pandas, less than a day is a time, in the format of a duration too.
+  if (ms >= 0 && ms < DAY_MS) return new Temporal('time', nanosOf(ms));
+  return kind === 'duration' ? new Duration(nanosOf(ms)) : new Temporal('datetime', nanosOf(clock));
 }
