@@ -91,8 +91,10 @@ function readSection(
   for (const [key, child] of given) {
     if (Object.hasOwn(section, key) || child.hasAnchor) continue;
     const hint = didYouMean(key, Object.keys(section)) ?? misplacedKeyHint(key) ?? '';
+    // Without its space, as in {client_secret:abc}, a value is part of the key.
+    const shown = key.replace(/(?<=[:=]).+/s, '…');
     context.warn(
-      `${child.origin}: ${prefix}${key} is not a setting and is ignored. ${hint}`.trim(),
+      `${child.origin}: ${prefix}${shown} is not a setting and is ignored. ${hint}`.trim(),
     );
   }
 

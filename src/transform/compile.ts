@@ -31,10 +31,16 @@ export function compileProject(project: Project, options: ProjectRunOptions): Pr
   });
 }
 
-function plainOf({ content, scalar }: Entry): unknown {
+function plainOf({ content, scalar }: Entry, path: string[] = []): unknown {
   const plain = (value: unknown) => (value instanceof Float ? value.value : value);
-  if (Array.isArray(content)) return content.map(plainOf);
-  return content instanceof Map
-    ? new Map([...content.values()].map((child) => [plain(child.key), plainOf(child)]))
-    : plain(scalar);
+  // The cells of a source's own table are text as it is written.
+  const isCell = path[0] === 'sources' && path[2] === 'rows';
+  if (Array.isArray(content)) return content.map((item) => plainOf(item, path));
+  if (!(content instanceof Map)) return isCell ? content : plain(scalar);
+  return new Map(
+    [...content].map(([key, child]) => [
+      isCell ? key : plain(child.key),
+      plainOf(child, [...path, key]),
+    ]),
+  );
 }

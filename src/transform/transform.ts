@@ -18,6 +18,7 @@ import { outputCheck } from './destinations/output-check.js';
 import { templateWriter, type Writer } from './destinations/template.js';
 import { FAILED } from './engine/flow.js';
 import type { TransformContext } from './engine/table.js';
+import { checkIsNoInput } from './own-files.js';
 import { Pipeline } from './pipeline.js';
 import { type Node, nodesOf, selectDestinations, withInputs } from './project/graph.js';
 import { graphSvg } from './project/graph-svg.js';
@@ -142,6 +143,7 @@ export function withPlan<T>(
       const resource = isMapped ? catalog?.endpoints.get(node.name.toLowerCase()) : undefined;
       const endpoint = resource?.name ?? node.name;
       warnOfFormat(node.options, context);
+      checkIsNoInput(node, file, context);
       const write =
         catalog && isMapped
           ? checked(conformWriter(node, catalog, tally, context), node, endpoint, context)

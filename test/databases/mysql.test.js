@@ -101,3 +101,13 @@ test.each([
 ])('%s is refused', async (query, message) => {
   expect((await read(mariadb.url, query, { files })).stderr).toMatch(message);
 });
+
+test('a result that the server cuts short is an error, and its other warnings are passed on', async () => {
+  const cut = await read(
+    mariadb.url,
+    "SELECT GROUP_CONCAT(REPEAT('x', 1000)) AS v FROM seq_1_to_2000",
+  );
+  expect(cut).toMatchObject({ code: 1, stderr: expect.stringContaining('cut the result short') });
+  const doubtful = await read(mariadb.url, "SELECT CAST('7th' AS INT) AS v");
+  expect(doubtful).toMatchObject({ code: 0, stderr: expect.stringMatching(/warned: Truncated/) });
+});

@@ -86,6 +86,9 @@ test.each(['sftp', 'ftp'])('on %s, what may not be read never passes for absent'
     expect(run.stderr, file).toMatch(/denied|550|cannot be opened/);
     expect(run.code).toBe(1);
   }
+  lock(server, 'in/deep', 0o111);
+  const unlisted = await createProject(copying({ a: server.source('in/**/c.csv') })).cli();
+  expect(unlisted.stderr).toContain('permission is denied');
   lock(server, 'in/deep', 0o755);
 });
 

@@ -89,13 +89,18 @@ async function listening(onConnection) {
   return server.address().port;
 }
 
-test('an FTP transfer that is cut off is an error, though the server calls it complete', async () => {
-  const dataPort = await listening((socket) => socket.end('id\n1\n'));
+test.each([
+  ['asked for it', '213 7'],
+  ['it lists it', '502 Unknown'],
+])('an FTP file must have the size that the server gives when %s', async (_, SIZE) => {
+  const contents = ['id\n1\n', '-rw-r--r-- 1 ftp ftp 7 Jan 01 2025 a.csv\r\n'];
+  const dataPort = await listening((socket) => socket.end(contents.shift()));
   const replies = {
     PWD: '257 "/"',
-    SIZE: '213 7',
+    SIZE,
     EPSV: `229 (|||${dataPort}|)`,
     RETR: '150 Sending\r\n226 Complete',
+    LIST: '150 Sending\r\n226 Complete',
   };
   const port = await listening((socket) => {
     socket.write('220 Ready\r\n');
@@ -106,6 +111,23 @@ test('an FTP transfer that is cut off is an error, though the server calls it co
   expect(await read({ file: `ftp://127.0.0.1:${port}/a.csv`, retries: 0 })).toContain(
     '5 bytes arrived, and the server stated 7',
   );
+});
+
+test.each([
+  ['200 OK', '5 bytes arrived, and the server stated 7'],
+  ['206 Partial Content\r\nContent-Length: 5', 'only part of the file'],
+])('part of an S3 object is an error (%#)', async (head, message) => {
+  const port = await listening((socket) =>
+    socket.once('data', (request) =>
+      socket.end(
+        String(request).startsWith('HEAD')
+          ? 'HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 7\r\n\r\n'
+          : `HTTP/1.1 ${head}\r\nConnection: close\r\n\r\nid\n1\n`,
+      ),
+    ),
+  );
+  const source = { file: 's3://b/a.csv', endpoint: `http://127.0.0.1:${port}`, anonymous: true };
+  expect(await read({ ...source, retries: 0 }, NO_AWS_LOGIN)).toContain(message);
 });
 
 test('S3 takes its login from the environment or a profile, or needs none', async () => {

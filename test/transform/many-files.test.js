@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -126,6 +127,21 @@ describe('a ZIP archive', () => {
     expect(ids(project)).toEqual(['1', '2']);
   });
 
+  test('tells of a pattern without a match, and of what it leaves unread', async () => {
+    const files = {
+      '1.zip': zip({ 'a.csv': csv(1), 'b.zip': zip({ 'b.csv': csv(9) }) }),
+      '2.zip': zip({ 'a.txt': csv(9) }),
+    };
+    const source = { file: '*.zip', members: ['a.csv', 'c.csv'], optional: true, columns: ['id'] };
+    const { findings } = await reading(source, files).call();
+    expect(findings.map(({ file, message }) => `${file.slice(-5)} ${message}`)).toEqual([
+      expect.stringMatching(/^1.zip No member.*c.csv/),
+      expect.stringMatching(/^1.zip An archive holds another.*b.zip/),
+      expect.stringMatching(/^2.zip No member.*a.csv/),
+      expect.stringMatching(/^2.zip No member.*c.csv/),
+    ]);
+  });
+
   const stored = zip({ 'a.csv': csv(1) }, { level: 0 });
   const changed = (at, byte, archive = stored) => Buffer.from(archive).fill(byte, at, at + 1);
   const large = zip({ 'a.csv': `id\n${'1\n'.repeat(1000)}` });
@@ -148,6 +164,22 @@ describe('a ZIP archive', () => {
     await expect(project.call()).rejects.toThrow(message);
   });
 });
+
+test('rename_cols refuses files whose columns stand in different orders', async () => {
+  const source = { file: '?.csv', rename_cols: true, columns: ['id', 'first', 'last'] };
+  const files = { '1.csv': 'id,ln,fn\n1,Ruiz,Bo\n', '2.csv': 'id,fn,ln\n2,Ann,Lee\n' };
+  await expect(reading(source, files).call()).rejects.toThrow(/2.csv .* in another order/);
+});
+
+test.each(['t/*/*.parquet', 't.zip'])(
+  'Parquet in %s keeps the columns of its folders',
+  async (file) => {
+    const parts = { 't/year=2025/a.parquet': parquet({ id: ['1'] }) };
+    const project = reading({ file }, { ...parts, 't.zip': zip(parts) });
+    await project.call();
+    expect(project.rows('a')).toEqual([{ id: '1', year: '2025' }]);
+  },
+);
 
 test('a folder of Parquet is one table, with columns from its folders', async () => {
   const part = (id) => parquet({ id: [id] });
@@ -180,13 +212,23 @@ test('a folder of Parquet is one table, with columns from its folders', async ()
   ]);
 });
 
+const HALF_GZIP = gzipSync('id\n1\n2\n3\n4\n', { level: 0 }).toString('latin1', 0, 20);
+
 test.each([
   ['a length', 'Content-Length: 99\r\n\r\nid\n1\n', 1, /cannot download/],
   ['chunks', 'Transfer-Encoding: chunked\r\n\r\n5\r\nid\n1\n\r\n', 1, /cannot download/],
+  [
+    'gzip',
+    `Content-Encoding: gzip\r\nContent-Length: 20\r\n\r\n${HALF_GZIP}`,
+    1,
+    /cannot download/,
+  ],
   ['neither', '\r\nid\n1\n', 0, /states no length/],
 ])('an HTTP reply with %s does not end early in silence', async (_, reply, code, message) => {
   const server = createServer((socket) =>
-    socket.once('data', () => socket.end(`HTTP/1.1 200 OK\r\nConnection: close\r\n${reply}`)),
+    socket.once('data', () =>
+      socket.end(`HTTP/1.1 200 OK\r\nConnection: close\r\n${reply}`, 'latin1'),
+    ),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close());
@@ -195,4 +237,25 @@ test.each([
     code,
     stderr: expect.stringMatching(message),
   });
+});
+
+test('a download follows a redirect, without its login, and unpacks the reply', async () => {
+  const logins = [];
+  async function serving(answer) {
+    const server = createHttpServer((request, response) => {
+      logins.push(request.headers.authorization);
+      answer(response);
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => server.close());
+    return `127.0.0.1:${server.address().port}`;
+  }
+  const body = gzipSync(parquet({ id: ['1'] }));
+  const last = await serving((reply) => reply.setHeader('content-encoding', 'gzip').end(body));
+  const first = await serving((reply) =>
+    reply.writeHead(302, { location: `http://${last}/x` }).end(),
+  );
+  const project = reading({ file: `http://me:pw@${first}/a.parquet` });
+  await project.call();
+  expect([ids(project), logins]).toEqual([['1'], ['Basic bWU6cHc=', undefined]]);
 });

@@ -283,7 +283,7 @@ export const RULE_GUIDE: Record<BuiltInRule, Entry> = {
     'Correct the export, or filter the row out.',
   ],
   'uneven-files': [
-    'One of the files of a source has no rows, or lacks columns that the others have.',
+    'One of the files of a source has no rows or lacks columns that the others have, or an archive lacks an expected member.',
     'warning',
     'Check its export. List a column in optional_fields if only some files have it.',
   ],

@@ -7,7 +7,7 @@ import type { Options } from '../project/options.js';
 import type { Writer } from './template.js';
 
 /** A spreadsheet would run text that starts like a formula, even inside quotes. A number is harmless. */
-const LIKE_A_FORMULA = /^(?!-\d+(\.\d+)?(e[+-]?\d+)?$)(?=[\t\r]|[\s"]*[=+\-@])/;
+const LIKE_A_FORMULA = /^(?!-(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$)(?=[\t\r]|[\s"]*[=+\-@])/i;
 
 /** Whether the destination is written by `csvWriter`. */
 export function isCsv(options: Options): boolean {
@@ -23,11 +23,10 @@ export function warnOfFormat(options: Options, { monitor }: TransformContext): v
     monitor.warn(
       say`${safe(format.place)}: format has no effect here. It can only be csv, on a destination with no template or mapping.`,
     );
-  if (
-    !format &&
-    !options.get('template') &&
-    /^[ct]sv$/i.test(options.get('extension')?.text() ?? '')
-  )
+  const extension = options.get('extension')?.text() ?? '';
+  if (isCsv(options) && /json/i.test(extension))
+    monitor.warn(say`${safe(options.place)}: this file is named like JSON, and holds CSV.`);
+  if (!format && !options.get('template') && /^[ct]sv$/i.test(extension))
     monitor.warn(
       say`${safe(options.place)}: this file is named like CSV, and holds JSON lines. Add format: csv to write CSV.`,
     );

@@ -1,11 +1,18 @@
+import { distance } from 'fastest-levenshtein';
 import type { Entry } from './entry.js';
 
 const HIDDEN = '***';
 const SECRET_NAME =
   /pass(word|phrase|wd)|(^|_)(pwd|pass|pw)$|secret|token|(api|private|access)_?key/i;
+/** A misspelling of one of these holds a secret too. */
+const SECRET_KEYS = ['password', 'passphrase', 'private_key'];
 /** Under these keys a project holds data, where a column may well be named `password`. */
 const DATA_KEYS = ['transformations', 'destinations', 'rows', 'patch'];
 const LOCATION_KEYS = ['file', 'connection', 'endpoint', 'git'];
+
+function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name) || SECRET_KEYS.some((key) => distance(name, key) <= 2);
+}
 
 /** A path, URL or connection string without what may be a credential. */
 export function withoutCredentials(text: string): string {
@@ -40,11 +47,15 @@ export function withoutSecrets(project: Entry, parameters: ReadonlyMap<string, s
     return placeholders.get(text) ?? before + (placeholders.get(secret) ?? HIDDEN) + after;
   }
 
+  const named = [...parameters].filter(([name, value]) => isSecretName(name) && isLong(value));
+  const withPlaceholders = (text: string) =>
+    named.reduce((rest, [name, value]) => rest.replaceAll(value, () => `\${${name}}`), text);
+
   const first = mapTexts(project, (text, key) => {
-    if (SECRET_NAME.test(key)) return hide(text, HIDDEN);
-    if (key === 'connection' && !text.includes('://')) return hide(text, HIDDEN);
+    if (isSecretName(key)) return hide(text, HIDDEN);
+    if (key === 'connection' && !/^\s*[\w+]+:\/\//.test(text)) return hide(text, HIDDEN);
     const mayHoldLogin = LOCATION_KEYS.includes(key) || /^[\w+]+:\/\/.*@/s.test(text);
-    return mayHoldLogin ? hide(text, withoutCredentials(text)) : text;
+    return withPlaceholders(mayHoldLogin ? hide(text, withoutCredentials(text)) : text);
   });
   // A secret may also stand where it was defined: as a parameter's default, or at an anchor.
   return mapTexts(first, (text, _, path) =>
@@ -58,9 +69,10 @@ function isDefinition([section = '', setting]: string[]): boolean {
 }
 
 /** A short text is often part of another by chance. */
+const isLong = (text: string) => text.length > 5;
+
 function overlap(a: string, b: string): boolean {
-  const isLong = Math.min(a.length, b.length) > 5;
-  return a === b || (isLong && (a.includes(b) || b.includes(a)));
+  return a === b || (isLong(a) && isLong(b) && (a.includes(b) || b.includes(a)));
 }
 
 type Change = (text: string, key: string, path: string[]) => string;
@@ -76,7 +88,10 @@ function mapTexts(entry: Entry, change: Change, path: string[] = []): Entry {
   if (Array.isArray(content))
     return { ...entry, content: content.map((item) => mapTexts(item, change, path)) };
   const isData = (key: string) => DATA_KEYS.includes(key) && path.length !== 1;
-  const children = [...content].map(
+  // A source's key with no value has no effect, and may be a mistyped password.
+  const isSource = path.length === 2 && path[0] === 'sources';
+  const kept = [...content].filter(([, child]) => !isSource || child.content !== null);
+  const children = kept.map(
     ([key, child]) => [key, isData(key) ? child : mapTexts(child, change, [...path, key])] as const,
   );
   return { ...entry, content: new Map(children) };

@@ -109,8 +109,11 @@ export class Options {
 
   /** A warning for each key that has not been read with `get` or `need`. */
   unused(alsoKnown: readonly string[] = []): Message[] {
-    return this.unread(alsoKnown).map(({ key: { place, name }, guess }) =>
-      joined([say`${safe(place)}: ${safe(name)} has no effect here.`, guess]),
+    return this.unread(alsoKnown).map(({ key: { place, name, entry }, guess }) =>
+      // Such a word may be a password, as in {password:secret}.
+      entry.content === null
+        ? say`${safe(place)}: a word with no value has no effect here. Put a space after each colon, and quotes around a value with a comma.`
+        : joined([say`${safe(place)}: ${safe(name)} has no effect here.`, guess]),
     );
   }
 

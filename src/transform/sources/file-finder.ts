@@ -4,7 +4,7 @@ import type { TransformContext } from '../engine/table.js';
 import { withoutCredentials } from '../project/credentials.js';
 import type { Options } from '../project/options.js';
 import { typeOf } from './formats/index.js';
-import { type Partition, partsOf } from './parquet-folder.js';
+import { type Partition, partitionsOf, partsOf } from './parquet-folder.js';
 import { joinPath, type LocalFile, type Place } from './places/place.js';
 import { RemotePlace } from './places/remote.js';
 import { matchesOf } from './places/wildcard.js';
@@ -49,8 +49,10 @@ export class FileFinder {
       return await this.refuseFolder(place.start);
     }
     const matches = await matchesOf(place, options);
-    for (const { path, isFolder } of matches) {
-      if (!isFolder) yield* this.opened(path, await this.listed(path), matches.length === 1);
+    const partitions = partitionsOf(matches.map(({ path }) => path.slice(place.start.length)));
+    for (const [at, { path, isFolder }] of matches.entries()) {
+      const isOnly = matches.length === 1;
+      if (!isFolder) yield* this.opened(path, await this.listed(path), isOnly, partitions[at]);
       // With **, a folder's files are matches themselves.
       else if (this.isParquet(path) && !place.pattern.includes('**')) yield* this.parts(path);
     }
@@ -60,15 +62,19 @@ export class FileFinder {
     path: string,
     file: LocalFile,
     isOnly: boolean,
+    partition?: Partition,
   ): AsyncGenerator<SourceFile> {
     const name = this.place.nameOf(path);
-    if (!this.archives.isArchive(name)) return yield { name, file, isOnly };
-    const members = await this.archives.membersOf(file.path, name);
+    if (!this.archives.isArchive(name))
+      return yield { name, file, isOnly, partition: this.ifParquet(name, partition) };
+    const members = await this.archives.membersOf(file.path, name, isOnly);
     if (members.length === 0) this.context.absentSources.add(this.options.name);
-    for (const member of members)
+    const partitions = partitionsOf(members.map((member) => member.name));
+    for (const [at, member] of members.entries())
       yield {
         name: `${name}/${member.name}`,
         file: await member.unpack(),
+        partition: this.ifParquet(member.name, partitions[at]),
         isOnly: isOnly && members.length === 1,
       };
     file.release();
@@ -77,6 +83,10 @@ export class FileFinder {
   /** Only Parquet stores a table as a folder. */
   private isParquet(folder: string): boolean {
     return typeOf(folder.replace(/\/$/, ''), this.options) === 'parquet';
+  }
+
+  private ifParquet(name: string, partition: Partition | undefined): Partition | undefined {
+    return this.isParquet(name) ? partition : undefined;
   }
 
   private async refuseFolder(path: string): Promise<void> {
@@ -99,7 +109,7 @@ export class FileFinder {
       this.options.reject(
         undefined,
         say`${safe(this.place.nameOf(path))} is listed, but cannot be opened.`,
-        say`It was moved meanwhile, or is a link to nothing. Run again.`,
+        say`It was moved meanwhile, is a link to nothing, or has a name that is not UTF-8.`,
       )
     );
   }

@@ -37,6 +37,7 @@ export class FileUnion {
   async add(name: string, read: Table): Promise<void> {
     const table = withSpellings(read, this.columns, this.context, false);
     this.checkBelongs(name, table.columns);
+    if (this.options.isOn('rename_cols')) this.checkSameOrder(name, table.columns);
     const positions = table.columns.map((column) => ensureColumn(this.columns, column));
     const file = { name, positions, rows: 0 };
     this.files.push(file);
@@ -78,6 +79,17 @@ export class FileUnion {
         undefined,
         say`${safe(name)} has no column in common with ${safe(first.name)}.`,
         say`Check that both have a header, or write a pattern that leaves one out.`,
+      );
+  }
+
+  /** `rename_cols` goes by position, so whichever file came first would decide the meaning of all. */
+  private checkSameOrder(name: string, columns: readonly string[]): void {
+    const first = this.files.find(({ positions }) => positions.length > 0);
+    if (first && columns.length > 0 && columns.join('\0') !== this.columns.join('\0'))
+      this.options.reject(
+        undefined,
+        say`${safe(name)} has other columns than ${safe(first.name)}, or has them in another order.`,
+        say`rename_cols names columns by position. Use the operation rename_columns instead.`,
       );
   }
 

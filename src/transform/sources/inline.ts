@@ -21,6 +21,7 @@ export function inlineTable(options: Options): Table {
       ? [...new Set(named.flatMap((row) => row.children().map(({ name }) => name)))]
       : options.need('columns').texts();
   const optional = options.get('optional_fields')?.texts() ?? [];
+  for (const row of named) refuseStrayWord(row, named);
   const rows = written.map(
     (row): Row => ({
       cells: row.isMapping ? namedCells(row, columns, optional) : listedCells(row, columns),
@@ -31,6 +32,18 @@ export function inlineTable(options: Options): Table {
 }
 
 const textOf = (cell: Options) => (cell.entry.content === null ? '' : cell.text());
+
+/** YAML reads `{grade: Kindergarten, half day}` as having the key `half day`. */
+function refuseStrayWord(row: Options, all: Options[]): void {
+  const isColumn = (name: string) =>
+    all.every((other) => other.children().some((cell) => cell.name === name));
+  const stray = row.children().find(({ name, entry }) => entry.content === null && !isColumn(name));
+  if (stray)
+    row.fail(
+      say`${safe(stray.name)} has no value, and other rows lack it.`,
+      say`A value with a comma needs quotes.`,
+    );
+}
 
 /** A row that lacks a key is refused, since that is how a misspelt one shows. */
 function namedCells(row: Options, columns: string[], optional: string[]): string[] {

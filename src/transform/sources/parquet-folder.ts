@@ -30,7 +30,7 @@ export async function partsOf(
 }
 
 /** A column is of integers only if none would lose a leading zero. */
-function partitionsOf(paths: string[]): Partition[] {
+export function partitionsOf(paths: string[]): Partition[] {
   const pairs = paths.map((path) =>
     Array.from(
       path.matchAll(/([^/=]+)=([^/]*)\//g),

@@ -11,7 +11,7 @@ import { formatCount } from '../../text/words.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import type { LocalFile } from './places/place.js';
-import { byName, isHidden, segmentTest } from './places/wildcard.js';
+import { byName, pathTest } from './places/wildcard.js';
 
 const USUAL_LIMIT = 4 * 1024 ** 3;
 const [STORED, DEFLATED] = [0, 8];
@@ -44,9 +44,11 @@ export class Archives {
   }
 
   /** The members to read, in name order. They can be unpacked until the next archive is opened. */
-  async membersOf(file: string, archive: string): Promise<Member[]> {
+  async membersOf(file: string, archive: string, isOnly: boolean): Promise<Member[]> {
     const all = await this.entriesOf(file).catch((error) => this.damaged(archive, reasonOf(error)));
     const chosen = this.choose(all, archive).sort((a, b) => byName(a.name, b.name));
+    // An optional source may well lack its one member.
+    if (chosen.length > 0 || !isOnly) this.reportUnread(all, chosen, archive);
     // The sizes that an archive states can be trusted, since yauzl stops a member that outgrows its own.
     for (const { entry } of chosen) this.expanded += entry.uncompressedSize;
     if (this.expanded > this.limit)
@@ -96,6 +98,29 @@ export class Archives {
     );
   }
 
+  private reportUnread(all: { name: string }[], chosen: { name: string }[], archive: string): void {
+    const report = (summary: Message, detail: Message, hint: Message) =>
+      this.context.findings.ofStep(
+        this.options,
+        { rule: 'uneven-files', summary, detail, hint },
+        archive,
+      );
+    for (const pattern of this.patterns ?? ['*'])
+      if (!chosen.some(({ name }) => memberTest(pattern)(name)))
+        report(
+          say`No member of an archive matches a pattern`,
+          safe(pattern),
+          say`Check members, and what the archive holds.`,
+        );
+    const inner = all.find(({ name }) => memberTest('*.zip')(name));
+    if (inner && !chosen.includes(inner))
+      report(
+        say`An archive holds another, which is not read`,
+        say`${inner.name}`,
+        say`Unpack the outer one first, and name its files with a wildcard.`,
+      );
+  }
+
   /** Streams a member into a scratch file. Its own name is never used as a path. */
   private async unpack(entry: Entry, name: string): Promise<LocalFile> {
     const { options, context } = this;
@@ -137,12 +162,5 @@ export class Archives {
 
 /** A pattern without a slash matches a file's name in any folder. */
 function memberTest(pattern: string): (name: string) => boolean {
-  const segments = pattern.includes('/') ? pattern.split('/').filter(Boolean) : ['**', pattern];
-  const fits = ([segment, ...rest]: string[], [part, ...below]: string[]): boolean => {
-    if (segment === undefined || part === undefined) return segment === part;
-    if (segment !== '**') return segmentTest(segment)(part) && fits(rest, below);
-    const here = fits(rest.length > 0 ? rest : ['*'], [part, ...below]);
-    return here || (!isHidden(part) && fits([segment, ...rest], below));
-  };
-  return (name) => fits(segments, name.split('/'));
+  return pathTest(pattern.includes('/') ? pattern.split('/').filter(Boolean) : ['**', pattern]);
 }

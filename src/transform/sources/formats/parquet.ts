@@ -50,7 +50,7 @@ export async function readParquet({ path, name, options }: Input): Promise<Table
     options.reject(
       undefined,
       say`${safe(name)} cannot be read as Parquet: ${reasonOf(error)}.`,
-      say`Write it with no compression, or with Snappy, gzip, Brotli or Zstandard.`,
+      say`It may be empty or cut off. If not, write it with no compression, or with Snappy, gzip, Brotli or Zstandard.`,
     );
   const file = await parquet.asyncBufferFromFile(path).catch(unreadable);
   const metadata = await parquet.parquetMetadataAsync(file).catch(unreadable);

@@ -1,5 +1,5 @@
 import { rootCertificates } from 'node:tls';
-import type { Client } from 'basic-ftp';
+import type { Client, FileInfo } from 'basic-ftp';
 import { isTlsError } from '../../../api/failures.js';
 import { errorMessage, reasonOf } from '../../../errors.js';
 import { type Message, safe, say } from '../../../text/message.js';
@@ -78,28 +78,32 @@ function hintFor(code: number, isSecure: boolean): Message | undefined {
     : say`Check the user and the password. If the server demands TLS, write ftps://.`;
 }
 
+interface ListedEntry extends FolderEntry {
+  size: number | undefined;
+}
+
 function connectionOf(client: Client, home: string): Connection {
   const absolute = (path: string) => (path.startsWith('/') ? path : joinPath(home, path));
   const opens = (folder: string) => unlessUnavailable(client.cd(absolute(folder)));
 
   // Many servers list a folder that is not there as an empty one, so it is entered first.
-  async function list(folder: string): Promise<FolderEntry[] | undefined> {
+  async function list(folder: string): Promise<ListedEntry[] | undefined> {
     try {
       await client.cd(absolute(folder));
     } catch (error) {
       if (replyCodeOf(error) !== UNAVAILABLE || (await entryAt(folder))?.isFolder) throw error;
       return undefined;
     }
-    const entries: FolderEntry[] = [];
-    for (const { name, isDirectory, isSymbolicLink } of await client.list()) {
+    const entries: ListedEntry[] = [];
+    for (const { name, isDirectory, isSymbolicLink, size } of await listingOf(client)) {
       const isFolder = isSymbolicLink ? !!(await opens(joinPath(folder, name))) : isDirectory;
-      entries.push({ name, isFolder });
+      entries.push({ name, isFolder, size: isSymbolicLink ? undefined : size });
     }
     return entries;
   }
 
   /** Only the listing of its folder tells a path that is not there from one that is forbidden. */
-  async function entryAt(path: string): Promise<FolderEntry | undefined> {
+  async function entryAt(path: string): Promise<ListedEntry | undefined> {
     const [, folder = '', last] = /^(.*?)([^/]+)\/*$/s.exec(path) ?? [];
     if (last === undefined) return undefined;
     return (await list(folder))?.find(({ name }) => name === last);
@@ -112,6 +116,8 @@ function connectionOf(client: Client, home: string): Connection {
       return undefined;
     });
 
+  const listedSizeOf = async (path: string) => (await entryAt(path).catch(() => undefined))?.size;
+
   return {
     list,
     async download(path, sink) {
@@ -123,9 +129,21 @@ function connectionOf(client: Client, home: string): Connection {
         if (mayBeAbsent && (await entryAt(path))?.isFolder !== false) return undefined;
         throw error;
       }
-      return [before, await sizeOf(path)];
+      return { sizes: [before, (await sizeOf(path)) ?? (await listedSizeOf(path))] };
     },
   };
+}
+
+/** vsftpd lists a folder that it may not read as empty, and tells so only in the words of its reply. */
+async function listingOf(client: Client): Promise<FileInfo[]> {
+  let isForbidden = false;
+  client.ftp.log = (line) => {
+    isForbidden ||= /^< .*failed to open directory/is.test(line);
+  };
+  const listing = await client.list();
+  if (isForbidden)
+    throw new TransferError(say`permission is denied`, false, say`Ask for the right to read it.`);
+  return listing;
 }
 
 function replyCodeOf(error: unknown): number | undefined {

@@ -1,5 +1,7 @@
+import type { Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { fetch, type Headers } from 'undici';
+import { createBrotliDecompress, createUnzip } from 'node:zlib';
+import { interceptors } from 'undici';
 import { connectionError, throughProxy, underlying } from '../../../api/failures.js';
 import { userAgent } from '../../../api/headers.js';
 import { Network } from '../../../api/network.js';
@@ -7,12 +9,21 @@ import { ProxyError, proxyFor } from '../../../api/proxy.js';
 import { reasonOf, SetupError } from '../../../errors.js';
 import { withoutPercents } from '../../../text/escapes.js';
 import { safe, say } from '../../../text/message.js';
-import type { TransformContext } from '../../engine/table.js';
 import type { Options } from '../../project/options.js';
 import { type Connection, type Server, type Session, TransferError } from './remote.js';
 
+const MOST_REDIRECTS = 20;
+
+/** `fetch` would unpack a reply itself, and take one that is cut off for whole. */
+const DECODERS = new Map<string, () => Transform>([
+  ['gzip', createUnzip],
+  ['x-gzip', createUnzip],
+  ['deflate', createUnzip],
+  ['br', createBrotliDecompress],
+]);
+
 /** A URL names one file, since HTTP has no way to list a folder. */
-export function httpServer(file: Options, _: Options, { monitor }: TransformContext): Server {
+export function httpServer(file: Options): Server {
   if (!URL.canParse(file.text()))
     file.fail(say`this is not a URL.`, say`In a password, write / as %2F, ? as %3F and # as %23.`);
   const url = new URL(file.text());
@@ -21,25 +32,27 @@ export function httpServer(file: Options, _: Options, { monitor }: TransformCont
   const route = () => throughProxy(proxyFor(url));
 
   async function connect(session: Session): Promise<Connection> {
-    const { dispatcher } = networkOf(session);
+    const redirects = interceptors.redirect({ maxRedirections: MOST_REDIRECTS });
+    const following = networkOf(session).dispatcher.compose(redirects);
     return {
       list: async () => undefined,
       async download(_path, sink) {
-        const request = { dispatcher, headers: headersFor(url) };
-        const { status, headers, body } = await fetch(name + url.search, request);
-        if (status === 404) return undefined;
-        if (status !== 200 && status !== 203)
-          throw new TransferError(
-            say`the server answered ${safe(status)}${route()}`,
-            isPassing(status),
-          );
-        await pipeline(body ?? [], sink);
-        if (!marksItsEnd(headers))
-          monitor.warn(
-            say`The server of ${safe(name)} states no length, so a download that is cut off cannot be noticed. Have the file gzipped, or set require_rows.`,
-          );
-        // undici has compared the length.
-        return [];
+        const { statusCode, headers, body } = await following.request({
+          origin: url.origin,
+          path: url.pathname + url.search,
+          method: 'GET',
+          headers: headersFor(url),
+        });
+        if (statusCode !== 200 && statusCode !== 203) {
+          body.on('error', () => {}).destroy();
+          if (statusCode === 404) return undefined;
+          const reason = say`the server answered ${safe(statusCode)}${route()}`;
+          throw new TransferError(reason, isPassing(statusCode));
+        }
+        const decoder = DECODERS.get(String(headers['content-encoding']).toLowerCase());
+        await (decoder ? pipeline(body, decoder(), sink) : pipeline(body, sink));
+        const isFramed = 'content-length' in headers || 'transfer-encoding' in headers;
+        return { sizes: [], marksItsEnd: isFramed || !!decoder };
       },
     };
   }
@@ -80,8 +93,10 @@ export function proxyFailureOf(cause: unknown): TransferError | undefined {
 
 function headersFor({ username, password }: URL): Record<string, string> {
   const login = Buffer.from(withoutPercents(`${username}:${password}`)).toString('base64');
-  return { 'user-agent': userAgent(), ...(username && { authorization: `Basic ${login}` }) };
+  return {
+    'user-agent': userAgent(),
+    accept: '*/*',
+    'accept-encoding': 'gzip',
+    ...(username && { authorization: `Basic ${login}` }),
+  };
 }
-
-const marksItsEnd = (headers: Headers) =>
-  headers.has('content-length') || headers.has('transfer-encoding');

@@ -11,7 +11,7 @@ import { RemotePlace, type Server } from './remote.js';
 import { s3Server } from './s3.js';
 import { sftpServer } from './sftp.js';
 
-const SERVERS = table<(url: Options, source: Options, context: TransformContext) => Server>({
+const SERVERS = table<(url: Options, source: Options) => Server>({
   http: httpServer,
   https: httpServer,
   sftp: sftpServer,
@@ -37,5 +37,5 @@ export function placeOf(file: Options, source: Options, context: TransformContex
       say`${safe(scheme ? `${scheme}:// is` : 'this URL is')} not supported.`,
       say`Use https, sftp, ftps, ftp or s3, copy the file here first, or fetch its rows in a handler.`,
     );
-  return new RemotePlace(server(file, source, context), source, context);
+  return new RemotePlace(server(file, source), source, context);
 }

@@ -17,11 +17,16 @@ const LONGEST_WAIT_MS = 30_000;
 export interface Connection {
   /** Undefined if there is no such folder. */
   list(folder: string): Promise<FolderEntry[] | undefined>;
-  /**
-   * Writes a file into `sink`, ends that, and gives each size that the server has stated for it.
-   * Undefined if there is no such file.
-   */
-  download(path: string, sink: Writable): Promise<(number | undefined)[] | undefined>;
+  /** Writes a file into `sink`, and ends that. Undefined if there is no such file. */
+  download(path: string, sink: Writable): Promise<Proof | undefined>;
+}
+
+/** How a download is known to be whole. */
+export interface Proof {
+  /** The sizes that the server gave when asked. */
+  sizes: (number | undefined)[];
+  /** The transfer itself would have failed if it had been cut off. */
+  marksItsEnd?: boolean;
 }
 
 export interface Session {
@@ -110,10 +115,10 @@ export class RemotePlace implements Place {
     // Its failure also fails the download, which is where it is reported.
     saved.catch(() => {});
     try {
-      const sizes = await connection.download(path, sink);
-      if (!sizes) return undefined;
+      const proof = await connection.download(path, sink);
+      if (!proof) return undefined;
       await saved;
-      for (const size of sizes) checkSize(statSync(file).size, size);
+      this.checkWhole(path, statSync(file).size, proof);
       return { path: file, release };
     } catch (error) {
       release();
@@ -123,6 +128,15 @@ export class RemotePlace implements Place {
     } finally {
       sink.destroy();
     }
+  }
+
+  private checkWhole(path: string, received: number, { sizes, marksItsEnd }: Proof): void {
+    const stated = sizes.filter((size) => size !== undefined);
+    for (const size of stated) checkSize(received, size);
+    if (stated.length === 0 && !marksItsEnd)
+      this.context.monitor.warn(
+        say`The server of ${safe(this.nameOf(path))} states no length, so a download that is cut off cannot be noticed. Have the file gzipped, or set require_rows.`,
+      );
   }
 
   private async withRetries<T>(
@@ -187,8 +201,8 @@ export class RemotePlace implements Place {
   }
 }
 
-function checkSize(received: number, stated: number | undefined): void {
-  if (stated === undefined || received === stated) return;
+function checkSize(received: number, stated: number): void {
+  if (received === stated) return;
   throw new TransferError(
     say`${safe(received)} bytes arrived, and the server stated ${safe(stated)}`,
     true,

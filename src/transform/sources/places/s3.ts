@@ -13,6 +13,8 @@ import { splitAtWildcard } from './wildcard.js';
 
 type Sdk = typeof import('@aws-sdk/client-s3');
 
+const PARTIAL_CONTENT = 206;
+
 /** `s3://bucket/key`. As in AWS's own tools, a key is written as it is, without escapes. */
 export function s3Server(url: Options, options: Options): Server {
   const [, bucket, key = ''] = /^s3a?:\/\/([\w.-]+)\/(.*)$/is.exec(url.text().trim()) ?? [];
@@ -93,8 +95,12 @@ function connectionOf(sdk: Sdk, client: S3Client, Bucket: string, { touch }: Ses
         if (error.name !== 'NoSuchKey') throw error;
       });
       if (!found) return undefined;
+      if (found.$metadata.httpStatusCode === PARTIAL_CONTENT)
+        throw new TransferError(say`the server gave only part of the file`, true);
       await pipeline(found.Body as Readable, sink);
-      return [found.ContentLength];
+      // A proxy on the way may have left the length out.
+      const head = () => client.send(new sdk.HeadObjectCommand({ Bucket, Key })).catch(() => found);
+      return { sizes: [found.ContentLength ?? (await head()).ContentLength] };
     },
   };
 }

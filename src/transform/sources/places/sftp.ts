@@ -52,7 +52,7 @@ async function download(sftp: SFTPWrapper, path: string, sink: Writable) {
   if (!before || before.isDirectory()) return undefined;
   await pipeline(sftp.createReadStream(path, { highWaterMark: READ_BYTES }), sink);
   // A file whose size has changed meanwhile is still being written.
-  return [before.size, (await statOf(sftp, path))?.size];
+  return { sizes: [before.size, (await statOf(sftp, path))?.size] };
 }
 
 async function entriesOf(sftp: SFTPWrapper, folder: string): Promise<FolderEntry[] | undefined> {

@@ -14,7 +14,7 @@ export interface Match {
 export const hasWildcard = (text: string) => /[*?]|\[.+\]/.test(text);
 
 /** What macOS and Excel leave beside the real files. */
-export const isHidden = (name: string) => /^(\.|~\$|__MACOSX$)/.test(name);
+const isHidden = (name: string) => /^(\.|~\$|__MACOSX$)/.test(name);
 
 /** Splits a path before its first segment with a wildcard. */
 export function splitAtWildcard(path: string): Pick<Place, 'start' | 'pattern'> {
@@ -26,11 +26,22 @@ export function splitAtWildcard(path: string): Pick<Place, 'start' | 'pattern'> 
 }
 
 /** Letter case is ignored, so that `*.csv` does not leave out a school's `SCORES.CSV`. */
-export function segmentTest(segment: string): (name: string) => boolean {
+function segmentTest(segment: string): (name: string) => boolean {
   const expression = new RegExp(`^${wildcardSource(segment.normalize())}$`, 'is');
   return (name) =>
     name === segment ||
     (expression.test(name.normalize()) && (!isHidden(name) || isHidden(segment)));
+}
+
+/** Tests a whole path, for one that cannot be found by listing folders. */
+export function pathTest(segments: readonly string[]): (path: string) => boolean {
+  const fits = ([segment, ...rest]: readonly string[], [part, ...below]: string[]): boolean => {
+    if (segment === undefined || part === undefined) return segment === part;
+    if (segment !== '**') return segmentTest(segment)(part) && fits(rest, below);
+    const here = fits(rest.length > 0 ? rest : ['*'], [part, ...below]);
+    return here || (!isHidden(part) && fits([segment, ...rest], below));
+  };
+  return (path) => fits(segments, path.split('/'));
 }
 
 /** The order of code points, which is the same on every machine. */

@@ -1,6 +1,8 @@
 import { connect as connectSocket } from 'node:net';
+import type { RowDataPacket } from 'mysql2';
 import { errorCode } from '../../../../errors.js';
 import type { Value } from '../../../../python/values.js';
+import { safe, say } from '../../../../text/message.js';
 import { loadDriver } from '../../drivers.js';
 import { closeAtEnd, type Database, type DatabaseSource, type QueryResult } from '../database.js';
 import { type Link, RowReader } from './rows.js';
@@ -14,6 +16,9 @@ const SETUP = [
   // For the session, since a statement such as DROP would end a mere transaction and then run.
   'SET SESSION TRANSACTION READ ONLY',
 ];
+
+/** The warnings of GROUP_CONCAT, of max_allowed_packet and of LIMIT ROWS EXAMINED. */
+const CUT_SHORT = [1260, 1301, 1931];
 
 const CANCEL_MS = 2000;
 
@@ -41,8 +46,29 @@ async function runQuery(
   const first = await reader.next();
   async function* batches(): AsyncGenerator<Value[][]> {
     for (let rows = first; rows.length > 0; rows = await reader.next()) yield rows;
+    await checkWarnings(link, { query, context });
   }
   return { columns: reader.columns, batches: batches() };
+}
+
+/** The server cuts a value or a result short with no more than a warning. */
+async function checkWarnings(
+  { client }: Link,
+  { query, context }: Omit<DatabaseSource, 'connection'>,
+): Promise<void> {
+  const [found] = await client.promise().query<RowDataPacket[]>('SHOW WARNINGS');
+  const warnings = found.filter(({ Level }) => Level !== 'Note');
+  const cut = warnings.find(({ Code }) => CUT_SHORT.includes(Code));
+  if (cut)
+    query.reject(
+      undefined,
+      say`the database cut the result short: ${String(cut.Message)}`,
+      say`Raise the server's limit, such as group_concat_max_len, or change the query.`,
+    );
+  if (warnings[0])
+    context.monitor.warn(
+      say`${safe(query.place)}: the database warned: ${String(warnings[0].Message)}`,
+    );
 }
 
 /** Python's drivers refuse a lone `%`, so a query that was written for them has each one doubled. */

@@ -29,7 +29,7 @@ const TLS_MODES = ['DISABLED', 'PREFERRED', 'REQUIRED', 'VERIFY_CA', 'VERIFY_IDE
 /** These tune Python's drivers. Here text always travels as utf8mb4, and nothing is written. */
 const WITHOUT_EFFECT = [
   ...['charset', 'use_unicode', 'binary_prefix', 'autocommit', 'buffered', 'use_pure'],
-  ...['compress', 'write_timeout', 'local_infile'],
+  ...['compress', 'write_timeout', 'local_infile', 'auth_plugin'],
 ];
 
 const KNOWN = [
