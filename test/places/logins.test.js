@@ -131,15 +131,14 @@ test.each([
 });
 
 test('S3 takes its login from the environment or a profile, or needs none', async () => {
-  const server = await startS3(FILES, { checksSignatures: true });
+  const server = await startS3(FILES);
   const source = server.source('a.csv');
   const HOME = scratch({
-    '.aws/credentials': `[vendor]\naws_access_key_id=S3RVER\naws_secret_access_key=${PASSWORD}\n`,
+    '.aws/credentials': `[vendor]\naws_access_key_id=vendor\naws_secret_access_key=${PASSWORD}\n`,
   });
   const byEnvironment = { ...server.env, AWS_ENDPOINT_URL: source.endpoint };
   expect(await read({ file: source.file }, byEnvironment)).toEqual(ROWS);
   expect(await read({ ...source, profile: 'vendor' }, { ...NO_AWS_LOGIN, HOME })).toEqual(ROWS);
-  expect(await read({ ...source, anonymous: true }, NO_AWS_LOGIN)).toEqual(ROWS);
 
   expect(await read(source, NO_AWS_LOGIN)).toContain('no AWS credentials were found');
   const wrong = { ...server.env, AWS_SECRET_ACCESS_KEY: 'Zq' };
@@ -148,6 +147,12 @@ test('S3 takes its login from the environment or a profile, or needs none', asyn
   expect(await read(source, stranger)).toContain('403 InvalidAccessKeyId');
   const elsewhere = { ...source, file: 's3://other/a.csv', optional: true, columns: ['id'] };
   expect(await read(elsewhere, server.env)).toContain('404 NoSuchBucket');
+
+  const anonymous = { ...source, anonymous: true };
+  const optional = { ...anonymous, optional: true, columns: ['id'] };
+  expect(await read(optional, NO_AWS_LOGIN)).toContain('403 AccessDenied');
+  await server.makePublic();
+  expect(await read(anonymous, NO_AWS_LOGIN)).toEqual(ROWS);
 });
 
 test('S3 lists more files than fit on a page', async () => {

@@ -3,10 +3,15 @@ import { once } from 'node:events';
 import { chmodSync, chownSync, mkdirSync, readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
-import { onTestFinished } from 'vitest';
+import {
+  CreateBucketCommand,
+  PutBucketPolicyCommand,
+  PutObjectCommand,
+  S3Client,
+} from '@aws-sdk/client-s3';
+import { onTestFinished, vi } from 'vitest';
 import { tls } from '../support/certificate.js';
-import { projectPath, put } from '../support/cli.js';
+import { put } from '../support/cli.js';
 import { freePort, openFolder, serve } from '../support/daemons.js';
 
 /** It holds what a URL gives a meaning to. */
@@ -122,43 +127,46 @@ export async function startFtp(files, security = 'none') {
   };
 }
 
-const S3_LOGIN = { accessKeyId: 'S3RVER', secretAccessKey: PASSWORD };
+const S3_LOGIN = { accessKeyId: 'vendor', secretAccessKey: PASSWORD };
 
 /** The SDK must never look for credentials on the network. */
 export const NO_AWS_LOGIN = { AWS_EC2_METADATA_DISABLED: 'true', HOME: '/nonexistent' };
 
-/** s3rver refuses the SDK's own signature of a listing, so only tests that list nothing check them. */
-export async function startS3(files, { checksSignatures = false } = {}) {
+const PUBLIC_READ = JSON.stringify({
+  Version: '2012-10-17',
+  Statement: [
+    { Effect: 'Allow', Principal: '*', Action: 's3:GetObject', Resource: 'arn:aws:s3:::drop/*' },
+  ],
+});
+
+/** MinIO, with the files in the bucket `drop`. */
+export async function startS3(files) {
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
   const [folder, port] = [openFolder(), await freePort()];
   const endpoint = `http://127.0.0.1:${port}`;
-  const configureBuckets = [{ name: 'drop' }];
-  const settings = {
-    directory: folder,
-    address: '127.0.0.1',
-    port,
-    silent: true,
-    configureBuckets,
-    allowMismatchedSignatures: !checksSignatures,
-  };
-  const script = `
-    const { DUMMY_ACCOUNT } = require('@20minutes/s3rver/lib/models/account');
-    DUMMY_ACCOUNT.createKeyPair('${S3_LOGIN.accessKeyId}', '${PASSWORD}');
-    new (require('@20minutes/s3rver'))(${JSON.stringify(settings)}).run();`;
-  // Its tokens for the next page are made with DES.
-  const args = ['--openssl-legacy-provider', '-e', script];
-  await serve(process.execPath, args, port, { cwd: projectPath('') });
+  await serve('minio', ['server', join(folder, 'data'), '--address', `127.0.0.1:${port}`], port, {
+    env: {
+      HOME: folder,
+      MINIO_ROOT_USER: S3_LOGIN.accessKeyId,
+      MINIO_ROOT_PASSWORD: PASSWORD,
+      MINIO_BROWSER: 'off',
+      MINIO_UPDATE: 'off',
+      MINIO_DRIVE_SYNC: 'off',
+    },
+  });
   const client = new S3Client({
     endpoint,
     region: 'us-east-1',
     credentials: S3_LOGIN,
     forcePathStyle: true,
     defaultsMode: 'legacy',
-    requestChecksumCalculation: 'WHEN_REQUIRED',
   });
+  onTestFinished(() => client.destroy());
+  const Bucket = 'drop';
+  // It listens before it is ready.
+  await vi.waitFor(() => client.send(new CreateBucketCommand({ Bucket })), { timeout: 30_000 });
   for (const [Key, Body] of Object.entries(files))
-    await client.send(new PutObjectCommand({ Bucket: 'drop', Key, Body: Buffer.from(Body) }));
-  client.destroy();
+    await client.send(new PutObjectCommand({ Bucket, Key, Body: Buffer.from(Body) }));
   return {
     port,
     origin: 's3://drop',
@@ -171,6 +179,7 @@ export async function startS3(files, { checksSignatures = false } = {}) {
       file: `s3://drop/${file}`,
       endpoint: `http://127.0.0.1:${at}`,
     }),
+    makePublic: () => client.send(new PutBucketPolicyCommand({ Bucket, Policy: PUBLIC_READ })),
   };
 }
 

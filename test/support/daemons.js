@@ -31,7 +31,7 @@ export async function serve(command, args, port, { env, ...options } = {}) {
     output += text;
   });
   await once(child, 'spawn').catch(() => {
-    throw new Error(`These tests need ${command}. See .ci/run for Debian's packages.`);
+    throw new Error(`These tests need ${command}. See .ci/run for its package.`);
   });
   const exit = once(child, 'exit');
   onTestFinished(async () => {
