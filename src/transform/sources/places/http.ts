@@ -70,6 +70,7 @@ export function httpServer(file: Options): Server {
     nameOf: () => name,
     pathHint: say`Check the URL.`,
     absence: say`the server answered 404`,
+    route,
     connect,
     explain,
   };

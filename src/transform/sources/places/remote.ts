@@ -42,6 +42,8 @@ export interface Server extends Pick<Place, 'start' | 'pattern' | 'nameOf'> {
   pathHint: Message;
   /** How the server says that. */
   absence?: Message;
+  /** Names a proxy on the way, whose silence cannot be told from the server's. */
+  route?(): Message;
   connect(session: Session): Promise<Connection>;
   /** Rewords a library's error. Any that it leaves is taken for a fault of the network. */
   explain?(error: unknown): TransferError | undefined;
@@ -167,10 +169,13 @@ export class RemotePlace implements Place {
   /** Gives up on a request when the server falls silent or the run is stopped. */
   private async watched<T>(request: (connection: Connection) => Promise<T>): Promise<T> {
     const { signal } = this.context;
+    const route = this.server.route?.() ?? say``;
     let giveUp = () => {};
     const silent = new Promise<never>((_, reject) => {
       giveUp = () =>
-        reject(new TransferError(say`no answer for ${safe(this.timeoutMs / 1000)} s`, true));
+        reject(
+          new TransferError(say`no answer for ${safe(this.timeoutMs / 1000)} s${route}`, true),
+        );
     });
     this.silence = setTimeout(giveUp, this.timeoutMs);
     signal?.addEventListener('abort', giveUp);
