@@ -98,6 +98,7 @@ describe('a name that nearly is a column', () => {
   test.each([
     "{{ ScaleScore | default(__row_data__.get('Scale Score')) }}",
     "{{ ['ScaleScore'] }}",
+    "{% for k in ['ScaleScore'] %}{{ __row_data__['raw_' ~ k] }}{% endfor %}",
     '{{ scale_score_id }}',
   ])('is not reported in %s', async (template) => {
     expect(await rendered(template)).toEqual([]);

@@ -9,7 +9,8 @@ import { WHOLE_ROW } from './row-context.js';
 export function possibleRowKeys(statements: Statement[]): Set<string> {
   const parts = partsOf(statements);
   const keys = parts.flatMap((part) => keyIn(part) ?? []);
-  const isComputed = keys.some((key) => key.kind !== 'constant');
+  // A key such as 'goal_' ~ n is none of those texts as it stands.
+  const isComputed = keys.some(({ kind }) => kind !== 'constant' && kind !== '~');
   const candidates = isComputed ? [...keys, ...parts.flatMap(storedBy)] : keys;
   return new Set(candidates.flatMap((each) => textOf(each) ?? []));
 }
