@@ -3,13 +3,17 @@ import { Latencies } from './latencies.js';
 const FIRST_LEVEL = 2;
 
 // Slowdown is latency over that of the same requests on an idle server. Past the server's capacity
-// it grows with the level, so 1.25 means that a fifth of the requests are waiting in its queue.
-const GROW_BELOW = 1.15;
+// it grows with the level, so 1.3 means that nearly a quarter of the requests are waiting in its queue.
+const GROW_BELOW = 1.2;
 const SHRINK_ABOVE = 1.7;
-const AIM = 1.25;
+const AIM = 1.3;
+/** A small server slows down before it is full, so this many requests may wait at any level. */
+const ALLOWED_WAITING = 0.75;
 /** Where halving the level cuts latency by this much, even half may be more than the server can take. */
 const STILL_QUEUEING = 1.8;
 
+/** One round may be unlucky, so the rounds at a level are averaged. The latest counts at least this much. */
+const LEAST_WEIGHT = 0.3;
 const ROUNDS_BETWEEN_PROBES = 40;
 const SHARE_AFTER_REFUSAL = 0.7;
 /** Near a level that was refused, each step up waits for this many answers, which keeps refusals rare. */
@@ -19,6 +23,7 @@ interface Measurement {
   level: number;
   kind: string;
   ms: number;
+  rounds: number;
 }
 
 /**
@@ -33,6 +38,7 @@ export class AdaptiveConcurrency {
   private isRoundFull = false;
   /** The answers still to come that tell of an earlier level. */
   private stale = 0;
+  private latest: Measurement | undefined;
   /** During a probe, what was measured just before it. */
   private beforeProbe: Measurement | undefined;
   private roundsToProbe = ROUNDS_BETWEEN_PROBES;
@@ -67,20 +73,32 @@ export class AdaptiveConcurrency {
   }
 
   private endRound(kind: string, ms: number): void {
-    if (this.beforeProbe) this.endProbe(kind, ms, this.beforeProbe);
-    else if (this.idleMs.has(kind) || this.level <= FIRST_LEVEL) this.adjust(kind, ms);
-    else this.probe(kind, ms);
+    const measured = this.averaged(kind, ms);
+    this.latest = measured;
+    if (this.beforeProbe) this.endProbe(measured, this.beforeProbe);
+    else if (this.idleMs.has(kind) || this.level <= FIRST_LEVEL) this.adjust(measured);
+    else this.probe(measured);
   }
 
-  private adjust(kind: string, ms: number): void {
+  private averaged(kind: string, ms: number): Measurement {
+    const { latest, level } = this;
+    if (latest?.level !== level || latest.kind !== kind) return { level, kind, ms, rounds: 1 };
+    const rounds = latest.rounds + 1;
+    const weight = Math.max(LEAST_WEIGHT, 1 / rounds);
+    return { level, kind, ms: latest.ms + (ms - latest.ms) * weight, rounds };
+  }
+
+  private adjust(measured: Measurement): void {
+    const { level, kind, ms, rounds } = measured;
     const idle = this.idleMs.get(kind) ?? ms;
     // The first answers of a run are often slow, while connections open and the server warms up.
     if (ms <= idle) this.idleMs.set(kind, this.isDoubling ? ms : (idle + ms) / 2);
     const slowdown = ms / idle;
     const isTooSlow = slowdown > (this.isDoubling ? GROW_BELOW : SHRINK_ABOVE);
-    if (isTooSlow || --this.roundsToProbe <= 0) this.probe(kind, ms);
+    const hasRoom = slowdown < GROW_BELOW || level - level / slowdown < ALLOWED_WAITING;
+    if (isTooSlow ? rounds > 1 : --this.roundsToProbe <= 0) this.probe(measured);
     // A level that the work did not fill has not been tried.
-    else this.moveTo(slowdown < GROW_BELOW && this.isRoundFull ? this.nextLevel() : this.level);
+    else this.moveTo(hasRoom && !isTooSlow && this.isRoundFull ? this.nextLevel() : level);
   }
 
   private nextLevel(): number {
@@ -91,19 +109,22 @@ export class AdaptiveConcurrency {
     return this.answersAtLevel >= ANSWERS_PER_RISKY_STEP ? level + 1 : level;
   }
 
-  private probe(kind: string, ms: number): void {
-    this.beforeProbe = { level: this.level, kind, ms };
+  private probe(before: Measurement): void {
+    this.beforeProbe = before;
+    this.latest = undefined;
     this.roundsToProbe = ROUNDS_BETWEEN_PROBES;
     this.moveTo(Math.floor(this.level / 2));
   }
 
-  private endProbe(kind: string, ms: number, before: Measurement): void {
+  private endProbe(measured: Measurement, before: Measurement): void {
     this.beforeProbe = undefined;
-    this.idleMs.set(kind, ms);
-    const slowdown = kind === before.kind ? before.ms / ms : 1;
+    this.idleMs.set(measured.kind, measured.ms);
+    const slowdown = measured.kind === before.kind ? before.ms / measured.ms : 1;
     if (slowdown > GROW_BELOW) this.isDoubling = false;
-    if (slowdown > STILL_QUEUEING && this.level > 1) this.probe(kind, ms);
-    else this.moveTo(slowdown > AIM ? Math.round((before.level * AIM) / slowdown) : before.level);
+    const atWork = before.level / slowdown;
+    const aim = Math.round(Math.max(atWork * AIM, atWork + ALLOWED_WAITING));
+    if (slowdown > STILL_QUEUEING && this.level > 1) this.probe(measured);
+    else this.moveTo(Math.min(aim, before.level));
   }
 
   /** Starts a new round. */
