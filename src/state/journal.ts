@@ -37,8 +37,16 @@ const DOUBT_SPELLINGS = `
     SELECT endpoint, server_id FROM deliveries WHERE NOT (${DELIVERED}) AND (endpoint, key) IN (
       SELECT endpoint, key ${FOLDING} AND coalesce(status, 0) NOT BETWEEN 200 AND 299))`;
 
+/** The search in shared-ids.ts sorts every id. Where few have come in, it is faster to check just those. */
+const FEW_IDS = 50_000;
+const HAS_SHARED_ID = `EXISTS (
+  SELECT 1 FROM deliveries WHERE endpoint = endpoints.id AND server_id IN (
+    SELECT server_id FROM deliveries WHERE (endpoint, key) IN (SELECT endpoint, key ${FOLDING}))
+  GROUP BY server_id HAVING count(*) > 1)`;
+
 const COUNT_DOWN = `
-  UPDATE endpoints SET waiting = max(0, waiting - answers), has_new_ids = has_new_ids OR ids > 0
+  UPDATE endpoints SET waiting = max(0, waiting - answers),
+    has_new_ids = CASE WHEN has_new_ids OR ids > ${FEW_IDS} THEN 1 WHEN ids > 0 THEN ${HAS_SHARED_ID} ELSE 0 END
   FROM (SELECT endpoint, count(status) AS answers, count(server_id) AS ids ${FOLDING} GROUP BY endpoint)
   WHERE id = endpoint`;
 

@@ -33,7 +33,7 @@ export class SharedIds {
     private readonly endpoint: number,
   ) {}
 
-  /** Each group has its latest send first. Nothing is searched unless ids have come in since. */
+  /** Each group has its latest send first. Nothing is searched unless ids that may be shared have come in. */
   find(): SharedIdEntry[][] {
     const { store, endpoint, since } = this;
     foldJournal(store);
