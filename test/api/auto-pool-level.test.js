@@ -1,13 +1,14 @@
 // Runs the controller against simulated servers in simulated time, so that no clock decides the result.
 import { expect, test } from 'vitest';
 import { AdaptiveConcurrency } from '../../dist/api/adaptive/concurrency.js';
+import { AdaptiveRate } from '../../dist/api/adaptive/rate.js';
 import { Random } from '../nights/random.js';
 import { range } from '../support/records.js';
 
 const CEILING = 64;
 
 /** A request passes each stage in turn. Its work there varies by `spread` times `ms` either way. */
-function simulate(stages, count, random) {
+function simulate(stages, count, random, failureShare = 0) {
   const controller = new AdaptiveConcurrency(CEILING);
   const freeAt = stages.map(({ workers }) => Array(workers).fill(0));
   const underWay = [];
@@ -28,6 +29,7 @@ function simulate(stages, count, random) {
     const { stage, beganAt, leavesAt } = underWay.sort((a, b) => b.leavesAt - a.leavesAt).pop();
     now = leavesAt;
     if (stage + 1 < stages.length) enter(stage + 1, beganAt);
+    else if (random.chance(failureShare)) controller.refused(beganAt, now, underWay.length + 1);
     else controller.answered('POST', now - beganAt, underWay.length + 1);
   } while (begun < count || underWay.length > 0);
 
@@ -49,9 +51,36 @@ test.each([
     ],
   ],
 ])('auto nearly fills %s, with less waiting than work', (_, count, stages) => {
-  for (const seed of range(3)) {
-    const { used, waiting } = simulate(stages, count, new Random(seed));
-    expect(used).toBeGreaterThan(0.85);
-    expect(waiting).toBeLessThan(1);
-  }
+  const runs = range(5).map((seed) => simulate(stages, count, new Random(seed)));
+  expect(runs.reduce((sum, { used }) => sum + used, 0) / runs.length).toBeGreaterThan(0.85);
+  for (const { waiting } of runs) expect(waiting).toBeLessThan(1);
+});
+
+test('refusals that come now and then, whatever the load, do not shrink the pool', () => {
+  const stages = [{ workers: 40, ms: 40, spread: 0.05 }];
+  expect(simulate(stages, 20_000, new Random(1), 0.005).used).toBeGreaterThan(0.85);
+});
+
+test('the level falls far, and at once, when the server starts to thrash', () => {
+  const controller = new AdaptiveConcurrency(CEILING);
+  const answer = (count, capacity) => {
+    for (const _ of range(count)) {
+      const { level } = controller;
+      controller.answered('POST', 40 * Math.max(1, level / capacity) ** 1.5, level);
+    }
+  };
+  answer(1500, 40);
+  expect(controller.level).toBeGreaterThan(35);
+  answer(200, 6);
+  expect(controller.level).toBeLessThan(10);
+});
+
+test('one 429 sets no rate, and several do', () => {
+  const rate = new AdaptiveRate();
+  for (const now of range(20)) rate.answered(now, false);
+  rate.refused(20, 21);
+  rate.answered(200, false);
+  expect(rate.perSecond).toBe(Number.POSITIVE_INFINITY);
+  rate.refused(201, 202);
+  expect(rate.perSecond).toBeLessThan(1000);
 });

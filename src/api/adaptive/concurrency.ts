@@ -1,4 +1,5 @@
 import { Latencies } from './latencies.js';
+import { RecentRefusals } from './refusals.js';
 
 const FIRST_LEVEL = 2;
 
@@ -9,15 +10,16 @@ const SHRINK_ABOVE = 1.7;
 const AIM = 1.3;
 /** A small server slows down before it is full, so this many requests may wait at any level. */
 const ALLOWED_WAITING = 0.75;
-/** Where halving the level cuts latency by this much, even half may be more than the server can take. */
+/** Where a probe cuts latency by this much, or leaves it this far above idle, even its level may be too high. */
 const STILL_QUEUEING = 1.8;
 
 /** One round may be unlucky, so the rounds at a level are averaged. The latest counts at least this much. */
 const LEAST_WEIGHT = 0.3;
 const ROUNDS_BETWEEN_PROBES = 40;
+const REFUSALS_BEFORE_A_CUT = 3;
 const SHARE_AFTER_REFUSAL = 0.7;
 /** Near a level that was refused, each step up waits for this many answers, which keeps refusals rare. */
-const ANSWERS_PER_RISKY_STEP = 300;
+const ANSWERS_PER_RISKY_STEP = 600;
 
 interface Measurement {
   level: number;
@@ -43,6 +45,7 @@ export class AdaptiveConcurrency {
   private beforeProbe: Measurement | undefined;
   private roundsToProbe = ROUNDS_BETWEEN_PROBES;
   private isDoubling = true;
+  private readonly refusals = new RecentRefusals(REFUSALS_BEFORE_A_CUT);
   private refusedLevel = Number.POSITIVE_INFINITY;
   private lastCutAt = Number.NEGATIVE_INFINITY;
   private answersAtLevel = 0;
@@ -54,6 +57,7 @@ export class AdaptiveConcurrency {
   /** Requests of one `kind` take about the same time. `underWay` counts this one too. */
   answered(kind: string, ms: number, underWay: number): void {
     this.answersAtLevel++;
+    this.refusals.answered();
     this.isRoundFull ||= underWay >= this.level;
     if (this.stale-- > 0) return;
     const latencies = this.round.get(kind) ?? new Latencies();
@@ -65,6 +69,9 @@ export class AdaptiveConcurrency {
   /** The server was too busy. Requests that began before the last cut say nothing new. */
   refused(beganAt: number, now: number, underWay: number): void {
     if (beganAt < this.lastCutAt) return;
+    this.refusals.refused();
+    if (!this.refusals.isBurst) return;
+    this.refusals.clear();
     this.lastCutAt = now;
     this.isDoubling = false;
     this.beforeProbe = undefined;
@@ -96,7 +103,7 @@ export class AdaptiveConcurrency {
     const slowdown = ms / idle;
     const isTooSlow = slowdown > (this.isDoubling ? GROW_BELOW : SHRINK_ABOVE);
     const hasRoom = slowdown < GROW_BELOW || level - level / slowdown < ALLOWED_WAITING;
-    if (isTooSlow ? rounds > 1 : --this.roundsToProbe <= 0) this.probe(measured);
+    if (isTooSlow ? rounds > 1 : --this.roundsToProbe <= 0) this.probe(measured, slowdown);
     // A level that the work did not fill has not been tried.
     else this.moveTo(hasRoom && !isTooSlow && this.isRoundFull ? this.nextLevel() : level);
   }
@@ -109,21 +116,23 @@ export class AdaptiveConcurrency {
     return this.answersAtLevel >= ANSWERS_PER_RISKY_STEP ? level + 1 : level;
   }
 
-  private probe(before: Measurement): void {
+  /** A server that has slowed down greatly is relieved by more than half. */
+  private probe(before: Measurement, slowdown = 1): void {
     this.beforeProbe = before;
     this.latest = undefined;
     this.roundsToProbe = ROUNDS_BETWEEN_PROBES;
-    this.moveTo(Math.floor(this.level / 2));
+    this.moveTo(Math.floor(this.level / Math.max(2, slowdown)));
   }
 
   private endProbe(measured: Measurement, before: Measurement): void {
     this.beforeProbe = undefined;
+    const againstIdle = measured.ms / (this.idleMs.get(measured.kind) ?? measured.ms);
     this.idleMs.set(measured.kind, measured.ms);
     const slowdown = measured.kind === before.kind ? before.ms / measured.ms : 1;
     if (slowdown > GROW_BELOW) this.isDoubling = false;
     const atWork = before.level / slowdown;
     const aim = Math.round(Math.max(atWork * AIM, atWork + ALLOWED_WAITING));
-    if (slowdown > STILL_QUEUEING && this.level > 1) this.probe(measured);
+    if (Math.max(slowdown, againstIdle) > STILL_QUEUEING && this.level > 1) this.probe(measured);
     else this.moveTo(Math.min(aim, before.level));
   }
 

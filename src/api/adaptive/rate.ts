@@ -1,3 +1,6 @@
+import { RecentRefusals } from './refusals.js';
+
+const REFUSALS_BEFORE_A_LIMIT = 2;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 5000;
 
@@ -10,9 +13,9 @@ const LEAST_SHARE_AFTER_LONG_RUN = 0.75;
 /** It starts a little below the rate that the server has been accepting. */
 const MARGIN = 0.92;
 
-/** The growth with each answer: slow around the rate that was last accepted, and faster once that is behind. */
-const CAREFUL_GROWTH = 1.0002;
-const BOLD_GROWTH = 1.001;
+/** The growth with each answer: slow around the rate that was last accepted, and ever faster beyond it. */
+const CAREFUL_GROWTH = 0.0002;
+const BOLD_GROWTH = 0.001;
 const BOLD_ABOVE = 1.08;
 
 /**
@@ -20,9 +23,10 @@ const BOLD_ABOVE = 1.08;
  * request at a time may be too many for a fast server.
  */
 export class AdaptiveRate {
-  /** Requests a second. There is no limit until the first refusal. */
+  /** Requests a second. There is no limit until refusals come close together. */
   perSecond = Number.POSITIVE_INFINITY;
   private accepted = Number.POSITIVE_INFINITY;
+  private readonly refusals = new RecentRefusals(REFUSALS_BEFORE_A_LIMIT);
   private answers = 0;
   private since: number | undefined;
   private lastRefusalAt = Number.NEGATIVE_INFINITY;
@@ -37,17 +41,22 @@ export class AdaptiveRate {
   /** `wasHeld` says that this rate is what holds requests back. Otherwise a higher one has not been tried. */
   answered(beganAt: number, wasHeld: boolean): void {
     this.answers++;
+    this.refusals.answered();
     this.since ??= beganAt;
     if (beganAt > this.lastRefusalAt) this.pauseMs = 0;
-    if (wasHeld)
-      this.perSecond *= this.perSecond > this.accepted * BOLD_ABOVE ? BOLD_GROWTH : CAREFUL_GROWTH;
+    if (!wasHeld) return;
+    const ahead = this.perSecond / this.accepted;
+    this.perSecond *= 1 + (ahead > BOLD_ABOVE ? BOLD_GROWTH * ahead ** 2 : CAREFUL_GROWTH);
   }
 
   /** Returns how long no request should start. */
   refused(beganAt: number, now: number): number {
+    this.refusals.refused();
+    const isLimited = Number.isFinite(this.perSecond);
+    if (isLimited ? !this.isRefusing && beganAt >= this.lastRefusalAt : this.refusals.isBurst)
+      this.slowDown(now);
     if (beganAt < this.lastRefusalAt) return 0;
     this.lastRefusalAt = now;
-    if (this.pauseMs === 0) this.slowDown(now);
     this.pauseMs = Math.min(this.pauseMs * 2 || FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
     return this.pauseMs;
   }
