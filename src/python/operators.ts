@@ -1,4 +1,5 @@
 import { safe, say } from '../text/message.js';
+import { compareText } from '../text/order.js';
 import { decimalArithmetic } from './decimal.js';
 import { lookUp, noteUnequal } from './misses.js';
 import { temporalArithmetic } from './temporal.js';
@@ -65,7 +66,7 @@ function sameTypeSequences(a: Value, b: Value): [Value[], Value[]] | undefined {
  * NaN.
  */
 export function compare(a: Value, b: Value): number {
-  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
+  if (typeof a === 'string' && typeof b === 'string') return compareText(a, b);
   const order = a instanceof Scalar || b instanceof Scalar ? compareScalars(a, b) : undefined;
   if (order !== undefined) return order;
   const [x, y] = [numberOf(a), numberOf(b)];

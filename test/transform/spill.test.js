@@ -1,7 +1,9 @@
+import { statSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isJson } from '../../dist/json/is-json.js';
 import { createProject } from '../support/project.js';
+import { range } from '../support/records.js';
 
 const cell = fc.oneof(
   fc.constantFrom('', 'a', 'b', 'a\0', '\0', '~', 'é', '😀', '7', 'a rather long value', null),
@@ -62,6 +64,60 @@ test('outputs do not depend on how much fits in memory, and equal rows keep thei
   expect(inMemory.grouped).toContainEqual(
     expect.objectContaining({ a: 'é', b: 'y', all: numbers(rows).join(';') }),
   );
+});
+
+/** A project that takes `many.csv` through the operations. */
+const through = (operations, files, config) =>
+  createProject(
+    {
+      config,
+      sources: Object.fromEntries(
+        Object.keys(files).map((file) => [file.replace('.csv', ''), { file, header_rows: 1 }]),
+      ),
+      transformations: { made: { source: '$sources.many', operations } },
+      destinations: { made: { source: '$transformations.made', extension: 'jsonl' } },
+    },
+    files,
+  );
+const csv = (header, count, rowAt) => `${[header, ...range(count).map(rowAt)].join('\n')}\n`;
+
+test('findings do not depend on how much fits in memory', async () => {
+  const files = { 'many.csv': 'a\n0\n', 'few.csv': csv('a,n', 40, (n) => `${n % 7},${n}`) };
+  const found = async (config) =>
+    (await through([{ ...join('inner'), unmatched: 'warning' }], files, config).call()).found;
+  const inMemory = await found({});
+  expect(inMemory.length).toBeGreaterThan(30);
+  expect(await found({ spill_size: 1 })).toEqual(inMemory);
+});
+
+test.each(['left', 'outer'])(
+  'a wide cell that a %s join repeats fits a small heap',
+  async (type) => {
+    const files = {
+      'many.csv': csv('a,n', 1500, (n) => `x,${n}`),
+      'few.csv': `a,wide\nx,${'w'.repeat(100_000)}\n`,
+    };
+    const project = through([join(type)], files, { spill_size: '1MB' });
+    const { code } = await project.cli('', { env: { NODE_OPTIONS: '--max-old-space-size=96' } });
+    expect(code).toBe(0);
+    expect(statSync(project.path('out/made.jsonl')).size).toBeGreaterThan(1500 * 100_000);
+  },
+);
+
+test('text is ordered by code point, as in Python', async () => {
+  const names = ['z', '﨑', 'ﾀﾅｶ', '𠮷田'];
+  const files = { 'many.csv': csv('a,b', 4, (n) => `${names[(n * 3) % 4]},x`) };
+  const made = async (operation) => {
+    const project = through([operation], files);
+    await project.call();
+    return project.rows('made').map(({ a }) => a);
+  };
+  expect(await made({ operation: 'sort_rows', columns: ['a'] })).toEqual(names);
+  expect(await made({ operation: 'sort_rows', columns: ['-a'] })).toEqual(names.toReversed());
+  const create_columns = { a: 'str_max(a)' };
+  expect(await made({ operation: 'group_by', group_by_columns: ['b'], create_columns })).toEqual([
+    '𠮷田',
+  ]);
 });
 
 test('the quick test for JSON agrees with the parser', () => {

@@ -1,5 +1,6 @@
 import { repr } from '../../python/printing.js';
 import { isMissing, numberOf, Scalar, type Value } from '../../python/values.js';
+import { sortableText } from '../../text/order.js';
 import type { Row } from './row.js';
 import { cellAt } from './table.js';
 
@@ -43,7 +44,7 @@ export function orderKey(cell: Value, isDescending: boolean): string {
  */
 function partOf(cell: Value): string {
   if (typeof cell === 'string')
-    return `s${cell.includes('\0') ? cell.replaceAll('\0', '\0\x02') : cell}\0\x01`;
+    return `s${sortableText(cell.includes('\0') ? cell.replaceAll('\0', '\0\x02') : cell)}\0\x01`;
   const number = numberOf(cell);
   if (number === undefined)
     return cell instanceof Scalar ? `d${cell.type}${cell.sortKey}\x01` : `t${repr(cell)}\0\x01`;

@@ -90,6 +90,7 @@ export class RowIndex {
     return this.hasRepeats && !this.wasRepeated;
   }
 
+  /** Key by key, in the order that the keys first came. */
   *unmatched(): Generator<Row> {
     if (!this.db) {
       const { inMemory } = this;
@@ -97,11 +98,14 @@ export class RowIndex {
         if (!inMemory.matched.get(last)) yield* inMemory.rowsUpTo(last);
       return;
     }
-    const all = this.flush().prepare<[], [string, Buffer]>(
-      'SELECT key, page FROM keyed_rows ORDER BY rowid',
+    const pages = this.pagesByKey();
+    const keys = this.db.prepare<[], string>(
+      'SELECT key FROM keyed_rows GROUP BY key ORDER BY min(rowid)',
     );
-    for (const [key, page] of all.raw().iterate())
-      if (!this.setFor(key).has(key)) yield* RowPage.fromBytes(page).rows();
+    for (const key of keys.pluck().iterate()) {
+      if (this.setFor(key).has(key)) continue;
+      for (const page of pages.iterate(key)) yield* RowPage.fromBytes(page).rows();
+    }
   }
 
   close(): void {
@@ -109,12 +113,18 @@ export class RowIndex {
     this.spill.release(this.size, this.db);
   }
 
-  private matchOnDisk(key: string): Row[] {
+  private pagesByKey(): Database.Statement<[string], Buffer> {
     this.find ??= this.flush()
       .exec('CREATE INDEX by_key ON keyed_rows (key)')
       .prepare<[string], Buffer>('SELECT page FROM keyed_rows WHERE key = ? ORDER BY rowid')
       .pluck();
-    const rows = this.find.all(key).flatMap((page) => RowPage.fromBytes(page).rows());
+    return this.find;
+  }
+
+  private matchOnDisk(key: string): Row[] {
+    const rows = this.pagesByKey()
+      .all(key)
+      .flatMap((page) => RowPage.fromBytes(page).rows());
     if (rows.length === 0) return rows;
     const matched = this.setFor(key);
     return this.counted(rows, matched.size === matched.add(ownCopy(key)).size);

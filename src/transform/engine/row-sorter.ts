@@ -4,7 +4,7 @@ import type { PageFile } from './page-file.js';
 import type { Row } from './row.js';
 import { RowPage } from './row-page.js';
 import { SortColumn } from './sort-column.js';
-import type { Spill } from './spill.js';
+import { type Spill, sizeOf } from './spill.js';
 import { BATCH_ROWS, cellAt, inBatches } from './table.js';
 
 /**
@@ -72,7 +72,7 @@ export class RowSorter {
   private writeRun(): void {
     this.file ??= this.spill.pageFile();
     this.runStarts.push(this.file.length);
-    for (const rows of inBatches(this.inMemory())) this.file.add(RowPage.of(rows));
+    for (const rows of inBatches(this.inMemory(), sizeOf)) this.file.add(RowPage.of(rows));
     this.clear();
   }
 
@@ -95,6 +95,6 @@ function* rowsIn(file: PageFile, start: number, end: number): Generator<Row> {
 
 /** The rows in order of their first cell, which was put there to sort by and is now removed. */
 export function* withoutFirstCell(sorter: RowSorter): Generator<Row[]> {
-  for (const rows of inBatches(sorter.sorted()))
+  for (const rows of inBatches(sorter.sorted(), sizeOf))
     yield rows.map(({ cells, origin }) => ({ cells: cells.slice(1), origin }));
 }

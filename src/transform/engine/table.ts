@@ -52,6 +52,12 @@ export type Operation = (options: Options, context: TransformContext) => Step;
 export type Step = (table: Table, others: Table[]) => Table | Promise<Table>;
 
 export const BATCH_ROWS = 256;
+const BATCH_BYTES = 1024 ** 2;
+
+/** Wide rows make shorter batches, since every step holds a batch or two. */
+export function isFullBatch(rowCount: number, bytes: number): boolean {
+  return rowCount >= BATCH_ROWS || bytes > BATCH_BYTES;
+}
 
 export function cellAt({ cells }: Row, position: number): Value {
   return cells[position] as Value;
@@ -112,12 +118,14 @@ export function keepColumns(table: Table, names: readonly string[]): Table {
   return mapBatches(table, names, (rows) => rows.map((row) => narrowed(row, positions)));
 }
 
-export function* inBatches<T>(items: Iterable<T>): Generator<T[]> {
+export function* inBatches<T>(items: Iterable<T>, sizeOf = (_: T) => 0): Generator<T[]> {
   let batch: T[] = [];
+  let bytes = 0;
   for (const item of items) {
-    if (batch.push(item) < BATCH_ROWS) continue;
+    bytes += sizeOf(item);
+    if (!isFullBatch(batch.push(item), bytes)) continue;
     yield batch;
-    batch = [];
+    [batch, bytes] = [[], 0];
   }
   if (batch.length > 0) yield batch;
 }

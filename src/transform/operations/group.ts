@@ -4,6 +4,7 @@ import { withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { type Accumulator, RowGroups } from '../engine/row-groups.js';
+import { sizeOf } from '../engine/spill.js';
 import {
   cellAt,
   editOrDropRows,
@@ -59,7 +60,7 @@ export const groupBy: Operation = (options, context) => {
     const columns = [...by.texts(), ...created.map(({ options: { name } }) => name)];
     const numeric = created.flatMap(({ isNumeric }, at) => (isNumeric ? keys.length + at : []));
     return withUniformNumberTypes(
-      { columns, rows: () => inBatches(groups.results()) },
+      { columns, rows: () => inBatches(groups.results(), sizeOf) },
       numeric,
       context.spill,
     );

@@ -5,10 +5,10 @@ import { keyOf, matchKeyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { RowIndex } from '../engine/row-index.js';
 import { RowSorter, withoutFirstCell } from '../engine/row-sorter.js';
-import type { Spill } from '../engine/spill.js';
+import { type Spill, sizeOf } from '../engine/spill.js';
 import {
-  BATCH_ROWS,
   cellAt,
+  isFullBatch,
   keepColumns,
   type Operation,
   positionsOf,
@@ -163,8 +163,9 @@ class Join {
     const { check } = this;
     const isLeft = side === this.left;
     const indexed = isLeft ? this.right : this.left;
-    let joined: Row[] = [];
     for await (const rows of side.table.rows()) {
+      let joined: Row[] = [];
+      let bytes = 0;
       // In a loop of their own, the lookups wait for memory together and not one after another.
       const found = rows.map((row) => index.match(matchKeyOf(row, side.keys)));
       for (let at = 0; at < rows.length; at++) {
@@ -172,12 +173,11 @@ class Join {
         const matches = found[at] as Row[];
         if (matches.length > 1 && !check.multiplied(side, row)) continue;
         for (const match of matches) {
-          if (
-            joined.push(isLeft ? this.combine(row, match) : this.combine(match, row)) < BATCH_ROWS
-          )
-            continue;
+          const combined = isLeft ? this.combine(row, match) : this.combine(match, row);
+          bytes += sizeOf(combined);
+          if (!isFullBatch(joined.push(combined), bytes)) continue;
           yield joined;
-          joined = [];
+          [joined, bytes] = [[], 0];
         }
         if (matches.length > 0) continue;
         check.ensureComparable(side, row);
@@ -186,7 +186,6 @@ class Join {
           joined.push(isLeft ? this.combine(row, undefined) : this.combine(undefined, row));
       }
       yield joined;
-      joined = [];
     }
     this.accountFor(indexed, index, side);
     index.close();

@@ -125,7 +125,11 @@ export const pivot: Operation = (options, context) => {
     const names = options.compiling(() => sortedBy([...found.values()], (cell) => cell)).map(str);
     const labels = by?.texts() ?? ['index'];
     const columns = [...labels, ...names];
-    const wide = renamed({ columns, rows: () => inBatches(groups.results()) }, columns, options);
+    const wide = renamed(
+      { columns, rows: () => inBatches(groups.results(), sizeOf) },
+      columns,
+      options,
+    );
     return withUniformNumberTypes(
       wide,
       names.map((_, at) => labels.length + at),

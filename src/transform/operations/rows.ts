@@ -5,6 +5,7 @@ import { concatTables, withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { RowSorter } from '../engine/row-sorter.js';
+import { sizeOf } from '../engine/spill.js';
 import { inBatches, mapBatches, type Operation, positionOf, positionsOf } from '../engine/table.js';
 import { TwinKeys } from '../engine/twin-keys.js';
 import { MismatchWatch } from '../engine/type-mismatch.js';
@@ -77,7 +78,7 @@ export const sortRows: Operation = (options, context) => {
       async *rows() {
         const sorter = new RowSorter(context.spill, positions, descending);
         for await (const rows of table.rows()) for (const row of rows) sorter.add(row);
-        yield* inBatches(sorter.sorted());
+        yield* inBatches(sorter.sorted(), sizeOf);
       },
     };
   };

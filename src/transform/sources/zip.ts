@@ -7,11 +7,12 @@ import type { Entry, ZipFile } from 'yauzl';
 import { largeBytes } from '../../config/kinds.js';
 import { errorCode, fileError, reasonOf } from '../../errors.js';
 import { type Message, safe, say } from '../../text/message.js';
+import { compareText } from '../../text/order.js';
 import { formatCount } from '../../text/words.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
 import type { LocalFile } from './places/place.js';
-import { byName, pathTest } from './places/wildcard.js';
+import { pathTest } from './places/wildcard.js';
 
 const USUAL_LIMIT = 4 * 1024 ** 3;
 const [STORED, DEFLATED] = [0, 8];
@@ -46,7 +47,7 @@ export class Archives {
   /** The members to read, in name order. They can be unpacked until the next archive is opened. */
   async membersOf(file: string, archive: string, isOnly: boolean): Promise<Member[]> {
     const all = await this.entriesOf(file).catch((error) => this.damaged(archive, reasonOf(error)));
-    const chosen = this.choose(all, archive).sort((a, b) => byName(a.name, b.name));
+    const chosen = this.choose(all, archive).sort((a, b) => compareText(a.name, b.name));
     // An optional source may well lack its one member.
     if (chosen.length > 0 || !isOnly) this.reportUnread(all, chosen, archive);
     // The sizes that an archive states can be trusted, since yauzl stops a member that outgrows its own.

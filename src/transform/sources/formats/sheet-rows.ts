@@ -3,7 +3,7 @@ import { safe, say } from '../../../text/message.js';
 import type { Row } from '../../engine/row.js';
 import { RowList } from '../../engine/row-list.js';
 import { sizeOf } from '../../engine/spill.js';
-import { BATCH_ROWS } from '../../engine/table.js';
+import { isFullBatch } from '../../engine/table.js';
 import type { Input } from '../input.js';
 
 export interface SheetRow {
@@ -13,7 +13,6 @@ export interface SheetRow {
   note?: string;
 }
 
-const LARGEST_BATCH = 1024 ** 2;
 const LARGEST_ROW = 16 * 1024 ** 2;
 
 /**
@@ -42,7 +41,7 @@ export class SheetRows {
       );
     this.width = Math.max(this.width, cells.length);
     this.batchSize += size;
-    if (this.batch.push(row) >= BATCH_ROWS || this.batchSize > LARGEST_BATCH) this.flush();
+    if (isFullBatch(this.batch.push(row), this.batchSize)) this.flush();
   }
 
   /** The rows can be read once. */

@@ -1,4 +1,5 @@
 import { safe, say } from '../../../text/message.js';
+import { compareText } from '../../../text/order.js';
 import { wildcardSource } from '../../../text/wildcard.js';
 import type { Options } from '../../project/options.js';
 import { type FolderEntry, joinPath, type Place } from './place.js';
@@ -44,9 +45,6 @@ export function pathTest(segments: readonly string[]): (path: string) => boolean
   return (path) => fits(segments, path.split('/'));
 }
 
-/** The order of code points, which is the same on every machine. */
-export const byName = (a: string, b: string) => (a < b ? -1 : Number(a > b));
-
 /** All that `pattern` matches below `start`, in name order. `**` stands for any number of folders. */
 export async function matchesOf(
   place: Place,
@@ -83,7 +81,7 @@ export async function matchesOf(
   }
 
   await search(start, pattern, 0);
-  return [...found.values()].sort((a, b) => byName(a.path, b.path));
+  return [...found.values()].sort((a, b) => compareText(a.path, b.path));
 }
 
 /** A name such as `Scores [final].csv` means itself, if it is there. */
