@@ -29,7 +29,8 @@ export function changedNothing({ status, wasRetried }: Outcome): boolean {
 
 /** The id that the server gave a posted record. */
 export function idFrom(reply: Reply): string | undefined {
-  return /([^/?#]+)\/?(?:[?#].*)?$/.exec(header(reply, 'location') ?? '')?.[1];
+  // Without the look behind, the search would start again at every character.
+  return /(?<![^/?#])([^/?#]+)\/?(?:[?#].*)?$/.exec(header(reply, 'location') ?? '')?.[1];
 }
 
 /** Why a write does not count as done. */
