@@ -101,11 +101,16 @@ export class AdaptiveConcurrency {
     // The first answers of a run are often slow, while connections open and the server warms up.
     if (ms <= idle) this.idleMs.set(kind, this.isDoubling ? ms : (idle + ms) / 2);
     const slowdown = ms / idle;
-    const isTooSlow = slowdown > (this.isDoubling ? GROW_BELOW : SHRINK_ABOVE);
+    if (slowdown > (this.isDoubling ? GROW_BELOW : SHRINK_ABOVE)) {
+      // A second round must confirm it.
+      if (rounds > 1) this.probe(measured, slowdown);
+      else this.moveTo(level);
+      return;
+    }
     const hasRoom = slowdown < GROW_BELOW || level - level / slowdown < ALLOWED_WAITING;
-    if (isTooSlow ? rounds > 1 : --this.roundsToProbe <= 0) this.probe(measured, slowdown);
+    if (--this.roundsToProbe <= 0) this.probe(measured, slowdown);
     // A level that the work did not fill has not been tried.
-    else this.moveTo(hasRoom && !isTooSlow && this.isRoundFull ? this.nextLevel() : level);
+    else this.moveTo(hasRoom && this.isRoundFull ? this.nextLevel() : level);
   }
 
   private nextLevel(): number {

@@ -52,13 +52,17 @@ export class AdaptiveRate {
   /** Returns how long no request should start. */
   refused(beganAt: number, now: number): number {
     this.refusals.refused();
-    const isLimited = Number.isFinite(this.perSecond);
-    if (isLimited ? !this.isRefusing && beganAt >= this.lastRefusalAt : this.refusals.isBurst)
-      this.slowDown(now);
+    if (this.isTooFast(beganAt)) this.slowDown(now);
     if (beganAt < this.lastRefusalAt) return 0;
     this.lastRefusalAt = now;
     this.pauseMs = Math.min(this.pauseMs * 2 || FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
     return this.pauseMs;
+  }
+
+  /** It takes a burst of refusals to set a limit. After that, the first of each spell lowers it. */
+  private isTooFast(beganAt: number): boolean {
+    if (!Number.isFinite(this.perSecond)) return this.refusals.isBurst;
+    return !this.isRefusing && beganAt >= this.lastRefusalAt;
   }
 
   /** The allowance was used up at the last refusal and is again now, so the answers in between measure it. */
