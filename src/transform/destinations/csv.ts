@@ -1,6 +1,6 @@
-import Papa from 'papaparse';
 import { str } from '../../python/printing.js';
 import { safe, say } from '../../text/message.js';
+import { papa } from '../../text/papa.js';
 import { outputValue } from '../engine/row-context.js';
 import type { TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
@@ -48,5 +48,5 @@ export function csvWriter(options: Options): Writer {
 function lineOf(cells: string[]): string {
   // Some spreadsheets split at semicolons and tabs, and a lone empty cell would be a blank line.
   const quotes = (cell: string) => /[;\t]/.test(cell) || (cell === '' && cells.length === 1);
-  return `${Papa.unparse([cells], { quotes, escapeFormulae: LIKE_A_FORMULA })}\r\n`;
+  return `${papa().unparse([cells], { quotes, escapeFormulae: LIKE_A_FORMULA })}\r\n`;
 }

@@ -1,10 +1,14 @@
-import Papa from 'papaparse';
+import type Papa from 'papaparse';
 import { say } from '../../../text/message.js';
+import { papa } from '../../../text/papa.js';
 import type { Options } from '../../project/options.js';
+import { plainRows } from './plain-rows.js';
 import { holdsRows, lenientCells } from './quotes.js';
 
 /** Rows have a size limit, because an unclosed quote would otherwise pull the whole file into memory. */
 const LONGEST_ROW = 16 * 1024 ** 2;
+
+const PLAIN_DELIMITER = /^[,;|\t]$/;
 
 export interface CsvRow {
   cells: string[];
@@ -34,29 +38,40 @@ export class RowSplitter {
   }
 
   end(): CsvRow[] {
-    return this.take(true);
+    return this.pending === '' ? [] : this.take(true);
   }
 
   private take(isEnd: boolean): CsvRow[] {
-    const { data, errors, meta } = this.parse(this.pending, isEnd);
-    const rows = errors.length > 0 ? this.takeByLine(isEnd) : this.accept(data, meta.cursor);
+    const rows = (isEnd ? undefined : this.takePlain()) ?? this.takeParsed(isEnd);
     if (this.pending.length > LONGEST_ROW) this.reject();
     return rows.filter(
       ({ cells, line }) => line > 1 || !/^sep=.?$/.test(cells.join(this.delimiter)),
     );
   }
 
+  private takePlain(): CsvRow[] | undefined {
+    if (!PLAIN_DELIMITER.test(this.delimiter)) return undefined;
+    const length = this.pending.lastIndexOf('\n') + 1;
+    const data = plainRows(this.pending.slice(0, length), this.delimiter);
+    return data && this.accept(data, length, false);
+  }
+
+  private takeParsed(isEnd: boolean): CsvRow[] {
+    const { data, errors, meta } = this.parse(this.pending, isEnd);
+    return errors.length > 0 ? this.takeByLine(isEnd) : this.accept(data, meta.cursor);
+  }
+
   private parse(text: string, isEnd: boolean): Papa.ParseResult<string[]> {
-    return new Papa.Parser({ delimiter: this.delimiter, newline: '\n' }).parse(text, 0, !isEnd);
+    const { Parser } = papa();
+    return new Parser({ delimiter: this.delimiter, newline: '\n' }).parse(text, 0, !isEnd);
   }
 
   /** Takes these rows, which stand in the first `length` characters of the pending text. */
-  private accept(data: string[][], length: number): CsvRow[] {
-    const hasQuotes = this.pending.slice(0, length).includes('"');
+  private accept(data: string[][], length: number, maySpanLines = true): CsvRow[] {
     this.pending = this.pending.slice(length);
     return data.map((cells) => {
       const row: CsvRow = { cells, line: this.line++ };
-      if (hasQuotes)
+      if (maySpanLines)
         for (const cell of cells) if (cell.includes('\n')) this.line += cell.split('\n').length - 1;
       if (this.line > row.line + 1 && holdsRows(cells, this.delimiter, this.width ?? cells.length))
         row.swallowsTo = this.line - 1;
