@@ -4,9 +4,7 @@ import type { Table } from '../../engine/table.js';
 import type { Options } from '../../project/options.js';
 import type { Input } from '../input.js';
 import { readCsv } from './csv.js';
-import { readFixedWidth } from './fixed-width.js';
 import { readJson } from './json.js';
-import { readParquet } from './parquet.js';
 import { checkNotRefused } from './refusals.js';
 
 export type Reader = (input: Input) => Promise<Table>;
@@ -14,12 +12,12 @@ export type Reader = (input: Input) => Promise<Table>;
 const READERS = tableOf<Reader>({
   csv: (input) => readCsv(input, ','),
   tsv: (input) => readCsv(input, '\t'),
-  fixedwidth: readFixedWidth,
+  fixedwidth: async (input) => (await import('./fixed-width.js')).readFixedWidth(input),
   json: (input) => readJson(input, true),
   jsonl: (input) => readJson(input, false),
   excel: async (input) => (await import('./excel.js')).readExcel(input),
   html: async (input) => (await import('./html/index.js')).readHtml(input),
-  parquet: readParquet,
+  parquet: async (input) => (await import('./parquet.js')).readParquet(input),
   feather: async (input) => (await import('./feather/index.js')).readFeather(input),
   sas: async (input) => (await import('./sas/index.js')).readSas(input),
   spss: async (input) => (await import('./spss/index.js')).readSpss(input),

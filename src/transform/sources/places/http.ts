@@ -1,10 +1,9 @@
 import type { Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
-import { interceptors } from 'undici';
 import { connectionError, throughProxy, underlying } from '../../../api/failures.js';
 import { userAgent } from '../../../api/headers.js';
-import { Network } from '../../../api/network.js';
+import type { Network } from '../../../api/network.js';
 import { ProxyError, proxyFor } from '../../../api/proxy.js';
 import { reasonOf, SetupError } from '../../../errors.js';
 import { withoutPercents } from '../../../text/escapes.js';
@@ -32,8 +31,9 @@ export function httpServer(file: Options): Server {
   const route = () => throughProxy(proxyFor(url));
 
   async function connect(session: Session): Promise<Connection> {
+    const { interceptors } = await import('undici');
     const redirects = interceptors.redirect({ maxRedirections: MOST_REDIRECTS });
-    const following = networkOf(session).dispatcher.compose(redirects);
+    const following = (await networkOf(session)).dispatcher.compose(redirects);
     return {
       list: async () => undefined,
       async download(_path, sink) {
@@ -77,7 +77,10 @@ export function httpServer(file: Options): Server {
 }
 
 /** Connections that follow the proxy settings, and close with the session. */
-export function networkOf({ timeoutMs, signal }: Session): Network {
+export async function networkOf({ timeoutMs, signal }: Session): Promise<Network> {
+  // Loaded here, since most projects read only local files.
+  const { Network } = await import('../../../api/network.js');
+  signal.throwIfAborted();
   const network = new Network({ timeoutMs });
   signal.addEventListener('abort', () => void network.close().catch(() => {}));
   return network;

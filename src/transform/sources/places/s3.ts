@@ -67,7 +67,7 @@ async function clientOf(sdk: Sdk, config: S3ClientConfig, session: Session): Pro
     // Servers other than AWS seldom have a host name for each bucket.
     forcePathStyle: !!(config.endpoint ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL),
     maxAttempts: 1,
-    requestHandler: requestHandlerOf(networkOf(session)),
+    requestHandler: requestHandlerOf(await networkOf(session)),
   });
 }
 
