@@ -16,6 +16,7 @@ import { basename, dirname, join } from 'node:path';
 import { errorCode, fileError, SetupError, tryTo } from '../errors.js';
 import { encodeText } from '../text/encoding.js';
 import { safe, say } from '../text/message.js';
+import { BackgroundWriter } from './background-writer.js';
 
 const BUFFER_LENGTH = 64 * 1024;
 
@@ -53,6 +54,19 @@ export class OutputFile {
     if (this.pending.length >= BUFFER_LENGTH) this.attempt((file) => this.flush(file));
   }
 
+  /** Writes a stream of texts, which is faster than `write` for a large file. */
+  async writeAll(batches: AsyncIterable<string[]>): Promise<void> {
+    this.attempt((file) => this.flush(file));
+    const writer = new BackgroundWriter(this.descriptor ?? -1);
+    const fail = (error: unknown) => this.fail(error);
+    try {
+      for await (const texts of batches) await writer.write(texts).catch(fail);
+      await writer.end().catch(fail);
+    } finally {
+      await writer.idle();
+    }
+  }
+
   finish(): void {
     this.attempt((file) => {
       this.flush(file);
@@ -86,9 +100,13 @@ export class OutputFile {
     try {
       if (this.descriptor !== undefined) work(this.descriptor);
     } catch (error) {
-      this.discard();
-      throw fileError(`write ${this.path}`, error);
+      this.fail(error);
     }
+  }
+
+  private fail(error: unknown): never {
+    this.discard();
+    throw fileError(`write ${this.path}`, error);
   }
 
   private flush(file: number): void {

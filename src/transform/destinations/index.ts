@@ -7,12 +7,13 @@ import {
   writeIncompleteNote,
 } from '../../records/incomplete-note.js';
 import { OutputFile } from '../../records/output-file.js';
+import type { Monitor } from '../../workspace/monitor.js';
 import type { Table, TransformContext } from '../engine/table.js';
 import { type Node, withInputs } from '../project/graph.js';
 import { isInside } from '../project/options.js';
 import { isCsv } from './csv.js';
 import type { Origins } from './origins.js';
-import type { Writer } from './template.js';
+import type { OutputChunk, Writer } from './template.js';
 
 export interface Destination {
   node: Node;
@@ -42,21 +43,11 @@ export async function writeDestinations(
 ): Promise<void> {
   const drafts: OutputFile[] = [];
   try {
-    for (const { node, file, write, onText } of destinations) {
-      const draft = new OutputFile(file);
+    for (const destination of destinations) {
+      const draft = new OutputFile(destination.file);
       drafts.push(draft);
-      const noteOrigin = origins?.begin(file, node.id);
-      for await (const chunks of write(await tableOf(node))) {
-        for (const chunk of chunks) {
-          draft.write(chunk.text);
-          noteOrigin?.(chunk);
-          onText?.(chunk.text);
-        }
-        // Rows from memory never wait for I/O, so yield to the event loop to let a signal be
-        // handled.
-        await nextTurn();
-        monitor.throwIfStopped();
-      }
+      const batches = destination.write(await tableOf(destination.node));
+      await draft.writeAll(textsOf(batches, destination, monitor, origins));
     }
     const outputs = destinations.map((each) => ({
       ...each,
@@ -70,6 +61,25 @@ export async function writeDestinations(
     for (const { file, notes } of outputs) if (!isIncomplete(notes)) removeIncompleteNote(file);
   } finally {
     for (const draft of drafts) draft.discard();
+  }
+}
+
+async function* textsOf(
+  batches: AsyncIterable<OutputChunk[]>,
+  { node, file, onText }: Destination,
+  monitor: Monitor,
+  origins: Origins | undefined,
+): AsyncGenerator<string[]> {
+  const noteOrigin = origins?.begin(file, node.id);
+  for await (const chunks of batches) {
+    yield chunks.map((chunk) => {
+      noteOrigin?.(chunk);
+      onText?.(chunk.text);
+      return chunk.text;
+    });
+    // Rows from memory never wait for I/O, so yield to the event loop to let a signal be handled.
+    await nextTurn();
+    monitor.throwIfStopped();
   }
 }
 
