@@ -22,6 +22,7 @@ import { TESTS } from './tests.js';
 import { TemplateError } from './tokens.js';
 
 const NO_ELSE = new Undefined(say`the value of an inline if without else`);
+const NO_ARGUMENTS: Value[] = [];
 
 /** Turns an expression into a closure. No template text ever becomes JavaScript source. */
 export function compileExpression(node: Expression, scope: Scope): Evaluate {
@@ -49,7 +50,12 @@ export function compileExpression(node: Expression, scope: Scope): Evaluate {
     }
     case 'item': {
       const [subject, key] = [compile(node.subject), compile(node.key)];
-      return (frame) => subscript(subject(frame), key(frame));
+      const index = node.key.kind === 'constant' ? node.key.value : undefined;
+      if (typeof index !== 'number') return (frame) => subscript(subject(frame), key(frame));
+      return (frame) => {
+        const value = subject(frame);
+        return (Array.isArray(value) ? value[index] : undefined) ?? subscript(value, index);
+      };
     }
     case 'slice': {
       const [subject, bounds] = [compile(node.subject), compileAll(node.bounds, scope)];
@@ -165,6 +171,10 @@ export function compileApplication(
   const builtins: ReadonlyMap<string, Builtin<Value>> = kind === 'filter' ? FILTERS : TESTS;
   const builtin = builtins.get(node.name);
   const { positional, keywords } = compileArguments(node, scope);
+  if (builtin && node.positional.length + node.keywords.length === 0) {
+    const [, run] = builtin;
+    return (subject) => run(subject, NO_ARGUMENTS, NO_KEYWORDS);
+  }
   if (builtin)
     return (subject, frame) => invoke(builtin, subject, positional(frame), keywords(frame));
   const guess = nearest(node.name, builtins.keys());

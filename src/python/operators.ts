@@ -196,12 +196,14 @@ export function negated(value: Value): Value {
   return value instanceof Float ? new Float(-value.value) : ARITHMETIC['-'](0, value);
 }
 
+const SURROGATE = /[\ud800-\udfff]/;
+
 /**
  * Text that can be indexed by code point, as in Python. JavaScript strings are indexed by UTF-16
  * unit.
  */
 export function charactersOf(text: string): string | string[] {
-  return /[\ud800-\udfff]/.test(text) ? [...text] : text;
+  return text !== '' && SURROGATE.test(text) ? [...text] : text;
 }
 
 export function lengthOf(value: Value): number {
