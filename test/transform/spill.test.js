@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isJson } from '../../dist/json/is-json.js';
@@ -101,6 +101,51 @@ test.each(['left', 'outer'])(
     const { code } = await project.cli('', { env: { NODE_OPTIONS: '--max-old-space-size=96' } });
     expect(code).toBe(0);
     expect(statSync(project.path('out/made.jsonl')).size).toBeGreaterThan(1500 * 100_000);
+  },
+);
+
+test.each([{}, { spill_size: '200KB' }])(
+  'thousands of keys are grouped exactly, with texts of any length (%o)',
+  async (config) => {
+    // Keys that would be equal if their parts were simply run together.
+    const keyAt = (n) => [`${n % 60}`, `${n % 61}`];
+    const textAt = (n) => 'é😀x'.repeat(n % 23);
+    const files = { 'many.csv': csv('a,b,text', 9000, (n) => [...keyAt(n), textAt(n)].join()) };
+    const create_columns = { rows: 'count()', texts: 'agg(text,--)' };
+    const grouping = { operation: 'group_by', group_by_columns: ['a', 'b'], create_columns };
+    const project = through([grouping], files, config);
+    await project.call();
+
+    const expected = range(60 * 61).map((first) => {
+      const members = [first, first + 3660, first + 7320].filter((n) => n < 9000);
+      return [...keyAt(first), `${members.length}`, members.map(textAt).join('--')].join();
+    });
+    const made = project.rows('made').map((row) => Object.values(row).join());
+    expect(made.sort()).toEqual(expected.sort());
+  },
+);
+
+test('short and very long lines reach the file whole and in order', async () => {
+  const textAt = (n) => 'é'.repeat(n % 100 === 7 ? 400_000 + n : n * 10);
+  const project = through([], { 'many.csv': csv('n,text', 600, (n) => `${n},${textAt(n)}`) });
+  await project.call();
+  const rows = project.rows('made');
+  expect(rows.map(({ n, text }) => [n, text === textAt(Number(n))])).toEqual(
+    range(600).map((n) => [`${n}`, true]),
+  );
+});
+
+test.skipIf(!existsSync('/dev/full')).each([1, 50_000])(
+  'a full disk fails a destination of %i rows',
+  async (count) => {
+    const project = through([], {
+      'many.csv': csv('n,text', count, (n) => `${n},${'x'.repeat(50)}`),
+    });
+    mkdirSync(project.path('out'));
+    symlinkSync('/dev/full', project.path('out/made.jsonl'));
+    const { code, stderr } = await project.cli();
+    expect(stderr).toMatch(/Cannot write .*made\.jsonl/);
+    expect(code).toBe(2);
   },
 );
 

@@ -13,7 +13,7 @@ import { MappingNotices } from '../conform/notices.js';
 import { RecordBuilder } from '../conform/record-builder.js';
 import { locationOf } from '../engine/findings.js';
 import type { Row } from '../engine/row.js';
-import { type Accumulator, RowGroups } from '../engine/row-groups.js';
+import { type Accumulator, perGroup, RowGroups } from '../engine/row-groups.js';
 import {
   cellAt,
   combinedOrigin,
@@ -107,20 +107,22 @@ async function* merged(
       },
       // An origin lists only a few rows, so the conflicting row is put first to be sure that it is
       // named.
-      finish: (origin) =>
+      finish: ({ origin }) =>
         conflictOrigin
           ? fail(merger.problems, combinedOrigin(conflictOrigin, origin))
           : { record, origin },
     };
   };
-  const groups = new RowGroups(context.spill, 1, join);
+  const groups = new RowGroups(context.spill, 1, perGroup(join));
   for await (const batch of batches) {
+    const keyed: Row[] = [];
     // A record without its natural key is written unmerged. Validation reports what it lacks.
     yield batch.filter(({ record, origin }) => {
       const key = readKey(resource, record);
-      if (key) groups.add({ cells: [keyText(resource.key, key), stringify(record)], origin });
+      if (key) keyed.push({ cells: [keyText(resource.key, key), stringify(record)], origin });
       return !key;
     });
+    groups.add(keyed);
   }
   for (const batch of inBatches(groups.results())) yield batch.flat();
 }

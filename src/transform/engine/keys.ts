@@ -27,7 +27,7 @@ export function matchKeyOf(row: Row, positions: readonly number[]): string {
   return keyOf(row, positions);
 }
 
-export function cellKey(cell: Value): string {
+function cellKey(cell: Value): string {
   if (typeof cell === 'string' && cell.charCodeAt(0) !== 0) return cell;
   return `\0${orderKey(cell, false)}`;
 }

@@ -1,42 +1,53 @@
+import { RecordFlags } from '../../keys/record-flags.js';
+import type { Value } from '../../python/values.js';
 import { ownCopy } from '../../text/copy.js';
-import { cellKey, keyOf } from './keys.js';
+import { KeyIds } from './key-ids.js';
+import { keyOf } from './keys.js';
 import type { Row } from './row.js';
 import { RowSorter } from './row-sorter.js';
-import { detached, type Spill } from './spill.js';
-import { cellAt, combinedOrigin, MOST_ORIGINS } from './table.js';
+import { type Spill, sizeOf } from './spill.js';
+import { addOrigins, MOST_ORIGINS } from './table.js';
 
-/** A rough cost in memory of a group, before its accumulator holds anything. */
-const GROUP_BYTES = 1000;
+/** A rough cost in memory of a group, before anything is kept of its rows. */
+const GROUP_BYTES = 600;
 
-/** Reduces the rows of one group to a single result. */
-export interface Accumulator<T> {
+/** Reduces the rows of each group to one result. Groups are numbered from 0. */
+export interface Aggregator<T> {
   /** Returns about how many bytes it now holds in addition. */
-  add(row: Row): number;
-  /** `origin` names the first few of the rows. */
-  finish(origin: string): T;
+  add(group: number, row: Row): number;
+  /**
+   * `key` has the group's key as its cells, and the first few of its rows as its origin. The number
+   * may then be used for another group.
+   */
+  finish(group: number, key: Row): T;
 }
 
-class Group<T> {
-  private origin = '';
-  private originCount = 0;
+/** An `Aggregator` for one group. */
+export interface Accumulator<T> {
+  add(row: Row): number;
+  finish(key: Row): T;
+}
 
-  constructor(
-    readonly key: string,
-    readonly first: Row,
-    private readonly accumulator: Accumulator<T>,
-  ) {}
+/** Gives each group an accumulator of its own. */
+export function perGroup<T>(start: () => Accumulator<T>): Aggregator<T> {
+  const open: (Accumulator<T> | undefined)[] = [];
+  return {
+    add(group, row) {
+      open[group] ??= start();
+      return open[group].add(row);
+    },
+    finish(group, key) {
+      const accumulator = open[group] as Accumulator<T>;
+      open[group] = undefined;
+      return accumulator.finish(key);
+    },
+  };
+}
 
-  add(row: Row): number {
-    if (this.originCount < MOST_ORIGINS) {
-      this.origin = ownCopy(combinedOrigin(this.origin, row.origin));
-      this.originCount = this.origin.split(', ').length;
-    }
-    return this.accumulator.add(row);
-  }
-
-  finish(): T {
-    return this.accumulator.finish(this.origin);
-  }
+interface Group {
+  id: number;
+  /** The `keyOf` its rows. */
+  order: string;
 }
 
 /**
@@ -44,67 +55,93 @@ class Group<T> {
  * Later rows are sorted on disk, and reach their groups at the end, still in the order they came.
  */
 export class RowGroups<T> {
-  private readonly keys: number[];
-  private readonly groups = new Map<string, Group<T>>();
-  /** The group last used for each value of the first key, which mostly spares building the whole key. */
-  private readonly byFirstKey = new Map<string, Group<T>>();
+  private readonly positions: number[];
+  private ids = new KeyIds();
+  private readonly keyCells: Value[][] = [];
+  /** By group: the first few of its source rows, and 1 once there are enough. */
+  private readonly origins: string[][] = [];
+  private readonly hasOrigins = new RecordFlags();
   private size = 0;
   private later: RowSorter | undefined;
 
   constructor(
     private readonly spill: Spill,
     keyCount: number,
-    private readonly start: (first: Row) => Accumulator<T>,
+    private readonly aggregator: Aggregator<T>,
   ) {
-    this.keys = [...Array(keyCount).keys()];
+    this.positions = [...Array(keyCount).keys()];
   }
 
-  add(row: Row): void {
-    if (this.later) {
-      this.later.add(row);
-      return;
+  add(rows: Row[]): void {
+    const ids = this.later ? [] : this.ids.add(rows, this.positions);
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at] as Row;
+      if (this.later) this.later.add(row);
+      else this.addInMemory(ids[at] as number, row);
     }
-    const before = this.groups.size;
-    const growth = this.groupOf(row).add(row) + (this.groups.size - before) * GROUP_BYTES;
-    this.size += growth;
-    if (this.spill.shouldSpill(this.size, growth))
-      this.later = new RowSorter(this.spill, this.keys);
   }
 
   /** Yields one result for each key, in the order of the keys. */
   *results(): Generator<T> {
-    // The least last, so that each is freed once it is done.
-    const waiting = [...this.groups.values()].sort((a, b) => (a.key < b.key ? 1 : -1));
-    this.groups.clear();
-    this.byFirstKey.clear();
-    let open: Group<T> | undefined;
+    this.ids = new KeyIds();
+    const waiting = this.leastLast();
+    // The groups that have only later rows come one at a time, and so share a number.
+    const spareId = waiting.length;
+    let current: Group | undefined;
     for (const row of this.later?.sorted() ?? []) {
-      const key = keyOf(row, this.keys);
-      if (open?.key !== key) {
-        if (open) yield open.finish();
-        for (open = waiting.pop(); open && open.key < key; open = waiting.pop())
-          yield open.finish();
-        if (open && open.key !== key) waiting.push(open);
-        if (open?.key !== key) open = new Group(key, row, this.start(row));
+      const order = keyOf(row, this.positions);
+      if (current?.order !== order) {
+        if (current) yield this.finish(current);
+        for (current = waiting.pop(); current && current.order < order; current = waiting.pop())
+          yield this.finish(current);
+        if (current?.order !== order) {
+          if (current) waiting.push(current);
+          current = { id: spareId, order };
+          this.open(spareId, row);
+        }
       }
-      open.add(row);
+      this.addTo(current.id, row);
     }
-    for (open ??= waiting.pop(); open; open = waiting.pop()) yield open.finish();
+    for (current ??= waiting.pop(); current; current = waiting.pop()) yield this.finish(current);
     this.spill.release(this.size);
   }
 
-  private groupOf(row: Row): Group<T> {
-    const likely = this.byFirstKey.get(cellKey(cellAt(row, 0)));
-    if (likely && this.keys.every((at) => cellAt(row, at) === cellAt(likely.first, at)))
-      return likely;
-    const group = this.groups.get(keyOf(row, this.keys)) ?? this.create(detached(row));
-    this.byFirstKey.set(cellKey(cellAt(group.first, 0)), group);
-    return group;
+  private addInMemory(id: number, row: Row): void {
+    const growth = (id === this.keyCells.length ? this.open(id, row) : 0) + this.addTo(id, row);
+    this.size += growth;
+    if (this.spill.shouldSpill(this.size, growth))
+      this.later = new RowSorter(this.spill, this.positions);
   }
 
-  private create(first: Row): Group<T> {
-    const group = new Group(keyOf(first, this.keys), first, this.start(first));
-    this.groups.set(group.key, group);
-    return group;
+  private leastLast(): Group[] {
+    return this.keyCells
+      .map((cells, id) => ({ id, order: keyOf({ cells, origin: '' }, this.positions) }))
+      .sort((a, b) => (a.order < b.order ? 1 : -1));
+  }
+
+  /** Returns about how many bytes the new group takes. */
+  private open(id: number, first: Row): number {
+    const cells = first.cells.slice(0, this.positions.length).map(ownCopy);
+    this.keyCells[id] = cells;
+    this.origins[id] = [];
+    this.hasOrigins.set(id, 0);
+    return GROUP_BYTES + 3 * sizeOf({ cells, origin: '' });
+  }
+
+  private addTo(id: number, row: Row): number {
+    if (!this.hasOrigins.get(id)) {
+      const known = this.origins[id] as string[];
+      addOrigins(known, ownCopy(row.origin));
+      if (known.length === MOST_ORIGINS) this.hasOrigins.set(id, 1);
+    }
+    return this.aggregator.add(id, row);
+  }
+
+  private finish({ id }: Group): T {
+    const cells = this.keyCells[id] as Value[];
+    const origin = (this.origins[id] as string[]).join(', ');
+    this.keyCells[id] = [];
+    this.origins[id] = [];
+    return this.aggregator.finish(id, { cells, origin });
   }
 }

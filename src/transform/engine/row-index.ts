@@ -1,56 +1,22 @@
 import type Database from 'better-sqlite3';
-import { RecordFlags } from '../../keys/record-flags.js';
-import type { Value } from '../../python/values.js';
 import { ownCopy } from '../../text/copy.js';
+import { KeyedRows } from './keyed-rows.js';
 import { matchKeyOf } from './keys.js';
 import type { Row } from './row.js';
 import { RowPage } from './row-page.js';
-import { detached, type Spill, sizeOf } from './spill.js';
+import { type Spill, sizeOf } from './spill.js';
+import { inBatches } from './table.js';
 
 const SCHEMA = 'CREATE TABLE keyed_rows (key TEXT, page BLOB)';
 
 /** The most rows in one SQLite record, so that a read stays small however many rows share a key. */
 const MOST_ROWS_TOGETHER = 1000;
 
-/** Rows by key in a few flat arrays. A join's time goes to waiting for memory, and these need the fewest reads. */
-class RowsInMemory {
-  /** The number of the last row of each key. */
-  readonly lastRows = new Map<string, number>();
-  /** By row: the row before with the same key or -1, and whether its key has been matched. */
-  private readonly previous: number[] = [];
-  readonly matched = new RecordFlags();
-  /** Each row's origin, and then its cells. */
-  private readonly values: Value[] = [];
-  private width = 0;
-
-  /** Returns whether the key is new. */
-  add(key: string, { cells, origin }: Row): boolean {
-    const before = this.lastRows.get(key) ?? -1;
-    this.lastRows.set(key, this.previous.push(before) - 1);
-    this.values.push(origin, ...cells);
-    this.width = cells.length + 1;
-    return before < 0;
-  }
-
-  /** The rows of one key, in the order they came. */
-  rowsUpTo(last: number): Row[] {
-    const rows: Row[] = [];
-    for (let row = last; row >= 0; row = this.previous[row] as number) {
-      const start = row * this.width;
-      rows.push({
-        cells: this.values.slice(start + 1, start + this.width),
-        origin: this.values[start] as string,
-      });
-    }
-    return rows.length > 1 ? rows.reverse() : rows;
-  }
-}
-
 /** The looked-up side of a join: rows by key, in memory or on disk, and which of them have been matched. */
 export class RowIndex {
   rowCount = 0;
   matchedCount = 0;
-  private inMemory = new RowsInMemory();
+  private inMemory: KeyedRows;
   private size = 0;
   private db: Database.Database | undefined;
   private find: Database.Statement<[string], Buffer> | undefined;
@@ -62,27 +28,35 @@ export class RowIndex {
   constructor(
     private readonly spill: Spill,
     private readonly keys: readonly number[],
-  ) {}
-
-  add(given: Row): void {
-    const row = detached(given);
-    const key = matchKeyOf(row, this.keys);
-    if (!this.inMemory.add(key, row)) this.hasRepeats = true;
-    const growth = sizeOf(row) + key.length;
-    this.rowCount++;
-    this.size += growth;
-    if (this.spill.shouldSpill(this.size, growth)) this.flush();
+  ) {
+    this.inMemory = new KeyedRows(keys);
   }
 
-  /** The rows with this `matchKeyOf`, in the order they came. No row may be added afterwards. */
-  match(key: string): Row[] {
-    if (this.db) return this.matchOnDisk(key);
+  add(rows: Row[]): void {
+    for (const batch of inBatches(rows, sizeOf)) {
+      const growth = this.inMemory.add(batch);
+      this.hasRepeats ||= this.inMemory.hasRepeats;
+      this.rowCount += batch.length;
+      this.size += growth;
+      if (this.spill.shouldSpill(this.size, growth)) this.flush();
+    }
+  }
+
+  /**
+   * Looks up the keys in these cells of a batch. The function that it returns takes a row's place in
+   * the batch, and gives its matches in the order they came. No row may be added afterwards.
+   */
+  lookUp(rows: Row[], positions: readonly number[]): (at: number) => Row[] {
+    if (this.db) return (at) => this.matchOnDisk(matchKeyOf(rows[at] as Row, positions));
     const { inMemory } = this;
-    const last = inMemory.lastRows.get(key);
-    if (last === undefined) return [];
-    const wasMatched = !!inMemory.matched.get(last);
-    inMemory.matched.set(last, 1);
-    return this.counted(inMemory.rowsUpTo(last), wasMatched);
+    const ids = inMemory.find(rows, positions);
+    return (at) => {
+      const id = ids[at] as number;
+      if (id < 0) return [];
+      const wasMatched = !!inMemory.matched.get(id);
+      inMemory.matched.set(id, 1);
+      return this.counted(inMemory.rowsOf(id), wasMatched);
+    };
   }
 
   /** No key was looked up twice, and some key has several rows. */
@@ -94,8 +68,8 @@ export class RowIndex {
   *unmatched(): Generator<Row> {
     if (!this.db) {
       const { inMemory } = this;
-      for (const last of inMemory.lastRows.values())
-        if (!inMemory.matched.get(last)) yield* inMemory.rowsUpTo(last);
+      for (let id = 0; id < inMemory.keyCount; id++)
+        if (!inMemory.matched.get(id)) yield* inMemory.rowsOf(id);
       return;
     }
     const pages = this.pagesByKey();
@@ -109,7 +83,7 @@ export class RowIndex {
   }
 
   close(): void {
-    this.inMemory = new RowsInMemory();
+    this.inMemory = new KeyedRows(this.keys);
     this.spill.release(this.size, this.db);
   }
 
@@ -145,12 +119,13 @@ export class RowIndex {
   private flush(): Database.Database {
     this.db ??= this.spill.database(SCHEMA);
     const insert = this.db.prepare('INSERT INTO keyed_rows VALUES (?, ?)');
-    for (const [key, last] of this.inMemory.lastRows) {
-      const rows = this.inMemory.rowsUpTo(last);
+    for (let id = 0; id < this.inMemory.keyCount; id++) {
+      const rows = this.inMemory.rowsOf(id);
+      const key = matchKeyOf(rows[0] as Row, this.keys);
       for (let at = 0; at < rows.length; at += MOST_ROWS_TOGETHER)
         insert.run(key, RowPage.of(rows.slice(at, at + MOST_ROWS_TOGETHER)).toBytes());
     }
-    this.inMemory = new RowsInMemory();
+    this.inMemory = new KeyedRows(this.keys);
     this.spill.release(this.size);
     this.size = 0;
     return this.db;

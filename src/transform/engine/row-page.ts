@@ -11,7 +11,7 @@ export class RowPage {
   private constructor(
     private readonly text: string,
     /** Where each piece ends: a row's origin, then its cells. Inverted for a cell that is not text. */
-    private readonly ends: Int32Array,
+    private readonly ends: Int32Array | Int16Array,
     private readonly width: number,
   ) {}
 
@@ -30,11 +30,11 @@ export class RowPage {
         ends[count] = typeof cell === 'string' ? length : ~length;
       }
     }
-    return new RowPage(pieces.join(''), ends, width);
+    return new RowPage(pieces.join(''), length < 2 ** 15 ? new Int16Array(ends) : ends, width);
   }
 
   static fromBytes(bytes: Buffer): RowPage {
-    const [text, ends, width]: [string, Int32Array, number] = deserialize(bytes);
+    const [text, ends, width]: [string, Int32Array | Int16Array, number] = deserialize(bytes);
     return new RowPage(text, ends, width);
   }
 

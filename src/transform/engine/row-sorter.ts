@@ -5,7 +5,7 @@ import type { Row } from './row.js';
 import { RowPage } from './row-page.js';
 import { SortColumn } from './sort-column.js';
 import { type Spill, sizeOf } from './spill.js';
-import { BATCH_ROWS, cellAt, inBatches } from './table.js';
+import { BATCH_ROWS, inBatches } from './table.js';
 
 /**
  * Sorts rows by some of their cells, and keeps the order of those that are equal. What does not fit
@@ -52,10 +52,7 @@ export class RowSorter {
     const page = RowPage.of(rows);
     this.pages.push(page);
     let growth = page.size;
-    for (const [at, column] of this.columns.entries()) {
-      const position = this.keys[at] ?? 0;
-      for (const row of rows) growth += column.add(cellAt(row, position));
-    }
+    for (const column of this.columns) growth += column.add(rows);
     this.size += growth;
     return this.spill.shouldSpill(this.size, growth);
   }
@@ -82,7 +79,7 @@ export class RowSorter {
   }
 
   private newColumns(): SortColumn[] {
-    return this.keys.map((_, at) => new SortColumn(!!this.descending[at]));
+    return this.keys.map((position, at) => new SortColumn(position, !!this.descending[at]));
   }
 }
 

@@ -1,33 +1,45 @@
 import type { Value } from '../../python/values.js';
 import { ownCopy } from '../../text/copy.js';
-import { cellKey, orderKey } from './keys.js';
+import { withRoomFor } from './growth.js';
+import { KeyIds } from './key-ids.js';
+import { orderKey } from './keys.js';
+import type { Row } from './row.js';
+import { cellAt } from './table.js';
 
-/** A rough cost in memory of a distinct value, apart from its text. */
-const VALUE_BYTES = 120;
+/** A rough cost in memory of a distinct value while it is sorted, apart from its text. */
+const VALUE_BYTES = 80;
+/** A row's id, and its place in two orders. */
+const ROW_BYTES = 12;
 
 /** One column to sort by. Only its distinct values are ever compared, and rows are sorted by counting. */
 export class SortColumn {
-  private readonly ids = new Map<string, number>();
+  private readonly ids = new KeyIds();
   private readonly values: Value[] = [];
-  private readonly idOfRow: number[] = [];
+  private idOfRow = new Int32Array(0);
+  private rowCount = 0;
 
-  constructor(private readonly isDescending: boolean) {}
+  constructor(
+    private readonly position: number,
+    private readonly isDescending: boolean,
+  ) {}
 
-  /** Takes the next row's cell, and returns how many bytes that added. */
-  add(cell: Value): number {
-    const key = cellKey(cell);
-    const known = this.ids.get(key);
-    this.idOfRow.push(known ?? this.values.length);
-    if (known !== undefined) return 8;
-    const kept = ownCopy(cell);
-    this.ids.set(cellKey(kept), this.values.length);
-    this.values.push(kept);
-    return VALUE_BYTES + key.length;
+  /** Takes the next rows, and returns how many bytes that added. */
+  add(rows: Row[]): number {
+    const { ids, values, position } = this;
+    const [idBytes, valueCount] = [ids.bytes, values.length];
+    this.idOfRow = withRoomFor(this.idOfRow, this.rowCount + rows.length);
+    ids.add(rows, [position]).forEach((id, at) => {
+      if (id === values.length) values.push(ownCopy(cellAt(rows[at] as Row, position)));
+      this.idOfRow[this.rowCount++] = id;
+    });
+    const newValues = values.length - valueCount;
+    return rows.length * ROW_BYTES + newValues * VALUE_BYTES + (ids.bytes - idBytes) * 1.5;
   }
 
   /** Reorders row numbers by this column. Those with equal values keep their order. */
   sort(rows: Uint32Array): Uint32Array {
-    const { idOfRow, values } = this;
+    const { values } = this;
+    const idOfRow = this.idOfRow.subarray(0, this.rowCount);
     const counts = new Uint32Array(values.length);
     for (const id of idOfRow) counts[id] = (counts[id] as number) + 1;
     const next = new Uint32Array(values.length);

@@ -170,12 +170,17 @@ export function matchColumns(columns: readonly string[], patterns: Options): str
 export const MOST_ORIGINS = 3;
 
 /** The origin of a row that is made from several rows. It lists the first few of their origins. */
-export function combinedOrigin(soFar: string, next: string): string {
-  if (soFar === '') return next;
-  const known = soFar.split(', ');
-  return known.length >= MOST_ORIGINS
-    ? soFar
-    : [...new Set([...known, ...next.split(', ')])].slice(0, MOST_ORIGINS).join(', ');
+export function combinedOrigin(first: string, second: string): string {
+  const known: string[] = [];
+  addOrigins(known, first);
+  addOrigins(known, second);
+  return known.join(', ');
+}
+
+/** Adds the source rows that an origin lists, as far as they are new and there is room. */
+export function addOrigins(known: string[], origin: string): void {
+  for (const each of origin.includes(', ') ? origin.split(', ') : [origin])
+    if (each !== '' && known.length < MOST_ORIGINS && !known.includes(each)) known.push(each);
 }
 
 export function renamed(table: Table, columns: readonly string[], options: Options): Table {

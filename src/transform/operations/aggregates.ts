@@ -8,10 +8,10 @@ import { safe, say } from '../../text/message.js';
 import { didYouMean } from '../../text/nearest.js';
 import { cellText, isBlank, isWholeNumber } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
-import type { Accumulator } from '../engine/row-groups.js';
+import { type Accumulator, type Aggregator, perGroup } from '../engine/row-groups.js';
 import { cellAt, type TransformContext } from '../engine/table.js';
 import type { Options } from '../project/options.js';
-import { Counter, TextJoiner } from './accumulators.js';
+import { Counter, TextJoiner } from './aggregators.js';
 
 /**
  * `count` is the group's number of rows. There are fewer cells once some have been replaced by a
@@ -35,7 +35,7 @@ const extreme =
   };
 
 /** These need no cells kept. Each is given the function's argument and the position of its column. */
-const STREAMING_AGGREGATES = table<(argument: string, position: number) => Accumulator<Value>>({
+const STREAMING_AGGREGATES = table<(argument: string, position: number) => Aggregator<Value>>({
   count: () => new Counter(),
   agg: (separator, position) => new TextJoiner(position, cellText, separator),
   json_array_agg: (type, position) =>
@@ -133,7 +133,7 @@ export function aggregateOf(options: Options, context: TransformContext) {
   const partialName = PARTIAL_AGGREGATES.get(name) ?? '';
   const partial = TEXT_AGGREGATES.get(partialName) ?? NUMERIC_AGGREGATES.get(partialName);
 
-  const start = (position: number): Accumulator<Value> => {
+  const accumulator = (position: number): Accumulator<Value> => {
     let cells: Value[] = [];
     let count = 0;
     const reduced = (by: Reduce, origin: string): Value => {
@@ -151,9 +151,10 @@ export function aggregateOf(options: Options, context: TransformContext) {
         cells = [reduced(partial, row.origin)];
         return -CELL_BYTES * (MOST_CELLS - 1);
       },
-      finish: (origin) => reduced(reduce, origin),
+      finish: ({ origin }) => reduced(reduce, origin),
     };
   };
+  const start = (position: number) => perGroup(() => accumulator(position));
   return { options, column: read, isNumeric, start };
 }
 

@@ -3,7 +3,7 @@ import { say } from '../../text/message.js';
 import { withUniformNumberTypes } from '../engine/columns.js';
 import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
-import { type Accumulator, RowGroups } from '../engine/row-groups.js';
+import { type Aggregator, RowGroups } from '../engine/row-groups.js';
 import { sizeOf } from '../engine/spill.js';
 import {
   cellAt,
@@ -39,22 +39,17 @@ export const groupBy: Operation = (options, context) => {
     const inputs = created.map(({ options: written, column }) =>
       column === undefined ? 0 : positionOf(table.columns, written, column),
     );
-    const summarize = (first: Row): Accumulator<Row> => {
-      const accumulators = created.map(({ start }, at) => start(keys.length + at));
-      return {
-        add(row) {
-          let growth = 0;
-          for (const accumulator of accumulators) growth += accumulator.add(row);
-          return growth;
-        },
-        finish: (origin) => ({
-          cells: [
-            ...first.cells.slice(0, keys.length),
-            ...accumulators.map((accumulator) => accumulator.finish(origin)),
-          ],
-          origin,
-        }),
-      };
+    const aggregators = created.map(({ start }, at) => start(keys.length + at));
+    const summarize: Aggregator<Row> = {
+      add(group, row) {
+        let growth = 0;
+        for (const aggregator of aggregators) growth += aggregator.add(group, row);
+        return growth;
+      },
+      finish: (group, key) => ({
+        cells: [...key.cells, ...aggregators.map((aggregator) => aggregator.finish(group, key))],
+        origin: key.origin,
+      }),
     };
     const groups = await groupsOf(table, { keys, others: inputs }, summarize, options, context);
     const columns = [...by.texts(), ...created.map(({ options: { name } }) => name)];
@@ -74,24 +69,26 @@ export const groupBy: Operation = (options, context) => {
 export async function groupsOf(
   table: Table,
   { keys, others }: { keys: number[]; others: number[] },
-  start: (first: Row) => Accumulator<Row>,
+  aggregator: Aggregator<Row>,
   options: Options,
   context: TransformContext,
 ): Promise<{ results(): Iterable<Row> }> {
-  const groups = new RowGroups(context.spill, keys.length, start);
+  const groups = new RowGroups(context.spill, keys.length, aggregator);
   const kept = [...keys, ...others];
   const twins = new TwinKeys([...keys.keys()], options, context);
-  for await (const rows of table.rows()) {
-    for (const row of rows) {
-      if (!keys.some((key) => isMissing(cellAt(row, key)))) {
-        const member = narrowed(row, kept);
-        twins.note(member);
-        groups.add(member);
-      } else {
-        context.findings.ofRow(options, row.origin, MISSING_KEY);
-        context.flow.change(options, MISSING_KEY_REASON, -1, true);
-      }
+  const hasKey = (row: Row) => {
+    for (const key of keys) {
+      if (!isMissing(cellAt(row, key))) continue;
+      context.findings.ofRow(options, row.origin, MISSING_KEY);
+      context.flow.change(options, MISSING_KEY_REASON, -1, true);
+      return false;
     }
+    return true;
+  };
+  for await (const rows of table.rows()) {
+    const members = rows.filter(hasKey).map((row) => narrowed(row, kept));
+    for (const member of members) twins.note(member);
+    groups.add(members);
   }
   return { results: () => twins.among(groups.results()) };
 }

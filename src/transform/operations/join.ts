@@ -1,7 +1,7 @@
 import { oneOf } from '../../config/kinds.js';
 import { NAN, type Value } from '../../python/values.js';
 import { isWholeNumber, withUniformNumberTypes } from '../engine/columns.js';
-import { keyOf, matchKeyOf } from '../engine/keys.js';
+import { keyOf } from '../engine/keys.js';
 import type { Row } from '../engine/row.js';
 import { RowIndex } from '../engine/row-index.js';
 import { RowSorter, withoutFirstCell } from '../engine/row-sorter.js';
@@ -150,10 +150,8 @@ class Join {
     const index = new RowIndex(this.spill, side.keys);
     for await (const rows of side.table.rows()) {
       this.wholeNumbers[side.name].note(rows);
-      for (const row of rows) {
-        this.check.noteKinds(side, row);
-        index.add(row);
-      }
+      for (const row of rows) this.check.noteKinds(side, row);
+      index.add(rows);
     }
     return index;
   }
@@ -166,11 +164,10 @@ class Join {
     for await (const rows of side.table.rows()) {
       let joined: Row[] = [];
       let bytes = 0;
-      // In a loop of their own, the lookups wait for memory together and not one after another.
-      const found = rows.map((row) => index.match(matchKeyOf(row, side.keys)));
+      const matchesOf = index.lookUp(rows, side.keys);
       for (let at = 0; at < rows.length; at++) {
         const row = rows[at] as Row;
-        const matches = found[at] as Row[];
+        const matches = matchesOf(at);
         if (matches.length > 1 && !check.multiplied(side, row)) continue;
         for (const match of matches) {
           const combined = isLeft ? this.combine(row, match) : this.combine(match, row);
@@ -212,9 +209,10 @@ class Join {
       sorter.add({ cells: [key, ...cells], origin });
     for await (const rows of left.table.rows()) {
       this.wholeNumbers.left.note(rows);
-      for (const row of rows) {
+      const matchesOf = index.lookUp(rows, left.keys);
+      for (const [at, row] of rows.entries()) {
         const key = keyOf(row, left.keys);
-        const matches = index.match(matchKeyOf(row, left.keys));
+        const matches = matchesOf(at);
         if (matches.length > 1 && !check.multiplied(left, row)) continue;
         for (const match of matches) add(key, this.combine(row, match));
         if (matches.length > 0) continue;

@@ -5,7 +5,7 @@ import { isMissing, NAN, type Value } from '../../python/values.js';
 import { safe, say } from '../../text/message.js';
 import { withUniformNumberTypes } from '../engine/columns.js';
 import type { Row } from '../engine/row.js';
-import type { Accumulator } from '../engine/row-groups.js';
+import { type Accumulator, perGroup } from '../engine/row-groups.js';
 import { RowSorter, withoutFirstCell } from '../engine/row-sorter.js';
 import { detached, sizeOf } from '../engine/spill.js';
 import {
@@ -96,10 +96,8 @@ export const pivot: Operation = (options, context) => {
         if (!isMissing(cell)) found.set(str(cell), cell);
       return rows;
     });
-    const spread = (first: Row): Accumulator<Row> => {
+    const spread = (): Accumulator<Row> => {
       const byName = new Map<string, Row>();
-      // Without rows_by, pandas labels its one row with the name of the values.
-      const label = by ? first.cells.slice(0, keys.length) : [values.text()];
       return {
         add(row) {
           const name = str(cellAt(row, keys.length));
@@ -114,14 +112,18 @@ export const pivot: Operation = (options, context) => {
           byName.set(str(cellAt(kept, keys.length)), kept);
           return sizeOf(row);
         },
-        finish: (origin) => ({
-          cells: [...label, ...names.map((name) => byName.get(name)?.cells.at(-1) ?? NAN)],
+        finish: ({ cells, origin }) => ({
+          // Without rows_by, pandas labels its one row with the name of the values.
+          cells: [
+            ...(by ? cells : [values.text()]),
+            ...names.map((name) => byName.get(name)?.cells.at(-1) ?? NAN),
+          ],
           origin,
         }),
       };
     };
     const kept = { keys, others: [head, positionOf(table.columns, values)] };
-    const groups = await groupsOf(noted, kept, spread, options, context);
+    const groups = await groupsOf(noted, kept, perGroup(spread), options, context);
     const names = options.compiling(() => sortedBy([...found.values()], (cell) => cell)).map(str);
     const labels = by?.texts() ?? ['index'];
     const columns = [...labels, ...names];
