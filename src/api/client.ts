@@ -166,6 +166,8 @@ export class Client {
       const ready = this.tokens.ready();
       return ready ? headersWith(ready) : this.tokens.current().then(headersWith);
     };
+    // A token that has never worked is sent regardless, or one that lives too briefly never would be.
+    const isOutdated = () => token === this.lastAccepted && token !== this.tokens.ready();
 
     const { method, origin, path, body } = call;
     const request = { method, origin, path, headers: {}, body };
@@ -173,6 +175,7 @@ export class Client {
     for (let renewals = 0; ; renewals++) {
       const outcome = await this.http.request(request, {
         headers,
+        isOutdated,
         retries,
         isOptional,
         isWrite: method !== 'GET',

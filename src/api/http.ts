@@ -30,6 +30,8 @@ export interface Outcome extends Reply {
 export interface RequestOptions {
   /** Supplies the headers for each attempt, since a token can expire between two. */
   headers?: () => Promise<Record<string, string>> | Record<string, string>;
+  /** Whether those headers have expired while the request waited for its turn. It then gets new ones. */
+  isOutdated?: () => boolean;
   retries?: number | undefined;
   isWrite?: boolean;
   /** The run can do without the request, so it is retried only when the server asks for a wait. */
@@ -73,7 +75,8 @@ export class Http {
       const given = options.headers?.() ?? request.headers;
       const own = given instanceof Promise ? await given : given;
       const current = this.prepare(request, own, movedTo);
-      const { reply, isLasting } = await this.sendOnce(current);
+      const { reply, isLasting } = await this.sendOnce(current, options);
+      if (!reply) continue;
       if (
         (options.isWrite ? WRITE_REDIRECTS : REDIRECTS).includes(reply.status) &&
         reply.headers.location &&
@@ -159,9 +162,12 @@ export class Http {
     return secrets;
   }
 
-  private async sendOnce(request: HttpRequest): Promise<{ reply: Reply; isLasting: boolean }> {
+  private async sendOnce(
+    request: HttpRequest,
+    { isOutdated }: RequestOptions,
+  ): Promise<{ reply: Reply | undefined; isLasting: boolean }> {
     try {
-      return { reply: await this.queue.send(request), isLasting: false };
+      return { reply: await this.queue.send(request, isOutdated), isLasting: false };
     } catch (error) {
       this.stopping.signal.throwIfAborted();
       const cause = underlying(error);

@@ -43,12 +43,14 @@ export class RequestQueue {
     return this.adaptive?.level;
   }
 
-  send(request: HttpRequest): Promise<Reply> {
+  /** Gives undefined, and sends nothing, if the request `isOutdated` when its turn comes. */
+  send(request: HttpRequest, isOutdated?: () => boolean): Promise<Reply | undefined> {
     return new Promise((resolve, reject) => {
       this.signal.throwIfAborted();
       this.waiting.add(reject);
       const start = () => {
         this.waiting.delete(reject);
+        if (isOutdated?.()) return Promise.resolve(undefined);
         return this.adaptive ? this.measure(request, this.adaptive) : this.transport.send(request);
       };
       this.queue.add(start).then(resolve, reject);

@@ -4,6 +4,7 @@ import { AdaptiveConcurrency } from '../../dist/api/adaptive/concurrency.js';
 import { AdaptiveRate } from '../../dist/api/adaptive/rate.js';
 import { Random } from '../nights/random.js';
 import { range } from '../support/records.js';
+import { rateLimit, simulate as simulateApi } from '../support/simulated-api.js';
 
 const CEILING = 64;
 
@@ -83,4 +84,62 @@ test('one 429 sets no rate, and several do', () => {
   expect(rate.perSecond).toBe(Number.POSITIVE_INFINITY);
   rate.refused(201, 202);
   expect(rate.perSecond).toBeLessThan(1000);
+});
+
+const between = (from, to) => (seconds) => seconds > from && seconds < to;
+const forty = () => 40;
+
+test.each([8, 16, 40])('the rate climbs back after half of %i workers were away', (count) => {
+  const workers = ({ seconds }) => (between(4, 10)(seconds) ? count / 2 : count);
+  const refuse = (server) => server.held >= workers(server) && 503;
+  const figures = simulateApi({ seconds: 40, workers, refuse });
+  expect(figures().refused).toBeLessThan(0.01);
+  expect(figures(30, 40).perSecond).toBeGreaterThan(0.85 * count * 25);
+});
+
+test('a moment in which every request is refused costs only a moment', () => {
+  const refuse = ({ seconds }) => between(3, 3.2)(seconds) && 503;
+  expect(simulateApi({ seconds: 10, workers: forty, refuse })(6).perSecond).toBeGreaterThan(850);
+});
+
+test('two early 429s are soon forgotten', () => {
+  let count = 0;
+  const refuse = () => [2, 3].includes(++count) && 429;
+  expect(simulateApi({ seconds: 15, workers: forty, refuse })(10).perSecond).toBeGreaterThan(850);
+});
+
+test.each([0.001, 0.01])('429s that no slowing down prevents (%f) stop counting', (share) => {
+  const random = new Random(1);
+  const refuse = () => random.chance(share) && 429;
+  expect(simulateApi({ seconds: 40, workers: forty, refuse })(25).perSecond).toBeGreaterThan(700);
+});
+
+test.each([10, 50, 300])(
+  'a limit of %i a second is kept to, and left behind when it ends',
+  (rate) => {
+    const refuse = rateLimit(rate, 10, between(3, 63));
+    const figures = simulateApi({ seconds: 110, workers: forty, refuse });
+    expect(figures(13, 63).refused).toBeLessThan(0.01);
+    expect(figures(13, 63).perSecond).toBeGreaterThan(0.85 * rate);
+    expect(figures(100).perSecond).toBeGreaterThan(850);
+  },
+);
+
+test('quick rejections of bad records are not taken for spare capacity', () => {
+  const random = new Random(1);
+  const refuse = () => random.chance(0.7) && 400;
+  expect(simulateApi({ seconds: 30, workers: () => 2, refuse })().meanMs).toBeLessThan(80);
+});
+
+test('several runs on one server do not drive each other up', () => {
+  const figures = simulateApi({ seconds: 300, workers: () => 4, clientStarts: [0, 2, 4, 6] });
+  expect(figures(200).perSecond).toBeGreaterThan(85);
+  expect(figures(200).meanMs).toBeLessThan(1.25 * figures(30, 100).meanMs);
+});
+
+test('a large server that has only become slower is still filled', () => {
+  const ms = ({ seconds }) => (seconds > 0.5 ? 120 : 40);
+  expect(simulateApi({ seconds: 60, workers: forty, ms })(30).perSecond).toBeGreaterThan(
+    0.85 * 333,
+  );
 });

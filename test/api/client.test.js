@@ -40,6 +40,22 @@ describe('tokens', () => {
     expect(world.requests('POST')).toHaveLength(12);
   });
 
+  test('a request that has waited past the end of its token takes the next one', async () => {
+    const world = await worldWith(12, { settings: { connection: { pool_size: 'auto' } } });
+    const used = new Set();
+    let refusals = 0;
+    world.gateway.intercept = async (request, pass) => {
+      if (!isPost(request)) return pass();
+      used.add(request.headers.authorization);
+      if (used.size > 1 || world.requests('POST').length <= 4) return sleep(20);
+      refusals++;
+      return { status: 401 };
+    };
+    await world.call('send');
+    expect(await world.studentIds()).toHaveLength(12);
+    expect(refusals).toBeLessThanOrEqual(3);
+  });
+
   test('an API that refuses every token gets two', async () => {
     const world = await worldWith(50);
     world.gateway.intercept = (request) => (isPost(request) ? { status: 401 } : undefined);

@@ -21,6 +21,13 @@ const SHARE_AFTER_REFUSAL = 0.7;
 /** Near a level that was refused, each step up waits for this many answers, which keeps refusals rare. */
 const ANSWERS_PER_RISKY_STEP = 600;
 
+/**
+ * Where even a probe is this much slower than the best one, others probably fill the server. Runs
+ * that each allowed a queue on top of the others' would raise it without end, so then none is allowed.
+ */
+const CROWDED_ABOVE = 1.6;
+const GROW_BELOW_IN_A_CROWD = 1.04;
+
 interface Measurement {
   level: number;
   kind: string;
@@ -36,6 +43,7 @@ interface Measurement {
 export class AdaptiveConcurrency {
   level: number;
   private readonly idleMs = new Map<string, number>();
+  private readonly bestIdleMs = new Map<string, number>();
   private round = new Map<string, Latencies>();
   private isRoundFull = false;
   /** The answers still to come that tell of an earlier level. */
@@ -48,7 +56,7 @@ export class AdaptiveConcurrency {
   private readonly refusals = new RecentRefusals(REFUSALS_BEFORE_A_CUT);
   private refusedLevel = Number.POSITIVE_INFINITY;
   private lastCutAt = Number.NEGATIVE_INFINITY;
-  private answersAtLevel = 0;
+  private answersSinceRisk = 0;
 
   constructor(private readonly ceiling: number) {
     this.level = Math.min(FIRST_LEVEL, ceiling);
@@ -56,7 +64,7 @@ export class AdaptiveConcurrency {
 
   /** Requests of one `kind` take about the same time. `underWay` counts this one too. */
   answered(kind: string, ms: number, underWay: number): void {
-    this.answersAtLevel++;
+    this.answersSinceRisk++;
     this.refusals.answered();
     this.isRoundFull ||= underWay >= this.level;
     if (this.stale-- > 0) return;
@@ -73,10 +81,13 @@ export class AdaptiveConcurrency {
     if (!this.refusals.isBurst) return;
     this.refusals.clear();
     this.lastCutAt = now;
-    this.isDoubling = false;
     this.beforeProbe = undefined;
-    this.refusedLevel = Math.min(underWay, this.level);
-    this.moveTo(Math.floor(this.refusedLevel * SHARE_AFTER_REFUSAL));
+    this.answersSinceRisk = 0;
+    const level = Math.min(underWay, this.level);
+    // A server that refuses a lone request is down, which says nothing of its size. So start anew.
+    this.isDoubling = underWay === 1;
+    this.refusedLevel = this.isDoubling ? Number.POSITIVE_INFINITY : level;
+    this.moveTo(Math.floor(level * SHARE_AFTER_REFUSAL));
   }
 
   private endRound(kind: string, ms: number): void {
@@ -99,7 +110,7 @@ export class AdaptiveConcurrency {
     const { level, kind, ms, rounds } = measured;
     const idle = this.idleMs.get(kind) ?? ms;
     // The first answers of a run are often slow, while connections open and the server warms up.
-    if (ms <= idle) this.idleMs.set(kind, this.isDoubling ? ms : (idle + ms) / 2);
+    if (ms <= idle) this.setIdle(kind, this.isDoubling ? ms : (idle + ms) / 2);
     const slowdown = ms / idle;
     if (slowdown > (this.isDoubling ? GROW_BELOW : SHRINK_ABOVE)) {
       // A second round must confirm it.
@@ -107,7 +118,9 @@ export class AdaptiveConcurrency {
       else this.moveTo(level);
       return;
     }
-    const hasRoom = slowdown < GROW_BELOW || level - level / slowdown < ALLOWED_WAITING;
+    const hasRoom = this.isCrowded(kind)
+      ? slowdown < GROW_BELOW_IN_A_CROWD
+      : slowdown < GROW_BELOW || level - level / slowdown < ALLOWED_WAITING;
     if (--this.roundsToProbe <= 0) this.probe(measured, slowdown);
     // A level that the work did not fill has not been tried.
     else this.moveTo(hasRoom && this.isRoundFull ? this.nextLevel() : level);
@@ -118,7 +131,18 @@ export class AdaptiveConcurrency {
     const next = this.isDoubling ? level * 2 : Math.ceil(level * 1.1);
     if (level > refusedLevel) this.refusedLevel = Number.POSITIVE_INFINITY;
     if (next < this.refusedLevel) return next;
-    return this.answersAtLevel >= ANSWERS_PER_RISKY_STEP ? level + 1 : level;
+    if (this.answersSinceRisk < ANSWERS_PER_RISKY_STEP) return level;
+    this.answersSinceRisk = 0;
+    return level + 1;
+  }
+
+  private setIdle(kind: string, ms: number): void {
+    this.idleMs.set(kind, ms);
+    this.bestIdleMs.set(kind, Math.min(ms, this.bestIdleMs.get(kind) ?? ms));
+  }
+
+  private isCrowded(kind: string): boolean {
+    return (this.idleMs.get(kind) ?? 0) > (this.bestIdleMs.get(kind) ?? 0) * CROWDED_ABOVE;
   }
 
   /** A server that has slowed down greatly is relieved by more than half. */
@@ -132,11 +156,13 @@ export class AdaptiveConcurrency {
   private endProbe(measured: Measurement, before: Measurement): void {
     this.beforeProbe = undefined;
     const againstIdle = measured.ms / (this.idleMs.get(measured.kind) ?? measured.ms);
-    this.idleMs.set(measured.kind, measured.ms);
+    this.setIdle(measured.kind, measured.ms);
     const slowdown = measured.kind === before.kind ? before.ms / measured.ms : 1;
     if (slowdown > GROW_BELOW) this.isDoubling = false;
     const atWork = before.level / slowdown;
-    const aim = Math.round(Math.max(atWork * AIM, atWork + ALLOWED_WAITING));
+    const aim = this.isCrowded(measured.kind)
+      ? Math.floor(atWork)
+      : Math.round(Math.max(atWork * AIM, atWork + ALLOWED_WAITING));
     if (Math.max(slowdown, againstIdle) > STILL_QUEUEING && this.level > 1) this.probe(measured);
     else this.moveTo(Math.min(aim, before.level));
   }
@@ -144,10 +170,7 @@ export class AdaptiveConcurrency {
   /** Starts a new round. */
   private moveTo(wanted: number): void {
     const level = Math.max(1, Math.min(wanted, this.ceiling));
-    if (level !== this.level) {
-      this.stale = Math.max(level, this.level);
-      this.answersAtLevel = 0;
-    }
+    if (level !== this.level) this.stale = Math.max(level, this.level);
     this.level = level;
     this.round = new Map();
     this.isRoundFull = false;

@@ -6,6 +6,9 @@ import { AdaptiveRate } from './rate.js';
 const OVERLOADED = [0, 502, 503, 504];
 const TOO_MANY_REQUESTS = 429;
 
+/** A bad request may be turned away before it queues, so its latency counts only where there is no other. */
+const MOST_ERRORS_IGNORED = 100;
+
 /** Timers fire late, so this much lost time may be made up for. */
 const CATCH_UP_MS = 5;
 
@@ -14,6 +17,7 @@ export class AdaptiveController {
   private readonly concurrency: AdaptiveConcurrency;
   private readonly rate = new AdaptiveRate();
   private underWay = 0;
+  private errorsInARow = 0;
   private nextStartAt = 0;
 
   constructor(ceiling: number) {
@@ -41,7 +45,9 @@ export class AdaptiveController {
       return 0;
     }
     this.rate.answered(beganAt, this.nextStartAt > now - CATCH_UP_MS / 2);
-    this.concurrency.answered(kindOf(request, status), now - beganAt, underWay);
+    this.errorsInARow = status >= 400 ? this.errorsInARow + 1 : 0;
+    if (this.errorsInARow === 0 || this.errorsInARow > MOST_ERRORS_IGNORED)
+      this.concurrency.answered(kindOf(request, status), now - beganAt, underWay);
     return 0;
   }
 }
