@@ -6,6 +6,7 @@ const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
 const SLOW = [
   'test/api/auto-pool.test.js',
   'test/cli/{command-line,explain,first-hour,schedulers}.test.js',
+  'test/operations/large-files.test.js',
   'test/records/folder.test.js',
   'test/report/reports.test.js',
   'test/transform/!(operations).test.js',

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { type Json, type JsonObject, LongNumber } from '../json/value.js';
 import { type Key, readSureKey } from '../model/key.js';
 import { meaning } from '../model/meaning.js';
-import type { Resource } from '../model/types.js';
+import type { Resource, Scalar } from '../model/types.js';
 import { murmur128 } from './murmur.js';
 
 // The ledger stores these digests. Changing how they are made changes its format.
@@ -123,7 +123,7 @@ function areSame(known: string[], names: string[]): boolean {
 const input = new Words();
 
 /** Ignores how the values are spelt. The next digest overwrites the result, so use it first. */
-export function keyDigest(resource: Resource, key: Key): Int32Array {
+export function keyDigest(resource: { key: { scalar: Scalar }[] }, key: Key): Int32Array {
   let part = 0;
   for (const { scalar } of resource.key) input.text(Tag.text, meaning(scalar, key[part++] ?? null));
   return input.finish();

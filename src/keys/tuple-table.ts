@@ -30,9 +30,9 @@ export class TupleTable {
   }
 
   /** The key's row. A new key gets the next one, so compare with `size` to tell. */
-  add(tuple: Int32Array): number {
-    const hash = this.hash(tuple, 0);
-    const slot = this.slotOf(tuple, 0, hash);
+  add(tuple: Int32Array, from = 0): number {
+    const hash = this.hash(tuple, from);
+    const slot = this.slotOf(tuple, from, hash);
     const known = this.rowIn(slot);
     if (known >= 0) return known;
 
@@ -41,7 +41,7 @@ export class TupleTable {
     const page = this.pageOf(row);
     const start = this.startOf(row);
     for (let column = 0; column < this.keyWidth; column++)
-      page[start + column] = tuple[column] ?? 0;
+      page[start + column] = tuple[from + column] ?? 0;
     this.slots[slot] = (hash & -this.slots.length) | (row + 1);
     if (this.size * 2 > this.slots.length) this.grow();
     return row;

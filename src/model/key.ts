@@ -24,7 +24,10 @@ function asKey(values: (Json | undefined)[]): Key | undefined {
 }
 
 /** A record's natural key. The ODS reads property names in any letter case, so this does too. */
-export function readKey(resource: Resource, record: JsonObject): Key | undefined {
+export function readKey(
+  resource: Pick<Resource, 'shape' | 'readKeyValues'>,
+  record: JsonObject,
+): Key | undefined {
   return (
     asKey(resource.readKeyValues(record)) ??
     asKey(resource.readKeyValues(recase(resource.shape, record)))

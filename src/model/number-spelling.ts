@@ -2,13 +2,13 @@ import { parseJson, parseVerbatim } from '../json/parse.js';
 import { skipSpace } from '../json/scan.js';
 import { asObject, type JsonObject } from '../json/value.js';
 import { placesIn } from './shapes.js';
-import type { Resource } from './types.js';
+import type { ObjectShape, Resource } from './types.js';
 
 // JSON.parse makes one value of `12` and `12.0`, and of `1.1` and `1.10`. A server does so only for
 // a decimal: it refuses `12.0` as a whole number, and keeps `1.10` as the text "1.10".
 
 const NUMBER = /-?[\d.]+(?:e[+-]?\d+)?/iy;
-const decimalNames = new WeakMap<Resource, Set<string>>();
+const decimalNames = new WeakMap<ObjectShape, Set<string>>();
 
 /** A record's value, with each number whose spelling matters kept as it was written. */
 export function parseRecord(resource: Resource, text: string): JsonObject {
@@ -16,9 +16,13 @@ export function parseRecord(resource: Resource, text: string): JsonObject {
 }
 
 /** Like `parseRecord`, for a text that has been parsed already. */
-export function withSpelling(resource: Resource, text: string, parsed: JsonObject): JsonObject {
+export function withSpelling(
+  { shape }: Pick<Resource, 'shape'>,
+  text: string,
+  parsed: JsonObject,
+): JsonObject {
   for (let colon = text.indexOf(':'); colon >= 0; colon = text.indexOf(':', colon + 1)) {
-    if (isOddNumber(text, skipSpace(text, colon + 1)) && !holdsDecimal(resource, text, colon))
+    if (isOddNumber(text, skipSpace(text, colon + 1)) && !holdsDecimal(shape, text, colon))
       return asObject(parseVerbatim(text));
   }
   return parsed;
@@ -41,22 +45,22 @@ function isOddNumber(text: string, start: number): boolean {
  * Whether the property before this colon is a decimal. Also true of a colon inside a string, such
  * as a time of day, where there is no number at all.
  */
-function holdsDecimal(resource: Resource, text: string, colon: number): boolean {
+function holdsDecimal(shape: ObjectShape, text: string, colon: number): boolean {
   const end = text.lastIndexOf('"', colon);
   if (skipSpace(text, end + 1) !== colon) return true;
-  return decimalNamesOf(resource).has(text.slice(text.lastIndexOf('"', end - 1) + 1, end));
+  return decimalNamesOf(shape).has(text.slice(text.lastIndexOf('"', end - 1) + 1, end));
 }
 
 /** The names that stand for a decimal wherever the resource has them. */
-function decimalNamesOf(resource: Resource): Set<string> {
-  const known = decimalNames.get(resource);
+function decimalNamesOf(record: ObjectShape): Set<string> {
+  const known = decimalNames.get(record);
   if (known) return known;
-  const properties = placesIn(resource.shape).map(({ property }) => property);
+  const properties = placesIn(record).map(({ property }) => property);
   const others = properties.filter(
     ({ shape }) => shape.kind !== 'scalar' || shape.type !== 'number',
   );
   const names = new Set(properties.map(({ name }) => name));
   for (const { name } of others) names.delete(name);
-  decimalNames.set(resource, names);
+  decimalNames.set(record, names);
   return names;
 }

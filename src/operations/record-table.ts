@@ -15,12 +15,12 @@ export class RecordTable {
   }
 
   /**
-   * Adds a key and returns its row. `onReplaced` gets the ordinal of an earlier record with the
+   * Adds the key that starts at `words[from]`, and returns its row. `onReplaced` gets the ordinal of an earlier record with the
    * same key.
    */
-  add(key: Int32Array, ordinal: number, onReplaced: (ordinal: number) => void): number {
+  add(words: Int32Array, ordinal: number, onReplaced: (ordinal: number) => void, from = 0): number {
     const next = this.table.size;
-    const row = this.table.add(key);
+    const row = this.table.add(words, from);
     if (row < next) onReplaced(this.ordinalAt(row));
     this.table.set(row, ORDINAL, ordinal);
     return row;
@@ -38,9 +38,9 @@ export class RecordTable {
     return row >= 0 && !this.keyless.get(row);
   }
 
-  setContent(row: number, content: Int32Array): void {
+  setContent(row: number, words: Int32Array, from = 0): void {
     for (let word = 0; word < CONTENT_WORDS; word++)
-      this.table.set(row, CONTENT + word, content[word] ?? 0);
+      this.table.set(row, CONTENT + word, words[from + word] ?? 0);
   }
 
   /** The row of the key that starts at `words[from]`, or -1. */

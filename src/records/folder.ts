@@ -71,6 +71,10 @@ export function stampOf(files: readonly string[]): string {
     .join();
 }
 
+export function sizeOfFiles(files: readonly string[]): number {
+  return files.reduce((bytes, file) => bytes + (statOf(file)?.size ?? 0), 0);
+}
+
 /** Numbers sort by value, so that the last line of `part10` comes after those of `part9`. */
 function visibleNames(folder: string): string[] {
   const sortable = (name: string) => name.replace(/\d+/g, (digits) => digits.padStart(20, '0'));

@@ -38,6 +38,10 @@ export class EndpointVerdicts {
     return this.flags.get(ordinal) >= Verdict.failed;
   }
 
+  get hasInvalid(): boolean {
+    return this.flags.count(Verdict.failed) + this.flags.count(Verdict.refused) > 0;
+  }
+
   isLost(ordinal: number): boolean {
     return this.flags.get(ordinal) >= (this.holdsBackFailed ? Verdict.failed : Verdict.refused);
   }

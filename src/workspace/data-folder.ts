@@ -119,10 +119,15 @@ export async function* readData(
     onLegacyEncoding,
   })) {
     monitor.throwIfStopped();
-    for (const record of records)
-      if (record.value && !record.isPlain)
-        record.value = withSpelling(resource, record.text, record.value);
+    keepSpellings(resource, records);
     yield records;
   }
   ensureUnchanged();
+}
+
+/** Gives each record back the spelling of those numbers in which it matters. */
+export function keepSpellings(resource: Pick<Resource, 'shape'>, records: DataRecord[]): void {
+  for (const record of records)
+    if (record.value && !record.isPlain)
+      record.value = withSpelling(resource, record.text, record.value);
 }

@@ -75,7 +75,7 @@ export class Dispatcher {
     const { data, decisions, hierarchy } = plan;
     if (decisions.count(Decision.send) + decisions.count(Decision.superseded) === 0) return;
     const roots: OutgoingRecord[] = [];
-    const skips = plan.isLineByLine
+    const skips = plan.layout.isLineByLine
       ? (ordinal: number) => decisions.get(ordinal) === Decision.unchanged
       : undefined;
     for await (const records of readData(this.inputs.connection, data, {

@@ -122,6 +122,7 @@ export class Load {
       holdsBackFailed: this.skipsInvalid,
     });
     this.planner.validator = validator;
+    this.planner.digests.start(this.endpoints);
     const unread = this.folder.unreadFiles(this.selection.includes);
     const { isComplete } = await validator.run(this.folder, this.selected, unread);
     const hasFailures =
@@ -165,6 +166,7 @@ export class Load {
       if (isFailure && hasBegun && !this.options.dryRun) await this.failTheRest(ledger);
       throw error;
     } finally {
+      await this.planner.digests.close();
       this.rejects?.finish();
     }
   }

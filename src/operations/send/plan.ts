@@ -1,10 +1,10 @@
 import type { Problem } from '../../findings/finding.js';
 import type { Tally } from '../../findings/tally.js';
-import { contentDigest, identityDigest } from '../../keys/digest.js';
+import { contentDigest, identityDigest, KEY_WORDS } from '../../keys/digest.js';
 import { RecordFlags } from '../../keys/record-flags.js';
 import { readSureKey } from '../../model/key.js';
 import type { DataRecord, ReadableRecord } from '../../records/record.js';
-import type { Deliveries } from '../../state/deliveries.js';
+import { type Deliveries, ENTRY_WORDS } from '../../state/deliveries.js';
 import type { KeyHistory } from '../../state/key-changes.js';
 import { say } from '../../text/message.js';
 import type { EndpointVerdicts } from '../../validate/verdicts.js';
@@ -13,7 +13,9 @@ import { type EndpointData, readData } from '../../workspace/data-folder.js';
 import type { Rejects } from '../../workspace/rejects.js';
 import { Hierarchy, refersToItself } from '../hierarchy.js';
 import { RecordTable } from '../record-table.js';
+import type { EndpointDigests } from './digest-worker.js';
 import type { FailedParents } from './failed-parents.js';
+import { FileLayout } from './file-layout.js';
 
 /** What a load does with a record. A record that has already failed has no decision. */
 export const Decision = { send: 1, unchanged: 2, superseded: 3 } as const;
@@ -32,10 +34,7 @@ export interface Plan {
   hierarchy: Hierarchy | undefined;
   /** Records without a whole and sure natural key. */
   keyless: number;
-  /** Whether every record could be read, and has a line of its own. */
-  isLineByLine: boolean;
-  /** The first record of each file that has any. */
-  fileStarts: { file: string; ordinal: number }[];
+  layout: Pick<FileLayout, 'isLineByLine' | 'fileStarts'>;
 }
 
 export interface PlanInputs {
@@ -64,10 +63,13 @@ export async function planEndpoint(
     deliveries,
     verdicts,
     verify,
+    digests,
   }: {
     deliveries: Deliveries;
     verdicts: EndpointVerdicts | undefined;
     verify: boolean | undefined;
+    /** They stand in for the files, unless validation has failed a record. */
+    digests: EndpointDigests | undefined;
   },
 ): Promise<{ plan: Plan; table: RecordTable }> {
   const { resource } = data;
@@ -75,6 +77,7 @@ export async function planEndpoint(
   const hierarchy =
     refersToItself(resource) && !resource.keyDoubt ? new Hierarchy(resource) : undefined;
   const hasHistory = !deliveries.isEmpty();
+  const layout = new FileLayout();
   const plan: Plan = {
     data,
     deliveries,
@@ -84,8 +87,7 @@ export async function planEndpoint(
     settled: new RecordFlags(),
     hierarchy,
     keyless: 0,
-    isLineByLine: true,
-    fileStarts: [],
+    layout,
   };
   const table = new RecordTable();
   const supersede = (ordinal: number) => plan.decisions.set(ordinal, Decision.superseded);
@@ -111,21 +113,32 @@ export async function planEndpoint(
     rejects?.add(resource, record.text);
   }
 
-  let previous: DataRecord | undefined;
-  for await (const records of readData(connection, data, { isFleeting: true })) {
-    const [first] = records;
-    if (first && first.file !== plan.fileStarts.at(-1)?.file) {
-      plan.fileStarts.push({ file: first.file, ordinal: first.ordinal });
+  async function addFromFiles(): Promise<void> {
+    for await (const records of readData(connection, data, { isFleeting: true })) {
+      layout.note(records);
+      for (const record of records) {
+        if (record.problem || verdicts?.isInvalid(record.ordinal)) holdBack(record);
+        else add(record);
+      }
+      connection.monitor.advance(resource.name, records.length);
     }
-    for (const record of records) {
-      const sharesLine = record.line === previous?.line && record.file === previous.file;
-      if (record.problem || sharesLine || record.text.includes('\n')) plan.isLineByLine = false;
-      previous = record;
-      if (record.problem || verdicts?.isInvalid(record.ordinal)) holdBack(record);
-      else add(record);
-    }
-    connection.monitor.advance(resource.name, records.length);
   }
+
+  function addDigested({ pages, isLineByLine, fileStarts }: EndpointDigests): void {
+    let ordinal = 0;
+    for (const page of pages.splice(0)) {
+      for (let at = 0; at < page.length; at += ENTRY_WORDS, ordinal++) {
+        table.setContent(table.add(page, ordinal, supersede, at), page, at + KEY_WORDS);
+        plan.decisions.set(ordinal, Decision.send);
+      }
+    }
+    plan.layout = { isLineByLine, fileStarts };
+    counts.unfinished += ordinal;
+    connection.monitor.advance(resource.name, ordinal);
+  }
+
+  if (digests && !verdicts?.hasInvalid) addDigested(digests);
+  else await addFromFiles();
   failedParents.forgetValid(resource, table);
   return { plan, table };
 }

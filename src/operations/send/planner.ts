@@ -8,6 +8,7 @@ import type { Validator } from '../../validate/validator.js';
 import type { EndpointData } from '../../workspace/data-folder.js';
 import type { DryRunOptions } from '../../workspace/options.js';
 import type { RecordTable } from '../record-table.js';
+import { BackgroundDigests } from './background-digests.js';
 import { doubtUnsent, keyHistoryOf, reviseLedger, skipDelivered } from './history.js';
 import { Decision, type Plan, type PlanInputs, planEndpoint } from './plan.js';
 import { skipPythonDeliveries } from './python-history.js';
@@ -33,11 +34,14 @@ export class Planner {
   readonly plans: Plan[] = [];
   /** Set if the files were validated first. The records that it found invalid are not sent. */
   validator: Validator | undefined;
+  readonly digests: BackgroundDigests;
 
   constructor(
     private readonly inputs: PlanInputs,
     private readonly reporter: ProblemReporter,
-  ) {}
+  ) {
+    this.digests = new BackgroundDigests(inputs.connection);
+  }
 
   async add(
     data: EndpointData,
@@ -51,6 +55,7 @@ export class Planner {
       deliveries: ledger.of(resource),
       verdicts: this.validator?.verdicts.of(resource),
       verify,
+      digests: await this.digests.take(data),
     });
     const python = PythonState.of(ledger, resource, (text) =>
       this.inputs.connection.monitor.warn(text),

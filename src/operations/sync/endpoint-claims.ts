@@ -165,7 +165,7 @@ export class EndpointClaims {
   private fileAt(table: RecordTable, row: number): number {
     const ordinal = table.ordinalAt(row);
     return this.idOfFile(
-      this.plan.fileStarts.findLast((each) => each.ordinal <= ordinal)?.file ?? '',
+      this.plan.layout.fileStarts.findLast((each) => each.ordinal <= ordinal)?.file ?? '',
     );
   }
 
