@@ -136,12 +136,18 @@ export async function attendance(bench) {
 
 /** With the young generation, this gives Node a heap of 512 MB. */
 const HEAP_LIMIT = '--max-old-space-size=464';
+/** Linux then refuses the whole process more than 512 MB of writable memory. */
+const MEMORY_CAP = process.platform === 'linux' ? ['prlimit', `--data=${512 * 1024 ** 2}`] : [];
 
-/** Ten million rows. The peak of the whole process is held against the cap, and not only its heap. */
+/** Ten million rows, under a cap on memory. */
 export async function attendanceLarge(bench) {
   for (const name of Object.keys(THEN)) {
     const time = (rows) => () =>
-      bench.node([HEAP_LIMIT, LIGHTBEAM, 'transform', ...writeProject(bench, rows, name)]);
+      bench.node(
+        [HEAP_LIMIT, LIGHTBEAM, 'transform', ...writeProject(bench, rows, name)],
+        0,
+        MEMORY_CAP,
+      );
     const { one, ten } = show(
       await bench.compare({ one: time(MILLION), ten: time(10 * MILLION) }, 1),
     );

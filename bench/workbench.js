@@ -86,12 +86,10 @@ export class Workbench {
     return { seconds: (performance.now() - start) / 1000, output };
   }
 
-  async node(args, exitCode) {
-    const run = await this.time(
-      process.execPath,
-      ['--require', script('usage.cjs'), ...args],
-      exitCode,
-    );
+  /** `launcher` is a command that runs Node, with its arguments. */
+  async node(args, exitCode, launcher = []) {
+    const [command, ...rest] = [...launcher, process.execPath, '--require', script('usage.cjs')];
+    const run = await this.time(command, [...rest, ...args], exitCode);
     const usage = JSON.parse(readFileSync(this.path('usage.json'), 'utf8'));
     return {
       ...run,
