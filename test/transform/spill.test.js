@@ -109,7 +109,7 @@ test.each([{}, { spill_size: '200KB' }])(
   async (config) => {
     // Keys that would be equal if their parts were simply run together.
     const keyAt = (n) => [`${n % 60}`, `${n % 61}`];
-    const textAt = (n) => 'é😀x'.repeat(n % 23);
+    const textAt = (n) => 'é😀ÿx'.repeat(n % 23);
     const files = { 'many.csv': csv('a,b,text', 9000, (n) => [...keyAt(n), textAt(n)].join()) };
     const create_columns = { rows: 'count()', texts: 'agg(text,--)' };
     const grouping = { operation: 'group_by', group_by_columns: ['a', 'b'], create_columns };

@@ -4,7 +4,7 @@ const PAGE_BLOCKS = 2048;
 
 /**
  * Numbered texts that each grow at their end. As strings, the pieces of many texts would keep the
- * garbage collector busy. Here they are copied into chains of small blocks, as UTF-16.
+ * garbage collector busy. Here they are copied into chains of small blocks.
  */
 export class GrowingTexts {
   private readonly pages: Buffer[] = [];
@@ -15,8 +15,9 @@ export class GrowingTexts {
   private readonly tails: number[] = [];
 
   /** Returns how many bytes the text has grown by. */
-  append(id: number, piece: string): number {
+  append(id: number, text: string): number {
     const { tails } = this;
+    const piece = narrowed(text);
     while (tails.length <= id * 2) tails.push(-1, BLOCK_BYTES);
     let block = tails[id * 2] as number;
     let used = tails[id * 2 + 1] as number;
@@ -26,15 +27,11 @@ export class GrowingTexts {
         used = 0;
       }
       const [page, start] = [this.pageOf(block), startOf(block)];
-      for (; used < BLOCK_BYTES && at < piece.length; at++) {
-        const unit = piece.charCodeAt(at);
-        page[start + used++] = unit;
-        page[start + used++] = unit >> 8;
-      }
+      while (used < BLOCK_BYTES && at < piece.length) page[start + used++] = piece.charCodeAt(at++);
     }
     tails[id * 2] = block;
     tails[id * 2 + 1] = used;
-    return piece.length * 2;
+    return piece.length;
   }
 
   /** Returns a text that has been appended to, and leaves it empty. */
@@ -43,13 +40,13 @@ export class GrowingTexts {
     let text = '';
     let used = tails[id * 2 + 1] as number;
     for (let block = tails[id * 2] as number; block >= 0; block = previous[block] as number) {
-      text = this.pageOf(block).toString('utf16le', startOf(block), startOf(block) + used) + text;
+      text = this.pageOf(block).toString('latin1', startOf(block), startOf(block) + used) + text;
       used = BLOCK_BYTES;
       this.freeBlocks.push(block);
     }
     tails[id * 2] = -1;
     tails[id * 2 + 1] = BLOCK_BYTES;
-    return text;
+    return widened(text);
   }
 
   private blockAfter(before: number): number {
@@ -66,3 +63,20 @@ export class GrowingTexts {
 }
 
 const startOf = (block: number) => (block % PAGE_BLOCKS) * BLOCK_BYTES;
+
+const WIDE_UNIT = /[\xff-\uffff]/;
+
+/** Text of one byte a character. A wider UTF-16 unit becomes \xff and its two bytes. */
+function narrowed(text: string): string {
+  if (!WIDE_UNIT.test(text)) return text;
+  return text.replace(/[\xff-\uffff]/g, (wide) => {
+    const unit = wide.charCodeAt(0);
+    return String.fromCharCode(0xff, unit >> 8, unit & 0xff);
+  });
+}
+
+function widened(text: string): string {
+  return text.replace(/\xff../gs, (bytes) =>
+    String.fromCharCode((bytes.charCodeAt(1) << 8) | bytes.charCodeAt(2)),
+  );
+}

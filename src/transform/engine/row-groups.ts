@@ -9,7 +9,8 @@ import { type Spill, sizeOf } from './spill.js';
 import { addOrigins, MOST_ORIGINS } from './table.js';
 
 /** A rough cost in memory of a group, before anything is kept of its rows. */
-const GROUP_BYTES = 600;
+const GROUP_BYTES = 350;
+const ACCUMULATOR_BYTES = 300;
 
 /** Reduces the rows of each group to one result. Groups are numbered from 0. */
 export interface Aggregator<T> {
@@ -33,8 +34,9 @@ export function perGroup<T>(start: () => Accumulator<T>): Aggregator<T> {
   const open: (Accumulator<T> | undefined)[] = [];
   return {
     add(group, row) {
+      const growth = open[group] ? 0 : ACCUMULATOR_BYTES;
       open[group] ??= start();
-      return open[group].add(row);
+      return growth + open[group].add(row);
     },
     finish(group, key) {
       const accumulator = open[group] as Accumulator<T>;
@@ -125,7 +127,7 @@ export class RowGroups<T> {
     this.keyCells[id] = cells;
     this.origins[id] = [];
     this.hasOrigins.set(id, 0);
-    return GROUP_BYTES + 3 * sizeOf({ cells, origin: '' });
+    return GROUP_BYTES + 2 * sizeOf({ cells });
   }
 
   private addTo(id: number, row: Row): number {

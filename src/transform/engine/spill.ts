@@ -118,7 +118,7 @@ export function detached({ cells, origin }: Row): Row {
   };
 }
 
-export function sizeOf({ cells }: Row): number {
+export function sizeOf({ cells }: Pick<Row, 'cells'>): number {
   let size = ROW_BYTES + cells.length * CELL_BYTES;
   for (const cell of cells)
     size += typeof cell === 'string' ? cell.length : typeof cell === 'object' ? ROW_BYTES : 0;

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { fromHost } from '../../../python/host-values.js';
 import { Float, type Value } from '../../../python/values.js';
 import { safe, say } from '../../../text/message.js';
+import { sizeOf } from '../../engine/spill.js';
 import { inBatches } from '../../engine/table.js';
 import { displayPath } from '../../project/options.js';
 import type { Database, DatabaseSource, QueryResult } from './database.js';
@@ -30,11 +31,11 @@ async function runQuery(file: string, { query, context }: DatabaseSource): Promi
   const statement = db.prepare<[], unknown[]>(query.text()).raw().safeIntegers();
   const columns = statement.columns().map(({ name }) => name);
   iterator = statement.iterate();
-  return { columns, batches: batchesOf(iterator) };
+  return { columns, batches: inBatches(valuesOf(iterator), (cells) => sizeOf({ cells })) };
 }
 
-function* batchesOf(rows: Iterable<unknown[]>): Generator<Value[][]> {
-  for (const batch of inBatches(rows)) yield batch.map((cells) => cells.map(cellValue));
+function* valuesOf(rows: Iterable<unknown[]>): Generator<Value[]> {
+  for (const cells of rows) yield cells.map(cellValue);
 }
 
 /** SQLite's integers arrive as bigints, so a number is a float even if it is whole. */

@@ -3,6 +3,7 @@ import { LightbeamError, reasonOf } from '../../../errors.js';
 import type { Value } from '../../../python/values.js';
 import { type Message, safe, say } from '../../../text/message.js';
 import type { Row } from '../../engine/row.js';
+import { sizeOf } from '../../engine/spill.js';
 import { inBatches, type Table } from '../../engine/table.js';
 import type { Input } from '../input.js';
 import { BinaryFile, FormatError } from './binary-file.js';
@@ -44,7 +45,7 @@ export async function binaryTable(
   return {
     columns: contents.columns,
     async *rows() {
-      for (const batch of inBatches(numberedRows())) {
+      for (const batch of inBatches(numberedRows(), sizeOf)) {
         yield batch;
         // The reads block, so signals and the progress line need a turn.
         await setImmediate();
