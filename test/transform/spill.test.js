@@ -125,6 +125,17 @@ test.each([{}, { spill_size: '200KB' }])(
   },
 );
 
+test('long keys that differ in one character stay apart', async () => {
+  const keyAt = (n) => `${'k'.repeat(n % 40)}x${'k'.repeat(n / 40)}`;
+  const files = {
+    'many.csv': csv('a,n', 2000, (n) => `${keyAt(n)},${n}`),
+    'few.csv': csv('a,m', 2000, (n) => `${keyAt(1999 - n)},${1999 - n}`),
+  };
+  const project = through([join('inner')], files);
+  await project.call();
+  expect(project.rows('made').map(({ m }) => Number(m))).toEqual(range(2000));
+});
+
 test('short and very long lines reach the file whole and in order', async () => {
   const textAt = (n) => 'é'.repeat(n % 100 === 7 ? 400_000 + n : n * 10);
   const project = through([], { 'many.csv': csv('n,text', 600, (n) => `${n},${textAt(n)}`) });

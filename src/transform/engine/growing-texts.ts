@@ -66,17 +66,13 @@ const startOf = (block: number) => (block % PAGE_BLOCKS) * BLOCK_BYTES;
 
 const WIDE_UNIT = /[\xff-\uffff]/;
 
-/** Text of one byte a character. A wider UTF-16 unit becomes \xff and its two bytes. */
+/** Text of one byte a character. Any other becomes the Base64 of its UTF-16, between two \xff. */
 function narrowed(text: string): string {
-  if (!WIDE_UNIT.test(text)) return text;
-  return text.replace(/[\xff-\uffff]/g, (wide) => {
-    const unit = wide.charCodeAt(0);
-    return String.fromCharCode(0xff, unit >> 8, unit & 0xff);
-  });
+  return WIDE_UNIT.test(text) ? `\xff${Buffer.from(text, 'utf16le').toString('base64')}\xff` : text;
 }
 
 function widened(text: string): string {
-  return text.replace(/\xff../gs, (bytes) =>
-    String.fromCharCode((bytes.charCodeAt(1) << 8) | bytes.charCodeAt(2)),
+  return text.replace(/\xff([^\xff]*)\xff/g, (_, encoded: string) =>
+    Buffer.from(encoded, 'base64').toString('utf16le'),
   );
 }

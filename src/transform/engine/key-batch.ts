@@ -1,7 +1,13 @@
+import { murmur128 } from '../../keys/murmur.js';
 import type { Value } from '../../python/values.js';
 import { withRoomFor } from './growth.js';
 import { orderKey } from './keys.js';
 import type { Row } from './row.js';
+
+/** A longer key is replaced by its digest of 128 bits, as in the ledger, so that it takes no more memory. */
+const MOST_WORDS = 12;
+/** Starts a digest. No cell is this long. */
+const DIGEST_MARK = 2 ** 31 - 1;
 
 /** The keys of a batch of rows, as words. Two keys have the same words when their `keyOf` is equal. */
 export class KeyBatch {
@@ -9,6 +15,7 @@ export class KeyBatch {
   /** Where the words of each key start, and where the last one ends. */
   starts = new Int32Array(0);
   hashes = new Int32Array(0);
+  private readonly digest = new Int32Array(4);
 
   /** Replaces the keys of the last batch. */
   read(rows: readonly Row[], positions: readonly number[]): void {
@@ -18,6 +25,7 @@ export class KeyBatch {
       const { cells } = rows[at] as Row;
       const start = end;
       for (const position of positions) end = this.write(cells[position] as Value, end);
+      if (end - start > MOST_WORDS) end = this.shorten(start, end);
       this.starts[at + 1] = end;
       this.hashes[at] = hashOf(this.words, start, end);
     }
@@ -36,6 +44,18 @@ export class KeyBatch {
       words[end++] = text.charCodeAt(at - 1) | (text.charCodeAt(at) << 16);
     if (length % 2 === 1) words[end++] = text.charCodeAt(length - 1);
     return end;
+  }
+
+  /** Puts a digest in the place of the last key, and returns its end. */
+  private shorten(start: number, end: number): number {
+    const length = Math.ceil((end - start) / 4) * 4;
+    this.words = withRoomFor(this.words, start + length);
+    const { words, digest } = this;
+    words.fill(0, end, start + length);
+    murmur128(words.subarray(start), length, digest);
+    words[start] = DIGEST_MARK;
+    words.set(digest, start + 1);
+    return start + 1 + digest.length;
   }
 }
 

@@ -1,12 +1,28 @@
 import { RecordFlags } from '../../keys/record-flags.js';
+import { NAN, type Value } from '../../python/values.js';
 import { KeyIds } from './key-ids.js';
 import type { Row } from './row.js';
 import { RowPage } from './row-page.js';
+import { detached, sizeOf } from './spill.js';
 import { BATCH_ROWS } from './table.js';
 
 /** A rough cost in memory of a page, apart from its rows, and of the links of one row. */
 const PAGE_BYTES = 500;
 const LINK_BYTES = 16;
+
+type Page = Pick<RowPage, 'row' | 'size'>;
+
+/** Only text is packed, since a date or a list would have to be built again for every match. */
+function pageOf(rows: Row[]): Page {
+  if (rows.every(({ cells }) => cells.every(isQuickToUnpack))) return RowPage.of(rows);
+  const kept = rows.map(detached);
+  return {
+    row: (place) => kept[place] as Row,
+    size: kept.reduce((size, row) => size + sizeOf(row), 0),
+  };
+}
+
+const isQuickToUnpack = (cell: Value) => typeof cell === 'string' || cell === NAN;
 
 /**
  * Rows by key, packed so that a look-up touches little memory. A row's address is its page's number
@@ -17,7 +33,7 @@ export class KeyedRows {
   readonly matched = new RecordFlags();
   hasRepeats = false;
   private readonly ids = new KeyIds();
-  private readonly pages: RowPage[] = [];
+  private readonly pages: Page[] = [];
   /** By key: the address of its last row. */
   private readonly lastRows: number[] = [];
   /** By page and place: the address of the row before with the same key, or -1. */
@@ -39,7 +55,7 @@ export class KeyedRows {
       this.hasRepeats ||= before >= 0;
       return before;
     });
-    const page = RowPage.of(rows);
+    const page = pageOf(rows);
     this.pages.push(page);
     this.previous.push(links);
     return page.size + PAGE_BYTES + rows.length * LINK_BYTES + ids.bytes - idBytes;
@@ -61,7 +77,7 @@ export class KeyedRows {
   }
 
   private rowAt(address: number): Row {
-    return (this.pages[Math.floor(address / BATCH_ROWS)] as RowPage).row(address % BATCH_ROWS);
+    return (this.pages[Math.floor(address / BATCH_ROWS)] as Page).row(address % BATCH_ROWS);
   }
 
   private addressBefore(address: number): number {

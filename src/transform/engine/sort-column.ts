@@ -26,14 +26,17 @@ export class SortColumn {
   /** Takes the next rows, and returns how many bytes that added. */
   add(rows: Row[]): number {
     const { ids, values, position } = this;
-    const [idBytes, valueCount] = [ids.bytes, values.length];
+    const idBytes = ids.bytes;
+    let growth = rows.length * ROW_BYTES;
     this.idOfRow = withRoomFor(this.idOfRow, this.rowCount + rows.length);
     ids.add(rows, [position]).forEach((id, at) => {
-      if (id === values.length) values.push(ownCopy(cellAt(rows[at] as Row, position)));
       this.idOfRow[this.rowCount++] = id;
+      if (id < values.length) return;
+      const value = ownCopy(cellAt(rows[at] as Row, position));
+      values.push(value);
+      growth += VALUE_BYTES + (typeof value === 'string' ? value.length : 0);
     });
-    const newValues = values.length - valueCount;
-    return rows.length * ROW_BYTES + newValues * VALUE_BYTES + (ids.bytes - idBytes) * 1.5;
+    return growth + ids.bytes - idBytes;
   }
 
   /** Reorders row numbers by this column. Those with equal values keep their order. */

@@ -76,7 +76,7 @@ export async function groupsOf(
   const groups = new RowGroups(context.spill, keys.length, aggregator);
   const kept = [...keys, ...others];
   const twins = new TwinKeys([...keys.keys()], options, context);
-  const hasKey = (row: Row) => {
+  const isKept = (row: Row) => {
     for (const key of keys) {
       if (!isMissing(cellAt(row, key))) continue;
       context.findings.ofRow(options, row.origin, MISSING_KEY);
@@ -86,7 +86,7 @@ export async function groupsOf(
     return true;
   };
   for await (const rows of table.rows()) {
-    const members = rows.filter(hasKey).map((row) => narrowed(row, kept));
+    const members = rows.filter(isKept).map((row) => narrowed(row, kept));
     for (const member of members) twins.note(member);
     groups.add(members);
   }
