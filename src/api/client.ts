@@ -32,6 +32,7 @@ export class Client {
   private readonly outsideProfile = new Set<Resource>();
   /** The last token that worked. If it is refused later, it may merely have expired. */
   private lastAccepted: Token | undefined;
+  private readonly sent = new WeakSet<Token>();
   private snapshot: SnapshotRoute | undefined;
 
   constructor(
@@ -166,8 +167,14 @@ export class Client {
       const ready = this.tokens.ready();
       return ready ? headersWith(ready) : this.tokens.current().then(headersWith);
     };
-    // A token that has never worked is sent regardless, or one that lives too briefly never would be.
-    const isOutdated = () => token === this.lastAccepted && token !== this.tokens.ready();
+    const headersAtTurn = () => {
+      const ready = this.tokens.ready();
+      // Each token is sent at least once, or one that lives too briefly never would be.
+      const usable = ready ?? (token && !this.sent.has(token) ? token : undefined);
+      if (!usable) return 'none';
+      this.sent.add(usable);
+      return usable === token ? 'same' : headersWith(usable);
+    };
 
     const { method, origin, path, body } = call;
     const request = { method, origin, path, headers: {}, body };
@@ -175,7 +182,7 @@ export class Client {
     for (let renewals = 0; ; renewals++) {
       const outcome = await this.http.request(request, {
         headers,
-        isOutdated,
+        headersAtTurn,
         retries,
         isOptional,
         isWrite: method !== 'GET',

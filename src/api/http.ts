@@ -30,8 +30,13 @@ export interface Outcome extends Reply {
 export interface RequestOptions {
   /** Supplies the headers for each attempt, since a token can expire between two. */
   headers?: () => Promise<Record<string, string>> | Record<string, string>;
-  /** Whether those headers have expired while the request waited for its turn. It then gets new ones. */
-  isOutdated?: () => boolean;
+  /**
+   * Is asked when the request's turn comes, since a token can also expire in the queue. With `none`,
+   * the request gives up its turn and waits for `headers` again.
+   */
+  headersAtTurn?: () => Record<string, string> | 'same' | 'none';
+  /** Other requests wait for this one, so it passes them in the queue. */
+  goesFirst?: boolean;
   retries?: number | undefined;
   isWrite?: boolean;
   /** The run can do without the request, so it is retried only when the server asks for a wait. */
@@ -74,8 +79,14 @@ export class Http {
     for (let attempt = 0; ; ) {
       const given = options.headers?.() ?? request.headers;
       const own = given instanceof Promise ? await given : given;
-      const current = this.prepare(request, own, movedTo);
-      const { reply, isLasting } = await this.sendOnce(current, options);
+      let current = this.prepare(request, own, movedTo);
+      const requestNow = () => {
+        const headers = options.headersAtTurn?.() ?? 'same';
+        if (typeof headers === 'object') current = this.prepare(request, headers, movedTo);
+        return headers === 'none' ? undefined : current;
+      };
+      const sending = this.queue.send(requestNow, options.goesFirst);
+      const { reply, isLasting } = await this.settle(sending, current.origin);
       if (!reply) continue;
       if (
         (options.isWrite ? WRITE_REDIRECTS : REDIRECTS).includes(reply.status) &&
@@ -162,17 +173,18 @@ export class Http {
     return secrets;
   }
 
-  private async sendOnce(
-    request: HttpRequest,
-    { isOutdated }: RequestOptions,
+  /** Turns a failure that may pass into a reply of status 0. */
+  private async settle(
+    sending: Promise<Reply | undefined>,
+    origin: string,
   ): Promise<{ reply: Reply | undefined; isLasting: boolean }> {
     try {
-      return { reply: await this.queue.send(request, isOutdated), isLasting: false };
+      return { reply: await sending, isLasting: false };
     } catch (error) {
       this.stopping.signal.throwIfAborted();
       const cause = underlying(error);
-      throwIfLasting(cause, request.origin);
-      const failure = describeFailure(cause, this.proxyFor(request.origin));
+      throwIfLasting(cause, origin);
+      const failure = describeFailure(cause, this.proxyFor(origin));
       const reply = { status: 0, headers: {}, body: '', failure };
       return { reply, isLasting: error instanceof ReplyTooLarge };
     }

@@ -43,17 +43,18 @@ export class RequestQueue {
     return this.adaptive?.level;
   }
 
-  /** Gives undefined, and sends nothing, if the request `isOutdated` when its turn comes. */
-  send(request: HttpRequest, isOutdated?: () => boolean): Promise<Reply | undefined> {
+  /** `requestNow` is called when the request's turn comes. If it gives none, there is no reply. */
+  send(requestNow: () => HttpRequest | undefined, goesFirst = false): Promise<Reply | undefined> {
     return new Promise((resolve, reject) => {
       this.signal.throwIfAborted();
       this.waiting.add(reject);
       const start = () => {
         this.waiting.delete(reject);
-        if (isOutdated?.()) return Promise.resolve(undefined);
+        const request = requestNow();
+        if (!request) return Promise.resolve(undefined);
         return this.adaptive ? this.measure(request, this.adaptive) : this.transport.send(request);
       };
-      this.queue.add(start).then(resolve, reject);
+      this.queue.add(start, goesFirst ? { priority: 1 } : undefined).then(resolve, reject);
     });
   }
 

@@ -68,16 +68,19 @@ export class Tokens {
     const { scope } = this.settings;
     const form = new URLSearchParams({ grant_type: 'client_credentials' });
     if (scope) form.set('scope', scope);
-    const reply = await this.http.request({
-      method: 'POST',
-      ...addressOf(this.url),
-      headers: {
-        authorization: `Basic ${basic}`,
-        'content-type': 'application/x-www-form-urlencoded',
-        accept: 'application/json',
+    const reply = await this.http.request(
+      {
+        method: 'POST',
+        ...addressOf(this.url),
+        headers: {
+          authorization: `Basic ${basic}`,
+          'content-type': 'application/x-www-form-urlencoded',
+          accept: 'application/json',
+        },
+        body: form.toString(),
       },
-      body: form.toString(),
-    });
+      { goesFirst: true },
+    );
     const answer = asObject(tryParseJson(reply.body));
     const value = asText(answer.access_token);
     if (!value) throw this.refused(reply);

@@ -102,11 +102,14 @@ test('a moment in which every request is refused costs only a moment', () => {
   expect(simulateApi({ seconds: 10, workers: forty, refuse })(6).perSecond).toBeGreaterThan(850);
 });
 
-test('two early 429s are soon forgotten', () => {
-  let count = 0;
-  const refuse = () => [2, 3].includes(++count) && 429;
-  expect(simulateApi({ seconds: 15, workers: forty, refuse })(10).perSecond).toBeGreaterThan(850);
-});
+test.each([[[2, 3]], [[1, 3, 5]], [[21, 24, 27]]])(
+  '429s for requests %j are soon forgotten',
+  (refused) => {
+    let count = 0;
+    const refuse = () => refused.includes(++count) && 429;
+    expect(simulateApi({ seconds: 20, workers: forty, refuse })(15).perSecond).toBeGreaterThan(850);
+  },
+);
 
 test.each([0.001, 0.01])('429s that no slowing down prevents (%f) stop counting', (share) => {
   const random = new Random(1);

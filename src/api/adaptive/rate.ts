@@ -13,8 +13,11 @@ const LEAST_SHARE_AFTER_LONG_RUN = 0.75;
 /** It starts a little below the rate that the server has been accepting. */
 const MARGIN = 0.92;
 
-/** The growth with each answer, until a refusal shows that the first limit was needed. */
+/** A few refusals close together may be chance. It takes a further one, this many answers later, to confirm a limit. */
+const ANSWERS_TO_CONFIRM = 20;
+/** Until then the rate grows with each answer by this share, or by this many requests a second. */
 const FIRST_GROWTH = 0.02;
+const FIRST_STEP = 0.3;
 /** Later it is slow around the rate that was last accepted, and ever faster beyond it. */
 const CAREFUL_GROWTH = 0.0002;
 const BOLD_ABOVE = 1.08;
@@ -36,10 +39,11 @@ const REFUSALS_AMONG_STRAYS = 6;
 export class AdaptiveRate {
   /** Requests a second. There is no limit until refusals come close together. */
   perSecond = Number.POSITIVE_INFINITY;
-  /** Undefined until a refusal has come under a limit. */
+  /** Undefined until the limit is confirmed. */
   private accepted: number | undefined;
   private refusals = new RecentRefusals(REFUSALS_BEFORE_A_LIMIT);
   private answers = 0;
+  private answersUnderLimit = 0;
   private since: number | undefined;
   private lastRefusalAt = Number.NEGATIVE_INFINITY;
   /** Above zero until a request that began after the last refusal is answered. */
@@ -56,6 +60,7 @@ export class AdaptiveRate {
   /** `wasHeld` says that this rate is what holds requests back. Otherwise a higher one has not been tried. */
   answered(beganAt: number, wasHeld: boolean): void {
     this.answers++;
+    this.answersUnderLimit = Number.isFinite(this.perSecond) ? this.answersUnderLimit + 1 : 0;
     this.refusals.answered();
     this.since ??= beganAt;
     if (beganAt > this.lastRefusalAt) this.pauseMs = 0;
@@ -82,7 +87,7 @@ export class AdaptiveRate {
   }
 
   private growth(): number {
-    if (this.accepted === undefined) return FIRST_GROWTH;
+    if (this.accepted === undefined) return Math.max(FIRST_GROWTH, FIRST_STEP / this.perSecond);
     const timely = Math.min(GROWTH_A_SECOND / this.accepted, MOST_CAREFUL_GROWTH / this.pauses);
     const careful = Math.max(CAREFUL_GROWTH, timely);
     const ahead = this.perSecond / this.accepted;
@@ -102,12 +107,11 @@ export class AdaptiveRate {
   /** The allowance was used up at the last refusal and is again now, so the answers in between measure it. */
   private slowDown(now: number): void {
     if (this.since === undefined) return;
-    const hadLimit = Number.isFinite(this.perSecond);
     const measured = (1000 * this.answers) / (now - this.since);
-    const current = hadLimit ? this.perSecond : measured;
+    const current = Number.isFinite(this.perSecond) ? this.perSecond : measured;
     const least = this.answers < LONG_RUN ? LEAST_SHARE : LEAST_SHARE_AFTER_LONG_RUN;
     this.perSecond = Math.max(current * least, Math.min(current * MOST_SHARE, measured * MARGIN));
-    if (hadLimit) this.accepted = this.perSecond / MARGIN;
+    if (this.answersUnderLimit >= ANSWERS_TO_CONFIRM) this.accepted = this.perSecond / MARGIN;
     [this.answers, this.since] = [0, now];
     this.refusals.clear();
   }
