@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 
@@ -8,11 +8,16 @@ const CHUNK_BYTES = 64 * 1024;
 const GZIP_STEP_BYTES = 8 * 1024;
 
 /** A file's bytes, unpacked if it is gzipped, whatever its name says. */
-export async function* readBytes(file: string): AsyncGenerator<Buffer> {
+export async function* readBytes(
+  file: string,
+  onOpen?: (stats: Stats) => void,
+): AsyncGenerator<Buffer> {
   // Without O_NONBLOCK, opening a named pipe would wait for ever.
   const descriptor = openSync(file, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
-    if (!fstatSync(descriptor).isFile()) throw new Error('it is not a regular file');
+    const stats = fstatSync(descriptor);
+    if (!stats.isFile()) throw new Error('it is not a regular file');
+    onOpen?.(stats);
     const [magic] = chunksOf(descriptor, 2);
     const isGzip = magic?.[0] === 0x1f && magic[1] === 0x8b;
     for await (const chunk of isGzip

@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { tryTo } from '../errors.js';
 
@@ -65,10 +65,12 @@ export function withoutExtension(file: string): string {
 
 /** Changes whenever one of the files does. */
 export function stampOf(files: readonly string[]): string {
-  return files
-    .map(statOf)
-    .map((stat) => `${stat?.size}@${stat?.mtimeMs}`)
-    .join();
+  return files.map(statOf).map(stampOfFile).join();
+}
+
+/** One file's part of a `stampOf`, in which commas separate them. */
+export function stampOfFile(stats: Stats | undefined): string {
+  return `${stats?.size}@${stats?.mtimeMs}`;
 }
 
 export function sizeOfFiles(files: readonly string[]): number {

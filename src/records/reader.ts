@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import { errorCode, fileError } from '../errors.js';
 import type { Problem } from '../findings/finding.js';
 import { TextDecoding } from '../text/encoding.js';
@@ -18,6 +19,8 @@ export interface ReadOptions {
   isFleeting?: boolean | undefined;
   /** Records that need not be parsed or given. Only for files in which an earlier pass found a record on each line. */
   skips?: ((ordinal: number) => boolean) | undefined;
+  /** Is told what was opened under each name. */
+  onOpen?: (index: number, stats: Stats) => void;
   onLegacyEncoding?: (file: string) => void;
 }
 
@@ -31,11 +34,12 @@ export async function* readRecords(
 ): AsyncGenerator<DataRecord[]> {
   let ordinal = 0;
   const lines = options.isFleeting ? new LineReader() : undefined;
-  for (const file of files) {
+  for (const [index, file] of files.entries()) {
     const decoding = new TextDecoding(options.encoding);
     const splitter = new RecordSplitter(file, options.limits, ordinal, lines, options.skips);
     try {
-      for await (const chunk of readBytes(file)) yield splitter.write(decoding.write(chunk));
+      const chunks = readBytes(file, (stats) => options.onOpen?.(index, stats));
+      for await (const chunk of chunks) yield splitter.write(decoding.write(chunk));
       yield [...splitter.write(decoding.end()), ...splitter.end()];
     } catch (error) {
       yield splitter.abandon(fileProblem(error));

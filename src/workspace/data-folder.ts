@@ -1,17 +1,20 @@
+import type { Stats } from 'node:fs';
+import type { Config } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import { withSpelling } from '../model/number-spelling.js';
 import type { Resource } from '../model/types.js';
-import { stampOf } from '../records/folder.js';
+import { stampOf, stampOfFile } from '../records/folder.js';
 import { type ReadOptions, readRecords } from '../records/reader.js';
 import type { DataRecord } from '../records/record.js';
 import { safe, say } from '../text/message.js';
 import type { Workspace } from './connect.js';
 import { type EndpointFiles, listEndpointFiles } from './endpoint-files.js';
+import type { Monitor } from './monitor.js';
 import { describeUnmatched, mayBeData, type UnreadFile } from './unread-files.js';
 
 /** One endpoint's data files. */
-export interface EndpointData {
-  resource: Resource;
+export interface EndpointData<R = Resource> {
+  resource: R;
   files: string[];
   /** Shows whether the files change between two passes. */
   stamp: string;
@@ -93,8 +96,8 @@ export class DataFolder {
 
 /** Streams an endpoint's records. Passes share ordinals, so the files must stay as they were. */
 export async function* readData(
-  { config, monitor }: Pick<Workspace, 'config' | 'monitor'>,
-  { resource, files, stamp }: EndpointData,
+  { config, monitor }: { config: Pick<Config, 'encoding' | 'limits'>; monitor: Monitor },
+  { resource, files, stamp }: EndpointData<Pick<Resource, 'name' | 'shape'>>,
   options: Pick<ReadOptions, 'isFleeting' | 'skips'> = {},
 ): AsyncGenerator<DataRecord[]> {
   const { encoding, limits } = config;
@@ -102,32 +105,27 @@ export async function* readData(
     monitor.warn(
       say`${safe(file)} is not UTF-8 and was read as ${safe(encoding)}. If that is wrong, set \`encoding\`.`,
     );
-  const ensureUnchanged = () => {
-    if (stampOf(files) === stamp) return;
-    throw new SetupError(
+  const changed = () =>
+    new SetupError(
       say`The files for ${safe(resource.name)} changed during the run: ${safe(files.join(', '))}.`,
-      {
-        hint: say`Let the export finish, then run again.`,
-      },
+      { hint: say`Let the export finish, then run again.` },
     );
+  // Another file may stand in a file's place for just the moment in which it is opened.
+  const stamps = stamp.split(',');
+  let wasSwapped = false;
+  const onOpen = (index: number, stats: Stats) => {
+    wasSwapped ||= stampOfFile(stats) !== stamps[index];
   };
-  ensureUnchanged();
-  for await (const records of readRecords(files, {
-    ...options,
-    encoding,
-    limits,
-    onLegacyEncoding,
-  })) {
+
+  if (stampOf(files) !== stamp) throw changed();
+  const reading = { ...options, encoding, limits, onOpen, onLegacyEncoding };
+  for await (const records of readRecords(files, reading)) {
     monitor.throwIfStopped();
-    keepSpellings(resource, records);
+    if (wasSwapped) throw changed();
+    for (const record of records)
+      if (record.value && !record.isPlain)
+        record.value = withSpelling(resource, record.text, record.value);
     yield records;
   }
-  ensureUnchanged();
-}
-
-/** Gives each record back the spelling of those numbers in which it matters. */
-export function keepSpellings(resource: Pick<Resource, 'shape'>, records: DataRecord[]): void {
-  for (const record of records)
-    if (record.value && !record.isPlain)
-      record.value = withSpelling(resource, record.text, record.value);
+  if (stampOf(files) !== stamp) throw changed();
 }

@@ -1,4 +1,5 @@
 // Large files are digested on a second thread while they are validated. Spaces make these large.
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { expect, test } from 'vitest';
 import { put } from '../support/cli.js';
@@ -72,4 +73,43 @@ onTwoCores('a command that validation stops sends nothing, and exits', async () 
   write('a.jsonl', [...students(40), student('N40', { birthDate: 'never' })]);
   expect((await world.cli('sync')).code).toBe(1);
   expect(await world.studentIds()).toEqual([]);
+});
+
+test.each([
+  ['throws', "throw new Error('no threads')"],
+  ['exits', 'process.exit()'],
+])('a second thread that %s as it starts is done without', async (_, code) => {
+  const { world, write } = await largeWorld();
+  write('a.jsonl', students(40));
+  put(world.path('preload.cjs'), `if (!require('node:worker_threads').isMainThread) ${code};`);
+  const env = { NODE_OPTIONS: `--require ${world.path('preload.cjs')}` };
+  expect((await world.cli('sync', { env })).code).toBe(0);
+  expect(await world.studentIds()).toHaveLength(40);
+});
+
+test('a file that is swapped for another only while it is opened is not believed', async () => {
+  const { world, write, sync } = await largeWorld();
+  write('a.jsonl', students(40));
+  await sync();
+  const file = world.path('data', 'students', 'a.jsonl');
+  put(world.path('shorter'), readFileSync(file, 'utf8').replace(line(student('N7')), ''));
+  // Validation opens the true file. Every later opening, on either thread, meets the shorter one.
+  put(
+    world.path('preload.cjs'),
+    `const fs = require('node:fs');
+    const { openSync } = fs;
+    let isFirst = require('node:worker_threads').isMainThread;
+    fs.openSync = (path, ...rest) => {
+      if (path !== ${JSON.stringify(file)}) return openSync(path, ...rest);
+      const opened = isFirst ? path : ${JSON.stringify(world.path('shorter'))};
+      isFirst = false;
+      return openSync(opened, ...rest);
+    };
+    require('node:module').syncBuiltinESMExports();`,
+  );
+  const env = { NODE_OPTIONS: `--require ${world.path('preload.cjs')}` };
+  const { code, stderr } = await world.cli('sync --set validate.methods schema', { env });
+  expect(await world.studentIds()).toHaveLength(40);
+  expect(stderr).toContain('changed during the run');
+  expect(code).toBe(2);
 });

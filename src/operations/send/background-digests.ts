@@ -1,6 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Tinypool } from 'tinypool';
+import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import PQueue from 'p-queue';
+import type { Config } from '../../config/settings.js';
 import { reasonOf } from '../../errors.js';
 import { sizeOfFiles, stampOf } from '../../records/folder.js';
 import { safe, say } from '../../text/message.js';
@@ -19,13 +21,19 @@ const STOP_CHECK_MS = 100;
  */
 export class BackgroundDigests {
   private readonly results = new Map<EndpointData, Promise<EndpointDigests | undefined>>();
-  private pool: Promise<Tinypool> | undefined;
+  /** Each endpoint gets a thread in turn, which frees its heap when it ends. */
+  private readonly queue = new PQueue({ concurrency: 1 });
+  private worker: Worker | undefined;
 
   constructor(private readonly workspace: Pick<Workspace, 'config' | 'monitor'>) {}
 
   start(endpoints: EndpointData[]): void {
     if (availableParallelism() < 2) return;
-    for (const data of endpoints.filter(isWorthAThread)) this.results.set(data, this.digest(data));
+    for (const data of endpoints.filter(isWorthAThread))
+      this.results.set(
+        data,
+        this.queue.add(() => this.digestOnThread(data)),
+      );
   }
 
   /** Gives each endpoint's digests once, and only if its files are still as they were. */
@@ -45,35 +53,33 @@ export class BackgroundDigests {
   }
 
   async close(): Promise<void> {
-    const { pool } = this;
-    this.pool = undefined;
+    this.queue.clear();
     this.results.clear();
-    await pool?.then(
-      (each) => each.destroy(),
-      () => {},
-    );
+    await this.worker?.terminate();
   }
 
-  private async digest({ resource, files }: EndpointData): Promise<EndpointDigests | undefined> {
+  private digestOnThread(data: EndpointData): Promise<EndpointDigests | undefined> {
     const { config, monitor } = this.workspace;
-    const task: DigestTask = {
-      files,
-      encoding: config.encoding,
-      limits: config.limits,
-      shape: resource.shape,
-      key: resource.key.map(({ scalar, paths }) => ({
-        scalar,
-        places: paths.map(({ steps }) => steps),
-      })),
+    const { port1: ours, port2: port } = new MessageChannel();
+    const giveUp = (error: unknown): undefined => {
+      monitor.notice('debug', say`The second thread failed: ${reasonOf(error)}`);
     };
-    this.pool ??= startPool();
-    try {
-      return await (await this.pool).run(task);
-    } catch (error) {
-      if (this.pool !== undefined)
-        monitor.notice('debug', say`The second thread failed: ${reasonOf(error)}`);
-      return undefined;
-    }
+    return new Promise<EndpointDigests | undefined>((resolve, reject) => {
+      this.worker = new Worker(new URL('./digest-worker.js', import.meta.url), {
+        workerData: { task: taskFor(data, config), port },
+        transferList: [port],
+        // Some of the host's options, such as --input-type, would keep it from starting.
+        execArgv: [],
+      });
+      ours.once('message', resolve);
+      this.worker.on('error', reject);
+      this.worker.on('exit', () => resolve(receiveMessageOnPort(ours)?.message));
+    })
+      .catch(giveUp)
+      .finally(() => {
+        ours.close();
+        return this.worker?.terminate();
+      });
   }
 }
 
@@ -82,10 +88,14 @@ function isWorthAThread({ resource, files }: EndpointData): boolean {
   return !resource.keyDoubt && !refersToItself(resource) && sizeOfFiles(files) >= LEAST_BYTES;
 }
 
-async function startPool(): Promise<Tinypool> {
-  const { Tinypool } = await import('tinypool');
-  const filename = new URL('./digest-worker.js', import.meta.url).href;
-  // With no least number of threads, the worker ends and frees its heap once it has nothing to do.
-  const pool = new Tinypool({ filename, minThreads: 0, maxThreads: 1 });
-  return pool.on('error', () => {});
+function taskFor(
+  { resource, files, stamp }: EndpointData,
+  { encoding, limits }: Config,
+): DigestTask {
+  const { name, shape, key } = resource;
+  return {
+    config: { encoding, limits },
+    data: { resource: { name, shape }, files, stamp },
+    key: key.map(({ scalar, paths }) => ({ scalar, places: paths.map(({ steps }) => steps) })),
+  };
 }

@@ -1,17 +1,19 @@
 // Runs on a worker thread. See background-digests.ts.
+import { type MessagePort, workerData } from 'node:worker_threads';
+import type { Config } from '../../config/settings.js';
 import { CONTENT_WORDS, contentDigest, KEY_WORDS, keyDigest } from '../../keys/digest.js';
 import { tupleReader } from '../../model/accessors.js';
 import { readKey } from '../../model/key.js';
-import type { ObjectShape, Scalar } from '../../model/types.js';
-import { type ReadOptions, readRecords } from '../../records/reader.js';
+import type { Resource, Scalar } from '../../model/types.js';
 import type { DataRecord } from '../../records/record.js';
-import { keepSpellings } from '../../workspace/data-folder.js';
+import { type EndpointData, readData } from '../../workspace/data-folder.js';
+import { Monitor } from '../../workspace/monitor.js';
 import { FileLayout } from './file-layout.js';
 
 /** What the digests depend on, without the functions that cannot pass between threads. */
-export interface DigestTask extends Pick<ReadOptions, 'encoding' | 'limits'> {
-  files: string[];
-  shape: ObjectShape;
+export interface DigestTask {
+  config: Pick<Config, 'encoding' | 'limits'>;
+  data: EndpointData<Pick<Resource, 'name' | 'shape'>>;
   key: { scalar: Scalar; places: (readonly string[])[] }[];
 }
 
@@ -21,9 +23,12 @@ export interface EndpointDigests extends Pick<FileLayout, 'isLineByLine' | 'file
 }
 
 /** Undefined if a record cannot be read or lacks its key. The planner then needs the record itself. */
-export default async function digestsOf(task: DigestTask): Promise<EndpointDigests | undefined> {
-  const { files, encoding, limits, shape, key } = task;
-  const resource = { shape, key, readKeyValues: tupleReader(key.map(({ places }) => places)) };
+async function digestsOf({ config, data, key }: DigestTask): Promise<EndpointDigests | undefined> {
+  const resource = {
+    ...data.resource,
+    key,
+    readKeyValues: tupleReader(key.map(({ places }) => places)),
+  };
   const layout = new FileLayout();
 
   function pageOf(records: DataRecord[]): Int32Array | undefined {
@@ -39,8 +44,9 @@ export default async function digestsOf(task: DigestTask): Promise<EndpointDiges
   }
 
   const pages: Int32Array[] = [];
-  for await (const records of readRecords(files, { encoding, limits, isFleeting: true })) {
-    keepSpellings(resource, records);
+  // Validation gives the warnings about these files.
+  const monitor = new Monitor({});
+  for await (const records of readData({ config, monitor }, data, { isFleeting: true })) {
     const page = pageOf(records);
     if (!page) return undefined;
     pages.push(page);
@@ -53,3 +59,6 @@ function append(page: Int32Array, end: number, digest: Int32Array, words: number
   for (let word = 0; word < words; word++) page[end + word] = digest[word] ?? 0;
   return end + words;
 }
+
+const { task, port }: { task: DigestTask; port: MessagePort } = workerData;
+port.postMessage(await digestsOf(task));
