@@ -5,7 +5,7 @@ import type { Spill } from './spill.js';
 import type { Table } from './table.js';
 
 /** Rows that are read in order come from disk nearly as fast, so more memory would gain little. */
-const MOST_IN_MEMORY = 32 * 1024 ** 2;
+const MOST_IN_MEMORY = 16 * 1024 ** 2;
 
 /** Rows in the order they came, in memory or on disk. */
 export class RowList {
@@ -42,7 +42,7 @@ export class RowList {
   private *read(positions: readonly number[] | undefined, isLast: () => boolean): Generator<Row[]> {
     const { pages, file } = this;
     for (const page of pages) yield page.rows(positions);
-    for (let at = 0; file && at < file.length; at++) yield file.read(at).rows(positions);
+    for (let at = 0; file && at < file.length; at++) yield file.readRows(at, positions);
     if (!isLast()) return;
     this.spill.release(this.size, file);
     this.pages = [];
