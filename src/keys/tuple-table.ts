@@ -1,3 +1,5 @@
+import { hashOfWords } from './hash.js';
+
 const PAGE_BITS = 12;
 const PAGE_ROWS = 1 << PAGE_BITS;
 const NO_PAGE = new Int32Array(0);
@@ -93,12 +95,7 @@ export class TupleTable {
   }
 
   private hash(tuple: Int32Array, from: number): number {
-    let hash = 0;
-    for (let column = 0; column < this.keyWidth; column++) {
-      hash = Math.imul(hash ^ (tuple[from + column] ?? 0), 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
-    return hash;
+    return hashOfWords(tuple, from, from + this.keyWidth);
   }
 
   private grow(): void {

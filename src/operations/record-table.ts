@@ -15,8 +15,8 @@ export class RecordTable {
   }
 
   /**
-   * Adds the key that starts at `words[from]`, and returns its row. `onReplaced` gets the ordinal of an earlier record with the
-   * same key.
+   * Adds the key that starts at `words[from]`, and returns its row. `onReplaced` gets the
+   * ordinal of an earlier record with the same key.
    */
   add(words: Int32Array, ordinal: number, onReplaced: (ordinal: number) => void, from = 0): number {
     const next = this.table.size;

@@ -17,7 +17,7 @@ export class GrowingTexts {
   /** Returns how many bytes the text has grown by. */
   append(id: number, text: string): number {
     const { tails } = this;
-    const piece = narrowed(text);
+    const piece = encoded(text);
     while (tails.length <= id * 2) tails.push(-1, BLOCK_BYTES);
     let block = tails[id * 2] as number;
     let used = tails[id * 2 + 1] as number;
@@ -46,7 +46,7 @@ export class GrowingTexts {
     }
     tails[id * 2] = -1;
     tails[id * 2 + 1] = BLOCK_BYTES;
-    return widened(text);
+    return decoded(text);
   }
 
   private blockAfter(before: number): number {
@@ -67,12 +67,12 @@ const startOf = (block: number) => (block % PAGE_BLOCKS) * BLOCK_BYTES;
 const WIDE_UNIT = /[\xff-\uffff]/;
 
 /** Text of one byte a character. Any other becomes the Base64 of its UTF-16, between two \xff. */
-function narrowed(text: string): string {
+function encoded(text: string): string {
   return WIDE_UNIT.test(text) ? `\xff${Buffer.from(text, 'utf16le').toString('base64')}\xff` : text;
 }
 
-function widened(text: string): string {
-  return text.replace(/\xff([^\xff]*)\xff/g, (_, encoded: string) =>
-    Buffer.from(encoded, 'base64').toString('utf16le'),
+function decoded(text: string): string {
+  return text.replace(/\xff([^\xff]*)\xff/g, (_, base64: string) =>
+    Buffer.from(base64, 'base64').toString('utf16le'),
   );
 }

@@ -1,3 +1,4 @@
+import { hashOfWords } from '../../keys/hash.js';
 import { murmur128 } from '../../keys/murmur.js';
 import type { Value } from '../../python/values.js';
 import { withRoomFor } from './growth.js';
@@ -60,11 +61,6 @@ export class KeyBatch {
 }
 
 function hashOf(words: Int32Array, start: number, end: number): number {
-  let hash = 0;
-  for (let at = start; at < end; at++) {
-    hash = Math.imul(hash ^ (words[at] as number), 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
-  hash = Math.imul(hash, 0x85ebca6b);
+  const hash = Math.imul(hashOfWords(words, start, end), 0x85ebca6b);
   return hash ^ (hash >>> 16);
 }

@@ -23,11 +23,8 @@ export function keyOf(
 
 /** Equal when the cells are equal, as `keyOf` is, but in no order. One text is its own key, which is far quicker. */
 export function matchKeyOf(row: Row, positions: readonly number[]): string {
-  if (positions.length === 1) return cellKey(cellAt(row, positions[0] ?? 0));
-  return keyOf(row, positions);
-}
-
-function cellKey(cell: Value): string {
+  if (positions.length !== 1) return keyOf(row, positions);
+  const cell = cellAt(row, positions[0] ?? 0);
   if (typeof cell === 'string' && cell.charCodeAt(0) !== 0) return cell;
   return `\0${orderKey(cell, false)}`;
 }

@@ -16,28 +16,20 @@ type Packed =
   | { kind: TemporalKind; clock: string; offset: number | undefined }
   | { dict: Packed[][] };
 
-const FLOAT_MARK = '~';
-
-/** A cell that is not text, as JSON. Numbers are most of them, and have a form that is quicker to read. */
+/** A cell that is not text, as JSON. */
 export function packCell(cell: Value): string {
-  if (typeof cell === 'number') return String(cell);
-  if (cell instanceof Float && cell !== NAN) return FLOAT_MARK + floatText(cell);
   return cell === NAN ? '' : JSON.stringify(pack(cell));
 }
 
 export function unpackCell(text: string): Value {
-  if (text === '') return NAN;
-  if (text[0] === FLOAT_MARK) return new Float(Number(text.slice(1)));
-  // Of all JSON but a string, only a number starts with a character before the letters.
-  return text < 'A' ? Number(text) : unpack(JSON.parse(text));
+  return text === '' ? NAN : unpack(JSON.parse(text));
 }
-
-const floatText = ({ value }: Float) => (Object.is(value, -0) ? '-0' : String(value));
 
 function pack(cell: Value): Packed {
   if (typeof cell === 'bigint') return { int: String(cell) };
   if (typeof cell !== 'object') return cell;
-  if (cell instanceof Float) return { float: floatText(cell) };
+  if (cell instanceof Float)
+    return { float: Object.is(cell.value, -0) ? '-0' : String(cell.value) };
   if (cell instanceof Temporal)
     return { kind: cell.kind, clock: String(cell.clock), offset: cell.offset };
   if (cell instanceof Duration) return { duration: String(cell.nanos), isOfDates: cell.isOfDates };

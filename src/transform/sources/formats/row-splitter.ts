@@ -67,7 +67,11 @@ export class RowSplitter {
   }
 
   /** Takes these rows, which stand in the first `length` characters of the pending text. */
-  private accept(data: string[][], length: number, maySpanLines = true): CsvRow[] {
+  private accept(
+    data: string[][],
+    length: number,
+    maySpanLines = this.pending.slice(0, length).includes('"'),
+  ): CsvRow[] {
     this.pending = this.pending.slice(length);
     return data.map((cells) => {
       const row: CsvRow = { cells, line: this.line++ };
